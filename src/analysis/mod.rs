@@ -1,0 +1,68 @@
+//! From a model and a query to findings.
+
+mod findings;
+pub mod flowgraph;
+pub mod tree;
+
+pub use findings::*;
+
+use crate::budget::{Budget, Exhausted};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Model, Query, Target};
+
+/// A general speed-up that `--disable` switches off. Results do not depend on it.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Optimisation {
+    pub name: &'static str,
+    pub summary: &'static str,
+}
+
+pub fn optimisations() -> impl Iterator<Item = &'static Optimisation> {
+    flowgraph::OPTIMISATIONS
+        .iter()
+        .chain(tree::OPTIMISATIONS)
+        .copied()
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// How many sets of each kind to list; `usize::MAX` for all.
+    pub limit: usize,
+    pub disabled: Vec<&'static Optimisation>,
+    pub budget: Budget,
+}
+
+impl Options {
+    pub fn uses(&self, optimisation: &Optimisation) -> bool {
+        self.disabled
+            .iter()
+            .all(|disabled| disabled.name != optimisation.name)
+    }
+}
+
+/// Why there are no findings at all.
+#[derive(Debug)]
+pub enum Failure {
+    /// The question has no answer, as when constraints contradict each other.
+    Model(Box<Diagnostic>),
+    Exhausted(Exhausted),
+}
+
+impl From<Exhausted> for Failure {
+    fn from(exhausted: Exhausted) -> Self {
+        Self::Exhausted(exhausted)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Model(Box::new(diagnostic))
+    }
+}
+
+pub fn analyse(model: &Model, query: &Query, options: &Options) -> Result<Findings, Failure> {
+    match &query.target {
+        Target::Flowgraph(target) => flowgraph::analyse(model, query, target, options),
+        Target::Tree(target) => tree::analyse(model, query, target, options),
+    }
+}

@@ -1,0 +1,3 @@
+//! Codes 07xx: what a target cannot express.
+
+codes! {}

@@ -1,0 +1,3 @@
+//! Codes 05xx: what only the analysis of a flowgraph finds.
+
+codes! {}

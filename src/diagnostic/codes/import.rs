@@ -1,0 +1,3 @@
+//! Codes 04xx: encodings, sheets, Galileo and Open-PSA.
+
+codes! {}

@@ -1,0 +1,3 @@
+//! Codes 01xx and 02xx: names, numbers, components, queries and flowgraphs.
+
+codes! {}

@@ -1,0 +1,3 @@
+//! Codes 00xx: text that does not parse.
+
+codes! {}

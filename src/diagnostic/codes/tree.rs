@@ -1,0 +1,3 @@
+//! Codes 03xx: ill-formed fault trees.
+
+codes! {}

@@ -1,0 +1,3 @@
+//! Codes 06xx: what only the analysis of a tree finds.
+
+codes! {}

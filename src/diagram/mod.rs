@@ -1,0 +1,1 @@
+//! Decision diagrams. They know nothing of reliability.

@@ -1,0 +1,103 @@
+//! Numbers stay expressions of parameters, so that sweeps and exports can vary them.
+
+use super::Origin;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ParamId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+}
+
+impl Operator {
+    pub fn apply(self, left: f64, right: f64) -> f64 {
+        match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+            Self::Power => left.powf(right),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Number {
+    Constant(f64),
+    Param(ParamId),
+    Binary(Box<Number>, Operator, Box<Number>),
+}
+
+impl Number {
+    /// Folds two constants.
+    pub fn binary(left: Number, operator: Operator, right: Number) -> Number {
+        match (&left, &right) {
+            (Self::Constant(a), Self::Constant(b)) => Self::Constant(operator.apply(*a, *b)),
+            _ => Self::Binary(Box::new(left), operator, Box::new(right)),
+        }
+    }
+
+    pub fn value(&self, values: &Values) -> f64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Param(id) => values.0[id.0],
+            Self::Binary(left, operator, right) => {
+                operator.apply(left.value(values), right.value(values))
+            }
+        }
+    }
+
+    /// The checker lets rounding leave a probability just outside 0 to 1; this brings it back.
+    pub fn probability(&self, values: &Values) -> f64 {
+        self.value(values).clamp(0.0, 1.0)
+    }
+}
+
+macro_rules! arithmetic {
+    ($($trait:ident $method:ident $operator:ident),*) => {$(
+        impl std::ops::$trait for Number {
+            type Output = Number;
+            fn $method(self, right: Number) -> Number {
+                Number::binary(self, Operator::$operator, right)
+            }
+        }
+    )*};
+}
+arithmetic!(Add add Add, Sub sub Subtract, Mul mul Multiply, Div div Divide);
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub name: String,
+    /// Reads earlier parameters only. `--set` has been applied.
+    pub definition: Number,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Params(pub Vec<Param>);
+
+/// One value for each parameter.
+#[derive(Clone, Debug, Default)]
+pub struct Values(pub Vec<f64>);
+
+impl Params {
+    pub fn values(&self) -> Values {
+        self.values_at(&[])
+    }
+
+    /// The values at one point of a sweep.
+    pub fn values_at(&self, point: &[(ParamId, f64)]) -> Values {
+        let mut values = Values(Vec::with_capacity(self.0.len()));
+        for (index, param) in self.0.iter().enumerate() {
+            let swept = point.iter().find(|(id, _)| id.0 == index);
+            let value = swept.map_or_else(|| param.definition.value(&values), |&(_, value)| value);
+            values.0.push(value);
+        }
+        values
+    }
+}

@@ -1,0 +1,23 @@
+//! A compiler and exact analyser for dynamic flowgraphs and dynamic fault trees.
+//!
+//! The supported interface is the `dfmc` command line and its JSON output.
+#![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod analysis;
+mod budget;
+mod check;
+mod cli;
+mod diagnostic;
+mod diagram;
+mod export;
+mod import;
+mod ir;
+mod limits;
+mod report;
+mod source;
+mod syntax;
+
+/// Runs the `dfmc` command line on the process's arguments.
+pub fn main() -> std::process::ExitCode {
+    cli::main()
+}

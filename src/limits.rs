@@ -1,0 +1,15 @@
+//! Bounds on input, set well above real use. `docs/limits.md` lists them.
+
+pub const FILE_BYTES: usize = 64 << 20;
+/// Depth of brackets, formulas, XML elements, imports and components.
+pub const NESTING: usize = 256;
+/// Declarations and table rows after every component is expanded.
+pub const EXPANDED_ITEMS: usize = 2_000_000;
+/// Steps from the start to time 0, and the longest lag.
+pub const HORIZON: u32 = 100_000;
+/// Points of a sweep or of a range of times.
+pub const SWEEP_POINTS: usize = 100_000;
+pub const STATES: usize = 4096;
+/// A group of n members has up to 2^n - 1 combinations; a beta group has one and no limit.
+pub const CCF_MEMBERS: usize = 12;
+pub const PHASES: u32 = 1000;
