@@ -1,5 +1,8 @@
 //! The syntax tree. The readers of Galileo and Open-PSA build it too, so one checker serves all.
 
+use smallvec::SmallVec;
+
+pub use crate::ir::{CcfModel, Operator, RestrictionKind};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -14,11 +17,48 @@ pub struct Name {
     pub span: Span,
 }
 
+impl Name {
+    /// Whether this is `word`, written without quotes.
+    pub fn is_word(&self, word: &str) -> bool {
+        self.text == word && self.span.range().len() == word.len()
+    }
+}
+
 /// `a.b.c`; never empty.
 #[derive(Clone, Debug)]
 pub struct Path {
     pub segments: Vec<Name>,
     pub span: Span,
+}
+
+impl Path {
+    /// Its only segment.
+    pub fn single(&self) -> Option<&Name> {
+        match self.segments.as_slice() {
+            [name] => Some(name),
+            _ => None,
+        }
+    }
+}
+
+impl From<Name> for Path {
+    fn from(name: Name) -> Self {
+        Self {
+            span: name.span,
+            segments: vec![name],
+        }
+    }
+}
+
+impl std::fmt::Display for Path {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let texts: Vec<&str> = self
+            .segments
+            .iter()
+            .map(|name| name.text.as_str())
+            .collect();
+        formatter.write_str(&texts.join("."))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +71,18 @@ pub struct Declaration {
 #[derive(Clone, Debug)]
 pub enum DeclarationKind {
     Param(Param),
+    Type(TypeDefinition),
+    Node(Node),
+    Random(Random),
+    Failure(Failure),
+    Lag(Lag),
+    Table(Table),
+    SheetTable(SheetTable),
+    Constraint(Constraint),
+    Component(Component),
+    Instance(Instance),
+    /// The name is the file's path.
+    Import(Name),
     Ccf(Ccf),
     Query(Query),
     Event(Event),
@@ -39,6 +91,9 @@ pub enum DeclarationKind {
     Restriction(Restriction),
     /// Did not parse, and has been reported. Uses of its name pass in silence.
     Error(Option<Name>),
+    /// Text that could not be read at all, and has been reported. It may have declared anything,
+    /// so every unknown name passes in silence.
+    Unread,
 }
 
 #[derive(Clone, Debug)]
@@ -57,13 +112,177 @@ pub enum ExprKind {
     Error,
 }
 
-pub use crate::ir::{CcfModel, Operator, RestrictionKind};
-
 /// `param q = 0.005;`. Without a value, `--set` must give one.
 #[derive(Clone, Debug)]
 pub struct Param {
     pub name: Name,
     pub value: Option<Expr>,
+}
+
+/// `type Level = { low, medium, high };`
+#[derive(Clone, Debug)]
+pub struct TypeDefinition {
+    pub name: Name,
+    pub states: Vec<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    Named(Name),
+    Inline(Vec<Name>),
+}
+
+/// `node V: Level init medium;`
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub name: Name,
+    pub states: Type,
+    pub init: Option<Distribution>,
+}
+
+/// `random PL: bool = { true: 0.1, false: 0.9 } init uniform;`
+#[derive(Clone, Debug)]
+pub struct Random {
+    pub name: Name,
+    pub states: Type,
+    pub each_step: Distribution,
+    pub init: Option<Distribution>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Distribution {
+    /// A state, `uniform` or `any`.
+    Named(Name),
+    Weighted(Weights),
+}
+
+/// `{ low: 0.2, high: 0.8 }`
+#[derive(Clone, Debug)]
+pub struct Weights {
+    pub entries: Vec<(Name, Expr)>,
+    pub span: Span,
+}
+
+/// `failure VF of V = 0.02 per step;`
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub name: Name,
+    pub of: Option<Path>,
+    pub modes: Modes,
+}
+
+#[derive(Clone, Debug)]
+pub enum Modes {
+    /// The mode is called `failed`.
+    Single(Expr),
+    Named(Weights),
+}
+
+/// `lag last = V by 1;`
+#[derive(Clone, Debug)]
+pub struct Lag {
+    pub name: Name,
+    pub node: Path,
+    pub steps: Expr,
+}
+
+/// `V` or `V lag 1`
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub node: Path,
+    pub lag: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub node: Name,
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+    /// From `{` to `}`; for a sheet, its heading.
+    pub body: Span,
+    /// A row could not be read, and has been reported.
+    pub has_errors: bool,
+    /// Its states may then differ from the model's in letter case.
+    pub from_sheet: bool,
+}
+
+/// `table V from "plant.xlsx" sheet "Valve";`, which the loader replaces by a `Table`.
+#[derive(Clone, Debug)]
+pub struct SheetTable {
+    pub node: Name,
+    pub file: Name,
+    pub sheet: Option<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// `None` in the `else` row.
+    pub cells: Option<Vec<Cell>>,
+    pub outcome: Outcome,
+    pub span: Span,
+}
+
+/// `low | medium`, or `_`, which has no states.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub states: SmallVec<[Name; 1]>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// A state, a column, `uniform` or `any`.
+    Named(Name),
+    /// A column with a dot or a lag.
+    Column(Box<Column>),
+    Weighted(Weights),
+}
+
+impl Outcome {
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Named(name) => name.span,
+            Self::Column(column) => column.span,
+            Self::Weighted(weights) => weights.span,
+        }
+    }
+}
+
+/// `constraint c: V(t - 1) = open implies V(t) != shut;`
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub name: Name,
+    pub formula: Formula,
+}
+
+/// `component Pump(power: bool, q: number) { ... }`
+#[derive(Clone, Debug)]
+pub struct Component {
+    pub name: Name,
+    pub parameters: Vec<Parameter>,
+    pub declarations: Vec<Declaration>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Name,
+    /// A node's type, `number`, or `event` for an element of a tree.
+    pub kind: Type,
+}
+
+/// `instance a = Pump(grid lag 1, 0.01);`
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub name: Name,
+    pub component: Name,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Argument {
+    pub value: Expr,
+    pub lag: Option<Expr>,
 }
 
 /// `ccf pumps { F1, F2 } beta 0.1;`
@@ -90,6 +309,34 @@ pub struct Field {
 #[derive(Clone, Debug)]
 pub enum FieldKind {
     Top(Formula),
+    Start(Expr),
+    Time(Points),
+    Find(Vec<Name>),
+    Given(Formula),
+    Sweep(Vec<Axis>),
+    Cutoff(Expr),
+    MaxLength(Expr),
+    /// Did not parse, and has been reported.
+    Error,
+}
+
+#[derive(Clone, Debug)]
+pub enum Points {
+    /// `1000` or `[10, 100]`
+    List(Vec<Expr>),
+    /// `from 0 to 1000 by 100`
+    Range {
+        from: Box<Expr>,
+        to: Box<Expr>,
+        by: Box<Expr>,
+    },
+}
+
+/// `x from 0 to 0.8 by 0.1` or `x in [0.1, 0.2]`
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub param: Path,
+    pub points: Points,
 }
 
 #[derive(Clone, Debug)]
@@ -102,6 +349,21 @@ pub struct Formula {
 pub enum FormulaKind {
     /// An element of a tree.
     Element(Path),
+    Comparison(Box<Comparison>),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    /// `a implies b implies c`, which groups from the right.
+    Implies(Vec<Formula>),
+}
+
+/// `X(-1) = s`, `X(t) != s` or `X(0) in { a, b }`
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    pub node: Path,
+    pub time: Expr,
+    pub negated: bool,
+    pub states: Vec<Name>,
 }
 
 /// `event B rate 5e-5 dormancy 0.5 phases 2;` or `event X prob 0.01;`
