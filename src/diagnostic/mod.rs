@@ -1,6 +1,7 @@
 //! The one diagnostic type. Renderers and the language server only present it.
 
 pub mod codes;
+pub mod render;
 
 use crate::source::Span;
 pub use codes::Code;

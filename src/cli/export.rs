@@ -1,0 +1,98 @@
+//! `dfmc export`.
+
+use std::path::PathBuf;
+
+use super::input::{Disk, ModelArgs};
+use super::{Stop, output};
+use crate::export::{self, Format};
+
+/// Write a model in another tool's language
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  dfmc export plant.dfm --to prism -o plant.pm     Also writes plant.props
+  dfmc export plant.dfm --to dot | dot -Tsvg > plant.svg
+  dfmc export tree.dft --to dfm -o tree.dfm")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// The language to write
+    #[arg(long, value_name = "TARGET")]
+    to: Target,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Target {
+    /// A Markov chain for PRISM or Storm, and its properties
+    Prism,
+    /// A model and specifications for NuSMV
+    Nusmv,
+    /// A logic program for SWI-Prolog (flowgraphs)
+    Prolog,
+    /// A picture for Graphviz
+    Dot,
+    /// A Galileo file (trees)
+    Galileo,
+    /// dfmc's own language
+    Dfm,
+}
+
+pub fn run(args: &Args) -> Result<(), Stop> {
+    let loaded = args.model.load(&Disk, &args.model.overrides())?;
+    let format = match args.to {
+        Target::Prism => Format::Prism,
+        Target::Nusmv => Format::Nusmv,
+        Target::Prolog => Format::Prolog,
+        Target::Dot => Format::Dot,
+        Target::Galileo => Format::Galileo,
+        Target::Dfm => Format::Dfm,
+    };
+    let exported =
+        export::export(&loaded.model, &loaded.model.queries, format).map_err(|errors| {
+            args.model.messages.report(&errors, &loaded.sources);
+            Stop::Model
+        })?;
+    args.model
+        .messages
+        .report(&exported.warnings, &loaded.sources);
+
+    let path = args
+        .output
+        .as_deref()
+        .filter(|path| path.as_os_str() != "-");
+    if let Some(path) = path {
+        output::check_destination(path, &loaded.sources)?;
+    }
+    let Some(properties) = exported.properties else {
+        return output::write(path, &exported.text);
+    };
+    match path.filter(|path| path.is_file() || !path.exists()) {
+        Some(path) => {
+            let properties_path = path.with_extension("props");
+            if properties_path == path {
+                return Err(Stop::Usage(
+                    "the properties go to the .props file; name the model .pm".to_owned(),
+                ));
+            }
+            output::check_destination(&properties_path, &loaded.sources)?;
+            output::write_files(&[
+                (path, exported.text.as_bytes()),
+                (&properties_path, properties.as_bytes()),
+            ])
+        }
+        None => {
+            let commented: String = properties
+                .lines()
+                .map(|line| format!("// {line}\n"))
+                .collect();
+            let text = format!(
+                "{}\n// The properties, which `-o FILE` writes to a file of their own:\n{commented}",
+                exported.text
+            );
+            output::write(path, &text)
+        }
+    }
+}

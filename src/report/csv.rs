@@ -1,0 +1,222 @@
+//! The report for a spreadsheet: one table, with one figure in each row.
+
+use std::io;
+
+use super::{Answer, Report, summary, tables, words};
+use crate::analysis::{Approximations, Importance, Sets, Value};
+
+const HEADER: [&str; 9] = [
+    "query", "result", "rank", "subject", "time", "form", "value", "share", "note",
+];
+
+#[derive(Clone, Default)]
+struct Row {
+    result: String,
+    rank: Option<usize>,
+    subject: String,
+    time: Option<f64>,
+    form: &'static str,
+    value: String,
+    share: Option<f64>,
+    note: String,
+}
+
+impl Row {
+    fn new(result: &str, subject: String) -> Self {
+        Self {
+            result: result.to_owned(),
+            subject,
+            ..Self::default()
+        }
+    }
+
+    fn figure(&self, form: &'static str, value: f64) -> Self {
+        Self {
+            form,
+            value: number(value),
+            ..self.clone()
+        }
+    }
+
+    fn figures(
+        self,
+        value: Option<Value>,
+        approximations: Option<Approximations>,
+    ) -> impl Iterator<Item = Self> {
+        tables::figures(value, approximations)
+            .into_iter()
+            .map(move |(form, value)| {
+                let mut row = self.figure(form, value);
+                match form {
+                    "mcub" | "rare_event" => row.note = "approximation".to_owned(),
+                    "lower" | "upper" => row.note = "proved bound, not the exact value".to_owned(),
+                    _ => {}
+                }
+                row
+            })
+    }
+}
+
+pub fn csv(report: &Report) -> io::Result<String> {
+    let mut writer = ::csv::Writer::from_writer(Vec::new());
+    writer.write_record(HEADER)?;
+    for answer in &report.answers {
+        for row in rows(answer) {
+            writer.write_record([
+                as_text(&answer.query.name),
+                row.result,
+                row.rank.map(|rank| rank.to_string()).unwrap_or_default(),
+                as_text(&row.subject),
+                row.time.map(number).unwrap_or_default(),
+                row.form.to_owned(),
+                row.value,
+                row.share.map(number).unwrap_or_default(),
+                as_text(&row.note),
+            ])?;
+        }
+    }
+    String::from_utf8(writer.into_inner().map_err(|error| error.into_error())?)
+        .map_err(io::Error::other)
+}
+
+fn number(value: f64) -> String {
+    words::significant(value, 17)
+}
+
+/// A spreadsheet takes a cell that starts with one of `=+-@` for a formula, and may start a new
+/// cell at a semicolon or a tab. An apostrophe before the sign keeps it text.
+fn as_text(text: &str) -> String {
+    let mut guarded = String::with_capacity(text.len());
+    let mut at_start = true;
+    for character in text.chars() {
+        if at_start && matches!(character, '=' | '+' | '-' | '@') {
+            guarded.push('\'');
+        }
+        at_start = matches!(character, ';' | '\t' | '\r' | '\n')
+            || at_start && (character.is_whitespace() || character == '"');
+        guarded.push(character);
+    }
+    guarded
+}
+
+fn rows(answer: &Answer) -> Vec<Row> {
+    let findings = &answer.findings;
+    let plain = |result: &str| Row::new(result, String::new());
+    let mut rows: Vec<Row> = summary::caveats(answer)
+        .into_iter()
+        .map(|note| Row {
+            note,
+            ..plain("note")
+        })
+        .collect();
+    let quantity = findings.probability.as_ref();
+    let note = quantity.map(summary::method).unwrap_or_default();
+    rows.extend(
+        Row {
+            note,
+            ..plain("probability")
+        }
+        .figures(quantity.map(|each| each.value), findings.approximations),
+    );
+    rows.extend(
+        findings
+            .constraint_probability
+            .map(|value| plain("constraint_probability").figure("exact", value)),
+    );
+    if let Some(mttf) = &findings.mttf {
+        rows.extend(
+            Row {
+                note: summary::method(mttf),
+                ..plain("mttf")
+            }
+            .figures(Some(mttf.value), None),
+        );
+    }
+    for &(time, value) in &findings.curve {
+        rows.extend(
+            Row {
+                time: Some(time),
+                ..plain("curve")
+            }
+            .figures(Some(value), None),
+        );
+    }
+    for point in &findings.sweep {
+        let params = point
+            .params
+            .iter()
+            .map(|(name, value)| format!("{} = {}", words::name(name), number(*value)));
+        let subject = params.collect::<Vec<_>>().join(", ");
+        rows.extend(
+            Row::new("sweep", subject.clone()).figures(point.probability, point.approximations),
+        );
+        rows.extend(Row::new("sweep_mttf", subject).figures(point.mttf, None));
+    }
+    for sets in &findings.sets {
+        add_sets(&mut rows, answer, sets);
+    }
+    if let Some(importance) = &findings.importance {
+        add_importance(&mut rows, importance);
+    }
+    for each in &findings.consequences {
+        for (state, probability) in &each.states {
+            let subject = format!("{} = {}", words::name(&each.node), words::name(state));
+            let row = Row {
+                time: Some(each.time.into()),
+                ..Row::new("consequence", subject)
+            };
+            rows.push(
+                probability
+                    .map(|value| row.figure("exact", value))
+                    .unwrap_or(row),
+            );
+        }
+    }
+    rows
+}
+
+fn add_sets(rows: &mut Vec<Row>, answer: &Answer, sets: &Sets) {
+    let key = words::set_key(sets.kind);
+    rows.push(Row {
+        value: sets
+            .count
+            .as_ref()
+            .map(ToString::to_string)
+            .unwrap_or_default(),
+        note: summary::sets_remarks(answer, sets).join(" "),
+        ..Row::new(&format!("{key}_count"), String::new())
+    });
+    rows.extend(sets.listed.iter().zip(1..).map(|(set, rank)| Row {
+        rank: Some(rank),
+        value: set.probability.map(number).unwrap_or_default(),
+        share: answer.share(set),
+        ..Row::new(key, words::phrases(set, sets.kind).join(", "))
+    }));
+}
+
+fn add_importance(rows: &mut Vec<Row>, importance: &Importance) {
+    match importance {
+        Importance::Flowgraph(importance) => {
+            for (key, measures) in tables::flowgraph_measures(importance) {
+                for measure in measures {
+                    let row = Row {
+                        time: measure.time.map(f64::from),
+                        ..Row::new(key, tables::subject(measure))
+                    };
+                    rows.push(row.figure("exact", measure.exact));
+                    rows.push(Row {
+                        note: "approximation".to_owned(),
+                        ..row.figure("mcub", measure.mcub)
+                    });
+                }
+            }
+        }
+        Importance::Tree(events) => {
+            for (key, figure) in tables::EVENT_MEASURES {
+                rows.extend(events.iter().map(|event| {
+                    Row::new(key, event.event.clone()).figure("exact", figure(event))
+                }));
+            }
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! The question, the headline figures and their caveats, in the words that text and HTML share.
+
+use super::{Answer, words};
+use crate::analysis::{Quantity, Sets, Value};
+use crate::ir::{Model, Target};
+
+pub struct Fact {
+    pub label: &'static str,
+    pub text: String,
+    /// How far the figure can be trusted.
+    pub remark: String,
+}
+
+impl Fact {
+    fn new(label: &'static str, text: String, remark: &str) -> Self {
+        Self {
+            label,
+            text,
+            remark: remark.to_owned(),
+        }
+    }
+}
+
+pub fn top_event(answer: &Answer, model: &Model) -> String {
+    match &answer.query.target {
+        Target::Flowgraph(target) => words::formula(&target.top, &model.flowgraph),
+        Target::Tree(target) => words::name(&model.tree.element(target.top).name).into_owned(),
+    }
+}
+
+pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
+    let findings = &answer.findings;
+    let mut facts = vec![Fact::new("Top event", top_event(answer, model), "")];
+    let mut is_conditional = false;
+    match &answer.query.target {
+        Target::Flowgraph(target) => {
+            facts.push(Fact::new("Steps", format!("{} to 0", target.start), ""));
+            let names: Vec<_> = model
+                .flowgraph
+                .constraints
+                .iter()
+                .map(|each| words::name(&each.name))
+                .collect();
+            if !names.is_empty() {
+                facts.push(Fact::new("Constraints", names.join(", "), ""));
+            }
+            for given in &target.given {
+                facts.push(Fact::new(
+                    "Given",
+                    words::formula(&given.formula, &model.flowgraph),
+                    "",
+                ));
+            }
+            is_conditional = target.constraints(&model.flowgraph).next().is_some();
+        }
+        Target::Tree(target) => {
+            facts.extend(
+                target
+                    .times
+                    .last()
+                    .map(|&time| Fact::new("Mission time", words::significant(time, 10), "")),
+            );
+        }
+    }
+    if let Some(probability) = &findings.probability {
+        let condition = if is_conditional {
+            ", given the constraints"
+        } else {
+            ""
+        };
+        facts.push(Fact::new(
+            "Probability",
+            words::value(probability.value),
+            &(method(probability) + condition),
+        ));
+    }
+    if let Some(approximations) = findings.approximations {
+        let figure = |value: f64| words::significant(value, 10);
+        facts.push(Fact::new(
+            "  mcub",
+            figure(approximations.mcub),
+            "approximation",
+        ));
+        facts.push(Fact::new(
+            "  rare_event",
+            figure(approximations.rare_event),
+            "approximation",
+        ));
+    }
+    if let Some(probability) = findings.constraint_probability {
+        facts.push(Fact::new(
+            "Constraints hold",
+            words::significant(probability, 10),
+            "their own probability",
+        ));
+    }
+    if let Some(mttf) = &findings.mttf {
+        facts.push(Fact::new("MTTF", words::value(mttf.value), &method(mttf)));
+    }
+    facts
+}
+
+pub fn method(quantity: &Quantity) -> String {
+    let method = &quantity.method;
+    let error = quantity.error_bound.filter(|&bound| bound > 0.0);
+    let within = error
+        .map(|bound| format!(", error at most {bound:.1e}"))
+        .unwrap_or_default();
+    match quantity.value {
+        Value::Exact(_) if error.is_none() => format!("exact; {method}"),
+        Value::Exact(_) => format!("{method}{within}"),
+        Value::Race { .. } => format!("over the orders of a race; {method}{within}"),
+        Value::Bounds { .. } => format!("proved bounds, not the exact value; {method}"),
+    }
+}
+
+/// Sentences on what limits the whole answer.
+pub fn caveats(answer: &Answer) -> Vec<String> {
+    let findings = &answer.findings;
+    let stopped = findings.stopped.map(|exhausted| {
+        format!(
+            "Incomplete: the {} limit was reached. What is not shown was not computed.",
+            words::limit(exhausted)
+        )
+    });
+    let mut caveats: Vec<String> = stopped.into_iter().collect();
+    for race in findings
+        .probability
+        .iter()
+        .chain(&findings.mttf)
+        .flat_map(|quantity| &quantity.races)
+    {
+        let sentence = format!("Race: {race}");
+        if !caveats.contains(&sentence) {
+            caveats.push(sentence);
+        }
+    }
+    caveats.extend(findings.notes.iter().cloned());
+    caveats
+}
+
+pub fn sets_title(sets: &Sets) -> String {
+    let noun = words::set_noun(sets.kind);
+    match &sets.count {
+        Some(count) => words::counted(count, noun),
+        None => format!(
+            "{} listed, of an unknown number",
+            words::counted(sets.listed.len(), noun)
+        ),
+    }
+}
+
+/// Whether `--limit` or a resource limit left sets out of the list.
+pub fn is_cut(sets: &Sets) -> bool {
+    let available = sets
+        .truncated
+        .as_ref()
+        .map(|truncated| &truncated.kept)
+        .or(sets.count.as_ref());
+    available.is_none_or(|available| *available > sets.listed.len().into())
+}
+
+/// Sentences on what the list leaves out.
+pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if let Some(truncated) = &sets.truncated {
+        let truncation = answer.query.truncation;
+        let cutoff = truncation.cutoff.map(|cutoff| {
+            format!(
+                "a probability of at least {}",
+                words::significant(cutoff, 10)
+            )
+        });
+        let length = truncation
+            .max_length
+            .map(|length| format!("at most {}", words::counted(length, "literal")));
+        let rule: Vec<String> = cutoff.into_iter().chain(length).collect();
+        let mut remark = format!(
+            "Truncated to the {} with {}.",
+            words::counted(&truncated.kept, "set"),
+            rule.join(" and ")
+        );
+        if let Some(dropped) = truncated.dropped_probability {
+            remark += &format!(
+                " The probability left out is at most {}.",
+                words::significant(dropped, 6)
+            );
+        }
+        remarks.push(remark);
+    }
+    if sets.count.is_none() && sets.truncated.is_none() {
+        remarks.push(
+            "The search was cut short: others exist or may exist, and may rank higher.".to_owned(),
+        );
+    } else if is_cut(sets) {
+        let by_probability = sets.listed.iter().any(|set| set.probability.is_some());
+        let which = match sets.listed.len() {
+            0 => "none is shown".to_owned(),
+            shown => format!(
+                "it shows the {shown} {}",
+                if by_probability {
+                    "most probable"
+                } else {
+                    "shortest"
+                }
+            ),
+        };
+        remarks.push(format!(
+            "The list is cut: {which}. `--limit all` lists every one."
+        ));
+    }
+    remarks
+}

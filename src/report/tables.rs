@@ -1,0 +1,352 @@
+//! The tables that text and HTML share: sweeps, curves, importance and consequences.
+
+use super::{Answer, words};
+use crate::analysis::{
+    Approximations, Consequence, EventImportance, FlowgraphImportance, Importance, Measure,
+    SweepPoint, Value,
+};
+
+pub struct Table {
+    pub title: String,
+    pub remark: &'static str,
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+pub enum Cell {
+    Text(String),
+    /// The number to sort by, and how it reads.
+    Number(f64, String),
+}
+
+impl Cell {
+    pub fn text(&self) -> &str {
+        match self {
+            Self::Text(text) | Self::Number(_, text) => text,
+        }
+    }
+
+    fn number(value: f64, digits: usize) -> Self {
+        Self::Number(value, words::significant(value, digits))
+    }
+
+    fn value(value: Value) -> Self {
+        Self::Number(ends(value).1, words::value(value))
+    }
+}
+
+/// The least and the most that a value may be.
+pub fn ends(value: Value) -> (f64, f64) {
+    match value {
+        Value::Exact(exact) => (exact, exact),
+        Value::Race { min, max } => (min, max),
+        Value::Bounds { lower, upper } => (lower, upper),
+    }
+}
+
+/// A value and its approximations by their JSON and CSV names.
+pub fn figures(
+    value: Option<Value>,
+    approximations: Option<Approximations>,
+) -> Vec<(&'static str, f64)> {
+    let mut figures = match value {
+        Some(Value::Exact(exact)) => vec![("exact", exact)],
+        Some(Value::Race { min, max }) => vec![("min", min), ("max", max)],
+        Some(Value::Bounds { lower, upper }) => vec![("lower", lower), ("upper", upper)],
+        None => Vec::new(),
+    };
+    figures.extend(
+        approximations
+            .iter()
+            .flat_map(|each| [("mcub", each.mcub), ("rare_event", each.rare_event)]),
+    );
+    figures
+}
+
+fn table(
+    title: &str,
+    remark: &'static str,
+    header: &[&str],
+    rows: impl Iterator<Item = Vec<Cell>>,
+) -> Table {
+    Table {
+        title: title.to_owned(),
+        remark,
+        header: header.iter().map(|&name| name.to_owned()).collect(),
+        rows: rows.collect(),
+    }
+}
+
+pub fn all(answer: &Answer) -> Vec<Table> {
+    let findings = &answer.findings;
+    let mut tables = Vec::from_iter(curve(&findings.curve));
+    tables.extend(sweep(&findings.sweep));
+    tables.extend(findings.importance.iter().flat_map(importance));
+    tables.extend(consequences(&findings.consequences));
+    tables
+}
+
+pub fn curve(curve: &[(f64, Value)]) -> Option<Table> {
+    let rows = curve
+        .iter()
+        .map(|&(time, value)| vec![Cell::number(time, 10), Cell::value(value)]);
+    (!curve.is_empty()).then(|| {
+        table(
+            "Unreliability over time",
+            "",
+            &["time", "probability"],
+            rows,
+        )
+    })
+}
+
+pub fn sweep(points: &[SweepPoint]) -> Option<Table> {
+    let first = points.first()?;
+    let mut header: Vec<&str> = first.params.iter().map(|(name, _)| name.as_str()).collect();
+    header.extend(first.probability.map(|_| "probability"));
+    header.extend(
+        first
+            .approximations
+            .iter()
+            .flat_map(|_| ["mcub", "rare_event"]),
+    );
+    header.extend(first.mttf.map(|_| "mttf"));
+    let row = |point: &SweepPoint| {
+        let mut cells: Vec<Cell> = point
+            .params
+            .iter()
+            .map(|&(_, value)| Cell::number(value, 10))
+            .collect();
+        cells.extend(point.probability.map(Cell::value));
+        let approximations = point
+            .approximations
+            .iter()
+            .flat_map(|each| [each.mcub, each.rare_event]);
+        cells.extend(approximations.map(|value| Cell::number(value, 10)));
+        cells.extend(point.mttf.map(Cell::value));
+        cells
+    };
+    let remark = if first.approximations.is_some() {
+        "mcub and rare_event are approximations."
+    } else {
+        ""
+    };
+    Some(table("Sweep", remark, &header, points.iter().map(row)))
+}
+
+pub fn importance(importance: &Importance) -> Vec<Table> {
+    match importance {
+        Importance::Tree(events) => vec![event_importance(events)],
+        Importance::Flowgraph(measures) => flowgraph_importance(measures),
+    }
+}
+
+/// Largest first, and the undefined last.
+fn descending(a: f64, b: f64) -> std::cmp::Ordering {
+    // Equal by symmetry must not be ranked by rounding.
+    let key = |value: f64| {
+        if value.is_nan() {
+            f64::NEG_INFINITY
+        } else {
+            format!("{value:.9e}").parse().unwrap_or(value)
+        }
+    };
+    key(b).total_cmp(&key(a))
+}
+
+fn event_importance(events: &[EventImportance]) -> Table {
+    let mut events: Vec<&EventImportance> = events.iter().collect();
+    events.sort_by(|a, b| descending(a.fussell_vesely, b.fussell_vesely));
+    let row = |event: &EventImportance| {
+        let numbers = EVENT_MEASURES.map(|(_, figure)| Cell::number(figure(event), 5));
+        std::iter::once(Cell::Text(words::name(&event.event).into_owned()))
+            .chain(numbers)
+            .collect()
+    };
+    let header = [
+        "event",
+        "probability",
+        "Fussell-Vesely",
+        "Birnbaum",
+        "diagnostic",
+        "risk increase",
+        "risk reduction",
+    ];
+    table(
+        "Importance",
+        "Ranked by Fussell-Vesely.",
+        &header,
+        events.into_iter().map(row),
+    )
+}
+
+type EventMeasure = fn(&EventImportance) -> f64;
+
+/// An event's figures by their JSON and CSV names.
+pub const EVENT_MEASURES: [(&str, EventMeasure); 6] = [
+    ("event_probability", |event| event.probability),
+    ("fussell_vesely", |event| event.fussell_vesely),
+    ("birnbaum", |event| event.birnbaum),
+    ("diagnostic", |event| event.diagnostic),
+    ("risk_increase", |event| event.risk_increase),
+    ("risk_reduction", |event| event.risk_reduction),
+];
+
+/// A flowgraph's measures by their JSON and CSV names.
+pub fn flowgraph_measures(importance: &FlowgraphImportance) -> [(&'static str, &[Measure]); 4] {
+    [
+        ("fussell_vesely", &importance.fussell_vesely),
+        ("risk_increase", &importance.risk_increase),
+        ("risk_reduction", &importance.risk_reduction),
+        ("birnbaum", &importance.birnbaum),
+    ]
+}
+
+/// `V_fail = failed (closed)`.
+pub fn subject(measure: &Measure) -> String {
+    let stuck = measure
+        .failure_state
+        .as_ref()
+        .map(|state| format!(" ({})", words::name(state)))
+        .unwrap_or_default();
+    format!(
+        "{} = {}{stuck}",
+        words::name(&measure.node),
+        words::name(&measure.state)
+    )
+}
+
+/// Each state's Fussell-Vesely over time, the state with the highest peak first.
+pub fn histories(measures: &[Measure]) -> Vec<(String, Vec<&Measure>)> {
+    let mut by_subject: Vec<(String, &Measure)> = measures
+        .iter()
+        .map(|measure| (subject(measure), measure))
+        .collect();
+    by_subject.sort_by(|a, b| (&a.0, a.1.time).cmp(&(&b.0, b.1.time)));
+    let mut histories: Vec<(String, Vec<&Measure>)> = by_subject
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|chunk| {
+            (
+                chunk[0].0.clone(),
+                chunk.iter().map(|&(_, measure)| measure).collect(),
+            )
+        })
+        .collect();
+    let peak = |history: &[&Measure]| {
+        history
+            .iter()
+            .map(|measure| measure.exact)
+            .fold(f64::NAN, f64::max)
+    };
+    histories.sort_by(|a, b| descending(peak(&a.1), peak(&b.1)));
+    histories
+}
+
+fn flowgraph_importance(importance: &FlowgraphImportance) -> Vec<Table> {
+    let histories = histories(&importance.fussell_vesely);
+    let mut times: Vec<_> = importance
+        .fussell_vesely
+        .iter()
+        .map(|measure| measure.time)
+        .collect();
+    times.sort_unstable();
+    times.dedup();
+    let over_time = |title: &str, remark: &'static str, figure: fn(&Measure) -> f64| {
+        let row = |(subject, history): &(String, Vec<&Measure>)| {
+            let at = |time| history.iter().find(|measure| measure.time == time);
+            let cell = |&time| {
+                at(time).map_or(Cell::Number(f64::NAN, String::new()), |each| {
+                    Cell::number(figure(each), 4)
+                })
+            };
+            std::iter::once(Cell::Text(subject.clone()))
+                .chain(times.iter().map(cell))
+                .collect()
+        };
+        let mut table = table(title, remark, &["state"], histories.iter().map(row));
+        table.header.extend(
+            times
+                .iter()
+                .map(|time| format!("t = {}", time.unwrap_or_default())),
+        );
+        table
+    };
+    let ranked = |title: &str, remark: &'static str, measures: &[Measure]| {
+        let mut measures: Vec<&Measure> = measures.iter().collect();
+        measures.sort_by(|a, b| descending(a.exact, b.exact));
+        let row = |each: &Measure| {
+            vec![
+                Cell::Text(subject(each)),
+                Cell::number(each.exact, 5),
+                Cell::number(each.mcub, 5),
+            ]
+        };
+        table(
+            title,
+            remark,
+            &["state", "exact", "by mcub"],
+            measures.into_iter().map(row),
+        )
+    };
+    let mut tables = vec![
+        over_time(
+            "Fussell-Vesely, exact",
+            "The share of the risk that the state, by that step, takes part in. In brackets: the failed component's state.",
+            |measure| measure.exact,
+        ),
+        over_time(
+            "Fussell-Vesely, by mcub",
+            "An approximation, as Tyrväinen 2013 computes it.",
+            |measure| measure.mcub,
+        ),
+        ranked(
+            "Risk increase",
+            "The risk with the state forced, over the risk. mcub is an approximation.",
+            &importance.risk_increase,
+        ),
+        ranked(
+            "Risk reduction",
+            "The risk, over the risk with the state ruled out.",
+            &importance.risk_reduction,
+        ),
+        ranked(
+            "Birnbaum",
+            "The risk with the state forced, less the risk with it ruled out.",
+            &importance.birnbaum,
+        ),
+    ];
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+pub fn consequences(consequences: &[Consequence]) -> Option<Table> {
+    let row = |each: &Consequence| {
+        let state = |(state, probability): &(String, Option<f64>)| match probability {
+            Some(probability) if each.states.len() > 1 => {
+                format!(
+                    "{} {}",
+                    words::name(state),
+                    words::significant(*probability, 6)
+                )
+            }
+            _ => words::name(state).into_owned(),
+        };
+        let states = each.states.iter().map(state).collect::<Vec<_>>().join(", ");
+        vec![
+            Cell::number(each.time.into(), 10),
+            Cell::Text(words::name(&each.node).into_owned()),
+            Cell::Text(states),
+        ]
+    };
+    let mut in_order: Vec<&Consequence> = consequences.iter().collect();
+    in_order.sort_by_key(|each| each.time);
+    let remark = "The states that each node can be in, with their exact probabilities. A lone state is certain.";
+    (!consequences.is_empty()).then(|| {
+        table(
+            "Consequences",
+            remark,
+            &["step", "node", "states"],
+            in_order.into_iter().map(row),
+        )
+    })
+}
