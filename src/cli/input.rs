@@ -120,7 +120,7 @@ pub struct ModelArgs {
     /// The first step of a flowgraph, such as -6
     #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
     pub start: Option<Time>,
-    /// The mission time of a tree; for several, a list a,b,c or a range FROM:TO:STEP
+    /// The mission time of a tree, or a range of times FROM:TO:STEP
     #[arg(long, value_name = "TIME", allow_negative_numbers = true, value_parser = parse_times)]
     pub time: Option<Times>,
     #[command(flatten)]
@@ -192,30 +192,15 @@ fn parse_assignment(text: &str) -> Result<(String, f64), String> {
 }
 
 fn parse_times(text: &str) -> Result<Times, String> {
-    let numbers = |separator: char| {
-        text.split(separator)
-            .map(parse_number)
-            .collect::<Result<Vec<f64>, String>>()
-    };
-    let times = if text.contains(':') {
-        let [from, to, step] = numbers(':')?[..] else {
-            return Err("expected FROM:TO:STEP, such as 0:1000:100".into());
-        };
-        time_range(from, to, step)?
-    } else {
-        numbers(',')?
-    };
-    // `1,000` and `0,5` are more likely one number than a list.
-    let looks_like_one_number = text
-        .split(',')
-        .skip(1)
-        .any(|part| part.len() > 1 && part.starts_with('0') && !part.starts_with("0."));
-    if times.iter().any(|&time| time < 0.0) {
-        Err("a time cannot be negative".into())
-    } else if looks_like_one_number || !times.is_sorted_by(|a, b| a < b) {
-        Err("times must ascend; a comma separates them, and is no part of a number".into())
-    } else {
-        Ok(Times(times))
+    match text
+        .split(':')
+        .map(parse_number)
+        .collect::<Result<Vec<f64>, String>>()?[..]
+    {
+        [first, ..] if first < 0.0 => Err("a time cannot be negative".into()),
+        [time] => Ok(Times(vec![time])),
+        [from, to, step] => time_range(from, to, step).map(Times),
+        _ => Err("expected one time, or FROM:TO:STEP such as 0:1000:100".into()),
     }
 }
 
