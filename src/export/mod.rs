@@ -1,5 +1,7 @@
 //! A model in another tool's language.
 
+mod names;
+
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Model, Query};
 

@@ -1,6 +1,8 @@
 //! Runs the built `dfmc` as a user would.
 #![allow(dead_code, reason = "each test program uses a part")]
 
+pub mod checkers;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
