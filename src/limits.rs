@@ -13,3 +13,9 @@ pub const STATES: usize = 4096;
 /// A group of n members has up to 2^n - 1 combinations; a beta group has one and no limit.
 pub const CCF_MEMBERS: usize = 12;
 pub const PHASES: u32 = 1000;
+/// Arithmetic operators in one expression.
+pub const OPERATORS: usize = 250_000;
+/// Comparisons of rows spent on proving that one table is complete and consistent.
+pub const TABLE_STEPS: usize = 200_000_000;
+/// Numbers to check over all the points of a sweep.
+pub const SWEEP_CHECKS: usize = 200_000_000;

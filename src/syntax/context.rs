@@ -1,0 +1,280 @@
+//! Decides, from its neighbours, what each token is in its place.
+//!
+//! No word is reserved, yet recovery from an error needs landmarks that no name can be taken
+//! for. So the start of each declaration and each kind of brace get tokens of their own here.
+
+use std::convert::Infallible;
+
+use super::lexer::{self, Braces, Keyword, LINE_BREAKS, Lexeme, Token};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::syntax as codes;
+use crate::limits;
+use crate::source::{FileId, Span};
+
+#[derive(Default)]
+pub struct Tokens {
+    pub code: Vec<Lexeme>,
+    pub comments: Vec<Lexeme>,
+    /// The rest of the text has been refused.
+    pub cut_short: bool,
+}
+
+impl Tokens {
+    pub fn triples(&self) -> impl Iterator<Item = Result<(u32, Token, u32), Infallible>> {
+        self.code
+            .iter()
+            .map(|lexeme| Ok((lexeme.start, lexeme.token, lexeme.end)))
+    }
+
+    /// The tokens that start before `offset`.
+    pub fn before(&self, offset: u32) -> &[Lexeme] {
+        &self.code[..self.code.partition_point(|lexeme| lexeme.start < offset)]
+    }
+}
+
+/// `within` is the declaration that the text is a part of, if it is no whole file.
+pub fn read(
+    file: FileId,
+    text: &str,
+    within: Option<Keyword>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Tokens {
+    let (comments, raw): (Vec<_>, Vec<_>) =
+        lexer::lex(text).partition(|lexeme| lexeme.token.is_comment());
+    let mut reader = Reader {
+        text,
+        done: Vec::with_capacity(raw.len()),
+        braces: Vec::new(),
+        brackets: Vec::new(),
+        declaration: within,
+        awaits_body: false,
+        prefixes: 0,
+        operators: 0,
+    };
+    let mut rest = raw.as_slice();
+    while let [first, following @ ..] = rest {
+        let mut lexeme = *first;
+        rest = following;
+        if let Some(fraction) = reader.decimal_fraction(lexeme, following) {
+            lexeme.end = fraction.end;
+            rest = &following[2..];
+        }
+        lexeme.token = reader.classify(lexeme, following);
+        if let Some(refusal) = reader.refusal(lexeme, Span::new(file, lexeme.range())) {
+            diagnostics.push(refusal);
+            return Tokens {
+                code: reader.done,
+                comments,
+                cut_short: true,
+            };
+        }
+        reader.done.push(lexeme);
+    }
+    Tokens {
+        code: reader.done,
+        comments,
+        cut_short: false,
+    }
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    done: Vec<Lexeme>,
+    braces: Vec<Braces>,
+    /// The open round and square brackets.
+    brackets: Vec<Token>,
+    declaration: Option<Keyword>,
+    awaits_body: bool,
+    /// The length of the current run of signs and `not`s.
+    prefixes: usize,
+    /// Arithmetic operators in the current expression.
+    operators: usize,
+}
+
+fn token_at(lexemes: &[Lexeme], index: usize) -> Option<Token> {
+    lexemes.get(index).map(|lexeme| lexeme.token)
+}
+
+impl Reader<'_> {
+    /// The token `distance` places back.
+    fn behind(&self, distance: usize) -> Option<Token> {
+        token_at(&self.done, self.done.len().checked_sub(distance)?)
+    }
+
+    fn classify(&mut self, lexeme: Lexeme, following: &[Lexeme]) -> Token {
+        match lexeme.token {
+            Token::Keyword(keyword) => return self.classify_keyword(keyword, following),
+            Token::OpenBrace(_) => {
+                let kind = self.opening_braces();
+                self.braces.push(kind);
+                return Token::OpenBrace(kind);
+            }
+            Token::CloseBrace(_) => {
+                return Token::CloseBrace(self.braces.pop().unwrap_or(Braces::Set));
+            }
+            Token::OpenParen | Token::OpenBracket => self.brackets.push(lexeme.token),
+            Token::CloseParen | Token::CloseBracket => drop(self.brackets.pop()),
+            Token::Semicolon => self.abandon(&[Braces::Set]),
+            _ => {}
+        }
+        lexeme.token
+    }
+
+    /// Forgets the brackets, and the braces of these kinds, that a faulty text left open.
+    fn abandon(&mut self, kinds: &[Braces]) {
+        self.brackets.clear();
+        while self.braces.pop_if(|open| kinds.contains(open)).is_some() {}
+    }
+
+    fn opening_braces(&mut self) -> Braces {
+        if !self.awaits_body || self.behind(1) == Some(Token::Colon) {
+            return Braces::Set;
+        }
+        self.awaits_body = false;
+        match self.declaration {
+            Some(Keyword::Component) => Braces::Component,
+            _ => Braces::Body,
+        }
+    }
+
+    fn classify_keyword(&mut self, keyword: Keyword, following: &[Lexeme]) -> Token {
+        match keyword {
+            _ if keyword.begins_declaration() && self.declaration_begins(keyword, following) => {
+                self.abandon(&[Braces::Set, Braces::Body]);
+                self.declaration = Some(keyword);
+                self.awaits_body = matches!(
+                    keyword,
+                    Keyword::Table | Keyword::Query | Keyword::Component
+                );
+                Token::Declaration(keyword)
+            }
+            Keyword::Lag => Token::Keyword(keyword),
+            _ if keyword.begins_declaration() => Token::Word,
+            Keyword::Not if !self.negates(following) => Token::Word,
+            Keyword::From if self.times_begin(following) => Token::TimesFrom,
+            _ => Token::Keyword(keyword),
+        }
+    }
+
+    fn declaration_begins(&self, keyword: Keyword, following: &[Lexeme]) -> bool {
+        let follows_declaration = match self.behind(1) {
+            None => self.declaration.is_none(),
+            Some(Token::Semicolon) => true,
+            Some(Token::OpenBrace(kind) | Token::CloseBrace(kind)) => kind != Braces::Set,
+            _ => false,
+        };
+        if follows_declaration && matches!(self.braces.last(), None | Some(Braces::Component)) {
+            return true;
+        }
+        // In a sound text a name never precedes a name, so this mends a faulty one alone.
+        matches!(token_at(following, 0), Some(Token::Word | Token::Quoted))
+            && (keyword != Keyword::Lag || token_at(following, 1) == Some(Token::Equals))
+    }
+
+    /// Whether a `not` is the operator, and no node or state of that name.
+    fn negates(&self, following: &[Lexeme]) -> bool {
+        use Keyword::{And, Constraint, Implies, In, Not, Or, Query};
+        let formula_may_begin = matches!(self.declaration, Some(Constraint | Query))
+            && matches!(
+                self.behind(1),
+                None | Some(
+                    Token::Colon | Token::OpenParen | Token::Keyword(And | Or | Implies | Not)
+                )
+            );
+        let is_compared = || {
+            let mut depth = 0;
+            let close = following.iter().take(limits::NESTING).position(|lexeme| {
+                depth += i32::from(lexeme.token == Token::OpenParen);
+                depth -= i32::from(lexeme.token == Token::CloseParen);
+                depth == 0
+            });
+            matches!(
+                close.and_then(|close| token_at(following, close + 1)),
+                Some(Token::Equals | Token::NotEquals | Token::Keyword(In))
+            )
+        };
+        formula_may_begin
+            && token_at(following, 0).is_some_and(|next| match next {
+                Token::OpenParen => !is_compared(),
+                _ => next.is_name(),
+            })
+    }
+
+    fn times_begin(&self, following: &[Lexeme]) -> bool {
+        self.behind(2) == Some(Token::Keyword(Keyword::Time))
+            && self.behind(1) == Some(Token::Colon)
+            && self.braces.last() == Some(&Braces::Body)
+            && token_at(following, 0).is_some_and(|next| {
+                next.is_name() || matches!(next, Token::Number | Token::Minus | Token::OpenParen)
+            })
+    }
+
+    /// The digits after the comma, where `whole` begins a number such as `0,01`.
+    fn decimal_fraction(&self, whole: Lexeme, following: &[Lexeme]) -> Option<Lexeme> {
+        let &[comma, fraction, ..] = following else {
+            return None;
+        };
+        let is_tight = (whole.token, comma.token, fraction.token)
+            == (Token::Number, Token::Comma, Token::Number)
+            && whole.end + 1 == fraction.start;
+        if !is_tight || self.text[whole.start as usize..fraction.end as usize].contains('.') {
+            return None;
+        }
+        let is_decimal = if self.brackets.is_empty() {
+            let sign = usize::from(matches!(self.behind(1), Some(Token::Minus | Token::Plus)));
+            let previous = self.done[..self.done.len() - sign].last()?;
+            let lists_states = matches!(
+                previous.token,
+                Token::OpenBrace(_) | Token::Semicolon | Token::Comma | Token::Bar
+            );
+            !lists_states
+                && !self.text[previous.end as usize..whole.start as usize].contains(LINE_BREAKS)
+                && token_at(following, 2) != Some(Token::Colon)
+        } else {
+            let digits = self.text[fraction.range()].as_bytes();
+            let others_are_spaced = self.text[fraction.end as usize..].starts_with(", 0,")
+                || self.text[..whole.start as usize].ends_with(", ");
+            matches!(digits, [b'0', b'0'..=b'9', ..])
+                || others_are_spaced && &self.text[whole.range()] == "0"
+        };
+        is_decimal.then_some(fraction)
+    }
+
+    /// Why the text cannot be read past this token.
+    fn refusal(&mut self, lexeme: Lexeme, span: Span) -> Option<Diagnostic> {
+        use Token::{Caret, Comma, Minus, Plus, Semicolon, Slash, Star};
+        let is_prefix = matches!(lexeme.token, Plus | Minus | Token::Keyword(Keyword::Not));
+        self.prefixes = if is_prefix { self.prefixes + 1 } else { 0 };
+        match lexeme.token {
+            Plus | Minus | Star | Slash | Caret => self.operators += 1,
+            Semicolon | Comma | Token::Equals | Token::NotEquals | Token::Keyword(Keyword::In) => {
+                self.operators = 0;
+            }
+            Token::Unknown if self.text[lexeme.range()].starts_with("/*") => {
+                let opener = Span {
+                    end: span.start + 2,
+                    ..span
+                };
+                return Some(
+                    Diagnostic::new(&codes::UNCLOSED, opener, "this comment is never closed")
+                        .help("end it with `*/`"),
+                );
+            }
+            _ => {}
+        }
+        let message = if self.braces.len() + self.brackets.len() + self.prefixes > limits::NESTING {
+            format!("this is nested more than {} deep", limits::NESTING)
+        } else if self.operators > limits::OPERATORS {
+            format!(
+                "this expression has more than {} operators",
+                limits::OPERATORS
+            )
+        } else {
+            return None;
+        };
+        Some(
+            Diagnostic::new(&codes::TOO_DEEP, span, message)
+                .help("give the parts names of their own"),
+        )
+    }
+}
