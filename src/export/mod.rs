@@ -1,9 +1,17 @@
 //! A model in another tool's language.
 
+mod dot;
+mod flowgraph;
+mod logic;
 mod names;
+mod nusmv;
+mod prism;
+mod text;
+mod tree;
 
-use crate::diagnostic::Diagnostic;
-use crate::ir::{Model, Query};
+use crate::diagnostic::{Diagnostic, codes};
+use crate::ir::{Model, Query, Target};
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -22,12 +30,106 @@ pub struct Exported {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl From<String> for Exported {
+    fn from(text: String) -> Self {
+        Self {
+            text,
+            properties: None,
+            warnings: Vec::new(),
+        }
+    }
+}
+
 /// `queries` is all the model's queries, or the one that `--query` names.
 pub fn export(
     model: &Model,
     queries: &[Query],
     format: Format,
 ) -> Result<Exported, Vec<Diagnostic>> {
-    let _ = (model, queries, format);
-    unimplemented!()
+    match format {
+        Format::Prism => match sort(queries, "PRISM")? {
+            Questions::Flowgraph(questions) => flowgraph::prism::export(model, &questions),
+            Questions::Tree(_) => unimplemented!(),
+        },
+        Format::Nusmv => match sort(queries, "NuSMV")? {
+            Questions::Flowgraph(questions) => {
+                flowgraph::nusmv::export(&model.flowgraph, &questions).map(Into::into)
+            }
+            Questions::Tree(_) => unimplemented!(),
+        },
+        Format::Prolog => match sort(queries, "Prolog")? {
+            Questions::Flowgraph(questions) => {
+                Ok(flowgraph::prolog::export(model, &questions).into())
+            }
+            Questions::Tree(questions) => {
+                Err(questions.iter().map(|q| tree_in_prolog(q.query)).collect())
+            }
+        },
+        Format::Dot => Ok(dot::export(model, queries).into()),
+        Format::Galileo => unimplemented!(),
+        Format::Dfm => unimplemented!(),
+    }
+}
+
+/// A query whose kind is known.
+struct Question<'a, Kind> {
+    query: &'a Query,
+    target: &'a Kind,
+    /// Its name as an identifier.
+    word: String,
+}
+
+/// At least one.
+enum Questions<'a> {
+    Flowgraph(Vec<flowgraph::Question<'a>>),
+    Tree(Vec<tree::Question<'a>>),
+}
+
+fn sort<'a>(queries: &'a [Query], tool: &str) -> Result<Questions<'a>, Vec<Diagnostic>> {
+    let words = names::identifiers(queries.iter().map(|query| query.name.as_str()));
+    let (mut flowgraphs, mut trees) = (Vec::new(), Vec::new());
+    for (query, word) in queries.iter().zip(words) {
+        match &query.target {
+            Target::Flowgraph(target) => flowgraphs.push(Question {
+                query,
+                target,
+                word,
+            }),
+            Target::Tree(target) => trees.push(Question {
+                query,
+                target,
+                word,
+            }),
+        }
+    }
+    let error = match (flowgraphs.first(), trees.first()) {
+        (Some(_), None) => return Ok(Questions::Flowgraph(flowgraphs)),
+        (None, Some(_)) => return Ok(Questions::Tree(trees)),
+        (None, None) => {
+            let message = format!("an export to {tool} needs a query, and the model has none");
+            Diagnostic::new(&codes::export::NO_QUERY, Span::default(), message)
+                .help("add one, such as `query q { top: X(0) = failed; start: -3; }`")
+        }
+        (Some(flowgraph), Some(tree)) => {
+            let (flowgraph, tree) = (flowgraph.query, tree.query);
+            let message = format!(
+                "one {tool} model cannot serve both the flowgraph query `{}` and the tree query `{}`",
+                flowgraph.name, tree.name
+            );
+            Diagnostic::new(&codes::export::MIXED_QUERIES, tree.origin.span, message)
+                .label("time is continuous here")
+                .related(flowgraph.origin.span, "and runs in steps here")
+                .help("choose one with `--query NAME`")
+        }
+    };
+    Err(vec![error])
+}
+
+fn tree_in_prolog(query: &Query) -> Diagnostic {
+    let message = format!(
+        "the Prolog export is for flowgraphs, and `{}` asks about a fault tree",
+        query.name
+    );
+    Diagnostic::new(&codes::export::TREE_IN_PROLOG, query.origin.span, message)
+        .help("a tree exports to `prism`, `nusmv`, `galileo` and `dot`")
 }

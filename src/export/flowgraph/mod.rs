@@ -1,0 +1,204 @@
+//! Flowgraphs for model checkers, SWI-Prolog and Graphviz.
+
+pub mod dot;
+mod history;
+mod monitor;
+pub mod nusmv;
+pub mod prism;
+pub mod prolog;
+
+use super::logic::{Logic, Relation, all, any, compare, equal};
+use super::names::identifiers;
+use crate::ir::{
+    Cell, Column, Distribution, Flowgraph, FlowgraphTarget, Node, NodeId, NodeKind, Number, Row,
+    State, Table,
+};
+use crate::report::words;
+
+pub type Question<'a> = super::Question<'a, FlowgraphTarget>;
+
+impl Question<'_> {
+    /// The steps from the start to time 0.
+    fn horizon(&self) -> i64 {
+        -i64::from(self.target.start)
+    }
+
+    fn summary(&self, flowgraph: &Flowgraph) -> String {
+        let top = words::formula(&self.target.top, flowgraph);
+        format!(
+            "Query {}, from time {}: {top}",
+            words::name(&self.query.name),
+            self.target.start
+        )
+    }
+}
+
+/// The variables that hold each node now and at earlier steps.
+struct Signals {
+    words: Vec<String>,
+}
+
+impl Signals {
+    fn new(flowgraph: &Flowgraph) -> Self {
+        let words = identifiers(flowgraph.nodes.iter().map(|node| node.name.as_str()));
+        Self { words }
+    }
+
+    fn word(&self, node: NodeId) -> &str {
+        &self.words[node.0]
+    }
+
+    fn variable(&self, node: NodeId, lag: u32) -> String {
+        match lag {
+            0 => format!("n_{}", self.word(node)),
+            _ => format!("lag{lag}_{}", self.word(node)),
+        }
+    }
+}
+
+/// That `variable` is in one of `states`, by whichever is shorter of them and the others.
+fn in_states(
+    variable: &str,
+    states: &[State],
+    count: usize,
+    spell: impl Fn(State) -> String,
+) -> Logic {
+    if states.len() * 2 <= count {
+        any(states.iter().map(|&state| equal(variable, spell(state))))
+    } else {
+        let others = (0..count).filter(|state| states.binary_search(state).is_err());
+        all(others.map(|state| compare(variable, Relation::Unequal, spell(state))))
+    }
+}
+
+/// The cells of a row that say something.
+fn conditions<'a>(table: &'a Table, row: &'a Row) -> impl Iterator<Item = (Column, &'a [State])> {
+    let cells = table.columns.iter().zip(&row.cells);
+    cells.filter_map(|(&column, cell)| match cell {
+        Cell::Any => None,
+        Cell::OneOf(states) => Some((column, &states[..])),
+    })
+}
+
+fn columns(node: &Node) -> &[Column] {
+    match &node.kind {
+        NodeKind::Computed { table, .. } => &table.columns,
+        _ => &[],
+    }
+}
+
+/// What a random node, or a computed one with `init`, is drawn from up to the start.
+fn initial_distribution(node: &Node) -> Option<&Distribution> {
+    match &node.kind {
+        NodeKind::Computed { init, .. } => init.as_ref(),
+        NodeKind::Random {
+            each_step, init, ..
+        } => init.as_ref().or(Some(each_step)),
+        NodeKind::Failure { .. } => None,
+    }
+}
+
+/// Whether it follows its table at and before the start too.
+fn lacks_init(node: &Node) -> bool {
+    matches!(node.kind, NodeKind::Computed { init: None, .. })
+}
+
+fn heading(node: &Node) -> String {
+    let kind = match node.kind {
+        NodeKind::Computed { .. } => "Node",
+        NodeKind::Random { .. } => "Random node",
+        NodeKind::Failure { .. } => "Failure node",
+    };
+    format!("{kind} {}", words::name(&node.name))
+}
+
+/// An event that may happen at each step after the start, and fails its members at once.
+struct CommonCause {
+    name: String,
+    members: Vec<NodeId>,
+    probability: Number,
+}
+
+/// The failures of a flowgraph, with common cause groups spelt out.
+struct Failures {
+    causes: Vec<CommonCause>,
+    /// A word for each cause.
+    words: Vec<String>,
+    /// For each node, the causes that fail it.
+    causes_of: Vec<Vec<usize>>,
+    /// For each failure node, the probability a step of entering each mode by itself.
+    own_modes: Vec<Vec<Number>>,
+}
+
+impl Failures {
+    fn new(flowgraph: &Flowgraph) -> Self {
+        let mut own_modes: Vec<Vec<Number>> = flowgraph
+            .nodes
+            .iter()
+            .map(|node| match &node.kind {
+                NodeKind::Failure { modes, .. } => modes.clone(),
+                _ => Vec::new(),
+            })
+            .collect();
+        let mut causes = Vec::new();
+        let mut causes_of = vec![Vec::new(); flowgraph.nodes.len()];
+        for group in &flowgraph.common_causes {
+            for combination in group.combinations() {
+                let members: Vec<NodeId> =
+                    combination.iter().map(|&at| group.members[at]).collect();
+                members
+                    .iter()
+                    .for_each(|member| causes_of[member.0].push(causes.len()));
+                let chances: Vec<&Number> = members.iter().map(|m| &own_modes[m.0][0]).collect();
+                let places = combination.iter().map(|at| format!("_{}", at + 1));
+                let is_whole = members.len() == group.members.len();
+                causes.push(CommonCause {
+                    name: group.name.clone()
+                        + &if is_whole {
+                            String::new()
+                        } else {
+                            places.collect()
+                        },
+                    probability: group.share(members.len()) * mean(&chances),
+                    members,
+                });
+            }
+            for member in &group.members {
+                own_modes[member.0][0] = group.share(1) * own_modes[member.0][0].clone();
+            }
+        }
+        let words = identifiers(causes.iter().map(|cause| cause.name.as_str()));
+        Self {
+            causes,
+            words,
+            causes_of,
+            own_modes,
+        }
+    }
+
+    fn variable(&self, cause: usize) -> String {
+        format!("ccf_{}", self.words[cause])
+    }
+
+    fn heading(&self, cause: usize, flowgraph: &Flowgraph) -> String {
+        let members = self.causes[cause].members.iter();
+        let names: Vec<_> = members
+            .map(|&id| words::name(&flowgraph.node(id).name))
+            .collect();
+        format!("A common cause that fails {} at once", names.join(", "))
+    }
+}
+
+fn mean(numbers: &[&Number]) -> Number {
+    fn sum(numbers: &[&Number]) -> Number {
+        match numbers {
+            [number] => (*number).clone(),
+            _ => sum(&numbers[..numbers.len() / 2]) + sum(&numbers[numbers.len() / 2..]),
+        }
+    }
+    if numbers.iter().all(|number| *number == numbers[0]) {
+        numbers[0].clone()
+    } else {
+        sum(numbers) / Number::Constant(numbers.len() as f64)
+    }
+}
