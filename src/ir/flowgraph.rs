@@ -32,6 +32,48 @@ impl Flowgraph {
             .enumerate()
             .map(|(index, node)| (NodeId(index), node))
     }
+
+    /// The probability a step of each mode of a failure node, less what common causes take.
+    pub fn own_modes(&self, id: NodeId) -> Vec<Number> {
+        let modes = self.node(id).modes();
+        let mut groups = self.common_causes.iter();
+        match groups.find(|group| group.members.contains(&id)) {
+            Some(group) => vec![group.share(1) * modes[0].clone()],
+            None => modes.to_vec(),
+        }
+    }
+
+    /// One for each combination of each group.
+    pub fn common_failures(&self) -> Vec<CommonFailure> {
+        let mut failures = Vec::new();
+        for (index, group) in self.common_causes.iter().enumerate() {
+            for combination in group.combinations() {
+                let members: Vec<NodeId> = combination
+                    .iter()
+                    .map(|&each| group.members[each])
+                    .collect();
+                let chances = members.iter().map(|&id| self.node(id).modes()[0].clone());
+                let total = chances.fold(Number::Constant(0.0), |sum, chance| sum + chance);
+                let mean = total / Number::Constant(members.len() as f64);
+                failures.push(CommonFailure {
+                    group: index,
+                    probability: group.share(members.len()) * mean,
+                    members,
+                });
+            }
+        }
+        failures
+    }
+}
+
+/// An event that may happen at each step after the start, independently of everything else, and
+/// then fails those of its members that are still `OK`.
+#[derive(Clone, Debug)]
+pub struct CommonFailure {
+    /// An index into `common_causes`.
+    pub group: usize,
+    pub members: Vec<NodeId>,
+    pub probability: Number,
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +83,16 @@ pub struct Node {
     pub states: Vec<String>,
     pub kind: NodeKind,
     pub origin: Origin,
+}
+
+impl Node {
+    /// Empty unless it is a failure node.
+    pub fn modes(&self) -> &[Number] {
+        match &self.kind {
+            NodeKind::Failure { modes, .. } => modes,
+            _ => &[],
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
