@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test program uses a part")]
 
 pub mod checkers;
+pub mod flowgraph;
 pub mod tree;
 
 use std::path::{Path, PathBuf};
