@@ -1,1 +1,3 @@
 //! Decision diagrams. They know nothing of reliability.
+
+pub mod binary;

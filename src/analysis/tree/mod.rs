@@ -1,9 +1,11 @@
 //! The analyses of fault trees.
 
+mod structure;
+
 use super::{Failure, Findings, Optimisation, Options};
 use crate::ir::{Model, Query, TreeTarget};
 
-pub static OPTIMISATIONS: &[&Optimisation] = &[];
+pub static OPTIMISATIONS: &[&Optimisation] = &[&structure::SIMPLIFY, &structure::STATIC_MODULES, &structure::ORDER_RACE];
 
 pub fn analyse(
     model: &Model,

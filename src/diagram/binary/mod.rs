@@ -1,0 +1,18 @@
+//! Binary decision diagrams with complement edges, and zero-suppressed families of sets.
+//!
+//! [`Functions`] and [`Families`] build; [`Diagram`] and [`Family`] are the frozen results.
+
+mod families;
+mod family;
+mod functions;
+mod ranking;
+mod table;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use families::Families;
+pub use family::Family;
+pub use functions::{Diagram, Functions};
+pub use table::Edge;
+pub use weights::{Conditional, Weight};
