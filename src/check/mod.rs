@@ -1,11 +1,35 @@
 //! From files to a checked model: names, types, tables, loops and lints.
 
+mod checker;
+mod common_cause;
+mod distribution;
+mod formula;
+mod graph;
+pub mod index;
+mod load;
+mod loops;
+mod names;
+mod nodes;
+mod numbers;
+mod outline;
+mod query;
+mod scope;
+mod states;
+mod sweep;
+mod table;
+mod tree;
+mod unused;
+mod wording;
+
 use std::io;
 use std::path::Path;
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Find, Model, Time, Truncation};
 use crate::source::{Files, Sources};
+use crate::syntax;
+use checker::Checker;
+use outline::Outline;
 
 /// What the command line changes in a model.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +53,8 @@ pub struct Compilation {
     pub diagnostics: Vec<Diagnostic>,
     /// `None` exactly when a diagnostic is an error.
     pub model: Option<Model>,
+    /// Only `compile_with_index` builds one.
+    pub index: Option<index::Index>,
 }
 
 #[derive(Debug)]
@@ -44,6 +70,48 @@ pub fn compile(
     files: &dyn Files,
     overrides: &Overrides,
 ) -> Result<Compilation, CompileError> {
-    let _ = (path, files, overrides);
-    unimplemented!()
+    run(path, files, overrides, false)
+}
+
+/// Also records every definition and use of a name, even in a model with errors.
+pub fn compile_with_index(path: &Path, files: &dyn Files) -> Result<Compilation, CompileError> {
+    run(path, files, &Overrides::default(), true)
+}
+
+fn run(
+    path: &Path,
+    files: &dyn Files,
+    overrides: &Overrides,
+    indexed: bool,
+) -> Result<Compilation, CompileError> {
+    let mut sources = Sources::default();
+    let mut diagnostics = Vec::new();
+    let declarations = load::load(path, files, &mut sources, &mut diagnostics)
+        .map_err(CompileError::Unreadable)?;
+    let given: Vec<_> = overrides
+        .given
+        .iter()
+        .filter_map(|text| {
+            let file = sources.add("--given".into(), text.clone());
+            syntax::parse_formula(file, text, &mut diagnostics)
+        })
+        .collect();
+    let outline = Outline::new(&declarations, &mut diagnostics);
+    // What an override names may be among the text that has errors.
+    let outline_is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+
+    let mut checker = Checker::new(&sources, &outline, overrides, diagnostics, indexed);
+    checker.check(&given);
+    if let Some(misuse) = checker.misuse.take().filter(|_| outline_is_sound) {
+        return Err(CompileError::Usage(misuse));
+    }
+    let index = checker.index();
+    let (model, mut diagnostics) = checker.finish();
+    diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+    Ok(Compilation {
+        sources,
+        diagnostics,
+        model,
+        index,
+    })
 }

@@ -1,0 +1,357 @@
+//! Where each name is defined and used, for editors. A component's parts appear once, whatever
+//! the number of its instances.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::checker::Checker;
+use super::nodes::{DraftId, Signal};
+use super::outline::{Member, Namespace};
+use super::scope::{ItemId, Sort};
+use super::wording::figure;
+use crate::ir::{Law, NodeKind};
+use crate::source::Span;
+use crate::syntax::ast::{self, DeclarationKind};
+
+/// An index into `Index::symbols`.
+pub type SymbolId = usize;
+
+#[derive(Debug, Default)]
+pub struct Index {
+    pub symbols: Vec<Symbol>,
+    /// Each use of a name, in the order of their places. Definitions are not among them.
+    pub references: Vec<(Span, SymbolId)>,
+    pub tables: Vec<TableOutline>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SymbolKind {
+    /// A `param`, or a component's parameter that takes a number.
+    Param,
+    Type,
+    State,
+    /// A computed node, or a component's parameter that takes a node.
+    Node,
+    Random,
+    Failure,
+    Lag,
+    Constraint,
+    CommonCause,
+    Component,
+    Instance,
+    Query,
+    /// An event, or a component's parameter that takes an element.
+    Event,
+    Gate,
+}
+
+#[derive(Debug)]
+pub struct Symbol {
+    pub name: String,
+    pub kind: SymbolKind,
+    /// Of the name in its declaration.
+    pub span: Span,
+    /// Of the whole declaration.
+    pub extent: Span,
+    /// The component that declares it; for a state, the type or node that does.
+    pub parent: Option<SymbolId>,
+    pub doc: Option<String>,
+    /// Of a node, a lag or a type.
+    pub states: Vec<String>,
+    /// Its value, probability or rate, or else empty.
+    pub detail: String,
+    /// For an instance, its component.
+    pub component: Option<SymbolId>,
+    /// The nodes whose tables read it, or the gates that do.
+    pub readers: Vec<SymbolId>,
+}
+
+#[derive(Debug)]
+pub struct TableOutline {
+    /// From `{` to `}`.
+    pub body: Span,
+    /// The states of its node, or none where that is unknown.
+    pub results: Vec<String>,
+    /// Each heading, as in `V lag 1`, with its states.
+    pub columns: Vec<(String, Vec<String>)>,
+}
+
+/// What the passes record for the index.
+#[derive(Default)]
+pub(super) struct Uses {
+    /// From the place of a use to the place of the definition.
+    definitions: FxHashMap<Span, Span>,
+    tables: FxHashMap<Span, TableOutline>,
+}
+
+impl Checker<'_> {
+    pub(super) fn note_use(&mut self, used: Span, defined: Span) {
+        if let Some(uses) = &mut self.uses {
+            uses.definitions.entry(used).or_insert(defined);
+        }
+    }
+
+    pub(super) fn note_table(
+        &mut self,
+        table: &ast::Table,
+        node: Option<DraftId>,
+        signals: &[Option<Signal>],
+    ) {
+        let Some(mut uses) = self.uses.take() else {
+            return;
+        };
+        uses.tables.entry(table.body).or_insert_with(|| {
+            let column = |(column, signal): (_, &Option<Signal>)| {
+                (
+                    self.heading(column),
+                    self.state_names(signal.map(|signal| signal.node)),
+                )
+            };
+            TableOutline {
+                body: table.body,
+                results: self.state_names(node),
+                columns: table.columns.iter().zip(signals).map(column).collect(),
+            }
+        });
+        self.uses = Some(uses);
+    }
+
+    fn state_names(&self, node: Option<DraftId>) -> Vec<String> {
+        node.and_then(|node| self.states(node))
+            .map_or_else(Vec::new, |states| states.names.clone())
+    }
+
+    pub(super) fn index(&mut self) -> Option<Index> {
+        let uses = self.uses.take()?;
+        let mut symbols: Vec<Symbol> = Vec::new();
+        let mut defined_at: FxHashMap<Span, SymbolId> = FxHashMap::default();
+        let mut tables = Vec::new();
+        let mut seen = FxHashSet::default();
+        for item in (0..self.items.len()).filter(|&item| seen.insert(self.span_of(item))) {
+            let body = &self.outline.bodies[self.scopes[self.items[item].scope].body];
+            let parent = body
+                .component
+                .and_then(|component| defined_at.get(&component.name.span).copied());
+            let Some(symbol) = self.symbol(item, parent) else {
+                tables.push(item);
+                continue;
+            };
+            let owner = symbols.len();
+            symbols.push(symbol);
+            symbols.extend(
+                own_states(self.items[item].member)
+                    .into_iter()
+                    .map(|state| plain_symbol(state, SymbolKind::State, state.span, Some(owner))),
+            );
+            defined_at.extend((owner..symbols.len()).map(|id| (symbols[id].span, id)));
+        }
+        let meaning = |used: Span| defined_at.get(uses.definitions.get(&used)?).copied();
+        for item in tables {
+            if let Some(node) = meaning(self.span_of(item)) {
+                let docs: Vec<_> = symbols[node]
+                    .doc
+                    .take()
+                    .into_iter()
+                    .chain(self.origin(item).doc)
+                    .collect();
+                symbols[node].doc = (!docs.is_empty()).then(|| docs.join("\n"));
+            }
+        }
+        for member in self.outline.bodies.iter().flat_map(|body| &body.members) {
+            let last = |path: &ast::Path| meaning(path.segments.last()?.span);
+            let (reader, read): (_, Vec<_>) = match member.kind() {
+                Some(DeclarationKind::Table(table)) => (
+                    meaning(table.node.span),
+                    table
+                        .columns
+                        .iter()
+                        .filter_map(|column| last(&column.node))
+                        .collect(),
+                ),
+                Some(DeclarationKind::Lag(lag)) => (
+                    defined_at.get(&lag.name.span).copied(),
+                    last(&lag.node).into_iter().collect(),
+                ),
+                Some(DeclarationKind::Gate(gate)) => {
+                    let input = |argument: &ast::Expr| {
+                        if let ast::ExprKind::Name(path) = &argument.kind {
+                            last(path)
+                        } else {
+                            None
+                        }
+                    };
+                    (
+                        defined_at.get(&gate.name.span).copied(),
+                        gate.arguments.iter().filter_map(input).collect(),
+                    )
+                }
+                Some(DeclarationKind::Instance(instance)) => {
+                    if let Some(&symbol) = defined_at.get(&instance.name.span) {
+                        symbols[symbol].component = meaning(instance.component.span);
+                    }
+                    continue;
+                }
+                _ => continue,
+            };
+            for read in read {
+                let readers = &mut symbols[read].readers;
+                readers.extend(reader.filter(|reader| readers.last() != Some(reader)));
+            }
+        }
+        let mut references: Vec<_> = uses
+            .definitions
+            .keys()
+            .filter_map(|&used| Some((used, meaning(used)?)))
+            .collect();
+        references.sort_unstable();
+        let mut tables: Vec<_> = uses.tables.into_values().collect();
+        tables.sort_by_key(|table| table.body);
+        Some(Index {
+            symbols,
+            references,
+            tables,
+        })
+    }
+
+    fn symbol(&self, item: ItemId, parent: Option<SymbolId>) -> Option<Symbol> {
+        let member = self.items[item].member;
+        let (namespace, name) = member.name()?;
+        let kind = match (namespace, self.items[item].sort, member.kind()) {
+            (Namespace::Table, ..) => return None,
+            (Namespace::Type, ..) => SymbolKind::Type,
+            (Namespace::Component, ..) => SymbolKind::Component,
+            (Namespace::Constraint, ..) => SymbolKind::Constraint,
+            (Namespace::CommonCause, ..) => SymbolKind::CommonCause,
+            (Namespace::Query, ..) => SymbolKind::Query,
+            (.., Some(DeclarationKind::Random(_))) => SymbolKind::Random,
+            (.., Some(DeclarationKind::Failure(_))) => SymbolKind::Failure,
+            (.., Some(DeclarationKind::Lag(_))) => SymbolKind::Lag,
+            (.., Some(DeclarationKind::Gate(_))) => SymbolKind::Gate,
+            (_, Sort::Number, _) => SymbolKind::Param,
+            (_, Sort::Element, _) => SymbolKind::Event,
+            (_, Sort::Instance, _) => SymbolKind::Instance,
+            _ => SymbolKind::Node,
+        };
+        let extent = match member {
+            Member::Parameter(_) => name.span,
+            Member::Declared(declaration) => declaration.span,
+        };
+        let node = self.nodes.signals.get(&item).map(|signal| signal.node);
+        let states = match kind {
+            SymbolKind::Type => own_states(member)
+                .into_iter()
+                .map(|state| state.text.clone())
+                .collect(),
+            _ => self.state_names(node),
+        };
+        let detail = member
+            .kind()
+            .and_then(|_| self.detail(item, node, &states))
+            .unwrap_or_default();
+        Some(Symbol {
+            doc: self.origin(item).doc,
+            states,
+            detail,
+            ..plain_symbol(name, kind, extent, parent)
+        })
+    }
+
+    fn detail(&self, item: ItemId, node: Option<DraftId>, states: &[String]) -> Option<String> {
+        let value = |number| figure(self.value(number));
+        let shares = |weights: &mut dyn Iterator<Item = (usize, _)>| {
+            super::wording::joined(
+                weights.filter_map(|(state, weight)| {
+                    Some(format!("{}: {}", states.get(state)?, value(weight)))
+                }),
+                ", ",
+            )
+        };
+        let distribution = |distribution| match distribution {
+            &crate::ir::Distribution::Weighted(ref weights) => {
+                shares(&mut weights.iter().map(|(state, weight)| (*state, weight)))
+            }
+            crate::ir::Distribution::Any => "any state".to_owned(),
+        };
+        Some(match self.items[item].sort {
+            Sort::Number => format!("value {}", value(self.numbers.of_item.get(&item)?)),
+            Sort::Element => match self.elements.drafts[*self.elements.of_item.get(&item)?]
+                .law
+                .as_ref()?
+            {
+                Law::Probability(chance) => format!("probability {}", value(chance)),
+                Law::Rate { rate, .. } => format!("rate {}", value(rate)),
+            },
+            _ => match self.nodes.drafts[node?]
+                .kind
+                .as_ref()
+                .filter(|_| self.nodes.drafts[node.unwrap_or(0)].item == item)?
+            {
+                NodeKind::Computed { init, .. } => {
+                    format!("at the start, {}", distribution(init.as_ref()?))
+                }
+                NodeKind::Random { each_step, .. } => {
+                    format!("at each step, {}", distribution(each_step))
+                }
+                NodeKind::Failure { modes, .. } => {
+                    format!("probability per step, {}", shares(&mut (1..).zip(modes)))
+                }
+            },
+        })
+    }
+}
+
+fn plain_symbol(
+    name: &ast::Name,
+    kind: SymbolKind,
+    extent: Span,
+    parent: Option<SymbolId>,
+) -> Symbol {
+    Symbol {
+        name: name.text.clone(),
+        kind,
+        span: name.span,
+        extent,
+        parent,
+        doc: None,
+        states: Vec::new(),
+        detail: String::new(),
+        component: None,
+        readers: Vec::new(),
+    }
+}
+
+/// The states that a member spells out itself.
+fn own_states<'a>(member: Member<'a>) -> Vec<&'a ast::Name> {
+    use ast::Type::Inline;
+    match (member, member.kind()) {
+        (
+            Member::Parameter(ast::Parameter {
+                kind: Inline(states),
+                ..
+            }),
+            _,
+        )
+        | (_, Some(DeclarationKind::Type(ast::TypeDefinition { states, .. })))
+        | (
+            _,
+            Some(DeclarationKind::Node(ast::Node {
+                states: Inline(states),
+                ..
+            })),
+        )
+        | (
+            _,
+            Some(DeclarationKind::Random(ast::Random {
+                states: Inline(states),
+                ..
+            })),
+        ) => states.iter().collect(),
+        (
+            _,
+            Some(DeclarationKind::Failure(ast::Failure {
+                modes: ast::Modes::Named(modes),
+                ..
+            })),
+        ) => modes.entries.iter().map(|(mode, _)| mode).collect(),
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,204 @@
+//! The shapes that give a tree no meaning: cycles, ill-formed spares and misplaced negation.
+
+use rustc_hash::FxHashMap;
+
+use crate::check::checker::Checker;
+use crate::check::{graph, wording};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::tree as codes;
+use crate::ir::GateKind;
+use crate::source::Span;
+use crate::syntax::ast::{self, DeclarationKind};
+
+impl Checker<'_> {
+    pub(super) fn check_structure(&mut self, cycles: &[Vec<usize>]) {
+        cycles.iter().for_each(|cycle| self.report_cycle(cycle));
+        self.check_negations();
+        if cycles.is_empty() {
+            let spare_gates = self.gates_where(|kind| kind == GateKind::Spare);
+            self.check_primaries(&spare_gates);
+            self.check_subtrees(&spare_gates);
+            self.check_dormancies(&spare_gates);
+            // Gates that share a spare compete for it.
+            for gate in spare_gates {
+                let ties = self
+                    .inputs(gate)
+                    .skip(1)
+                    .map(|(spare, _)| vec![gate, spare])
+                    .collect::<Vec<_>>();
+                self.elements.ties.extend(ties);
+            }
+        }
+    }
+
+    fn gates_where(&self, wanted: impl Fn(GateKind) -> bool) -> Vec<usize> {
+        let drafts = &self.elements.drafts;
+        (0..drafts.len())
+            .filter(|&gate| {
+                drafts[gate].gate.is_some_and(&wanted) && self.is_real(drafts[gate].item)
+            })
+            .collect()
+    }
+
+    fn inputs(&self, gate: usize) -> impl Iterator<Item = (usize, Span)> + use<> {
+        let draft = &self.elements.drafts[gate];
+        draft
+            .inputs
+            .clone()
+            .into_iter()
+            .zip(draft.input_spans.clone())
+    }
+
+    fn element_name(&self, element: usize) -> String {
+        self.full_name(self.elements.drafts[element].item)
+    }
+
+    fn report_at(&mut self, element: usize, diagnostic: Diagnostic) {
+        self.report(
+            self.items[self.elements.drafts[element].item].scope,
+            diagnostic,
+        );
+    }
+
+    /// `root` and what lies below it, leaving out and adding to what is `marked`.
+    fn below(&self, root: usize, marked: &mut [bool]) -> Vec<usize> {
+        graph::mark([root], marked, |element| {
+            &self.elements.drafts[element].inputs
+        })
+    }
+
+    fn report_cycle(&mut self, cycle: &[usize]) {
+        let names: Vec<_> = cycle.iter().map(|&gate| self.element_name(gate)).collect();
+        let Some((_, span)) = self
+            .inputs(cycle[0])
+            .find(|&(input, _)| input == cycle[1 % cycle.len()])
+        else {
+            return;
+        };
+        let diagnostic = Diagnostic::new(
+            &codes::CYCLE,
+            span,
+            format!("a gate is its own input: {}", wording::round_trip(&names)),
+        )
+        .help("remove one of these inputs; for failures that cause each other, use a dependency");
+        self.report_at(cycle[0], diagnostic);
+    }
+
+    fn check_negations(&mut self) {
+        let mut ordered = std::mem::take(&mut self.elements.ordered);
+        for gate in self.gates_where(GateKind::is_dynamic) {
+            ordered.extend(
+                self.inputs(gate)
+                    .map(|(input, span)| (input, span, "an input of a dynamic gate")),
+            );
+        }
+        let mut seen = vec![false; self.elements.drafts.len()];
+        for (root, span, role) in ordered {
+            for element in self.below(root, &mut seen) {
+                let draft = &self.elements.drafts[element];
+                if matches!(draft.gate, Some(GateKind::Not | GateKind::Xor)) {
+                    let message = format!(
+                        "`{}` can stop being failed, so it cannot be part of {role}",
+                        self.element_name(element)
+                    );
+                    let diagnostic = Diagnostic::new(
+                        &codes::NEGATION_IN_DYNAMIC_PART,
+                        self.span_of(draft.item),
+                        message,
+                    )
+                    .related(span, format!("this is {role}"))
+                    .help("use `not` and `xor` only above the dynamic parts of a tree");
+                    self.report_at(element, diagnostic);
+                }
+            }
+        }
+    }
+
+    fn check_primaries(&mut self, spare_gates: &[usize]) {
+        let mut primaries = FxHashMap::default();
+        for &gate in spare_gates {
+            let Some((primary, span)) = self.inputs(gate).next() else {
+                continue;
+            };
+            if let Some((other, first)) = primaries.insert(primary, (gate, span)) {
+                let [primary, other, this] =
+                    [primary, other, gate].map(|element| self.element_name(element));
+                let diagnostic = Diagnostic::new(
+                    &codes::BAD_SPARE,
+                    span,
+                    format!("`{primary}` is the primary of both `{other}` and `{this}`"),
+                )
+                .related(first, format!("`{other}` starts on it here"))
+                .help(
+                    "a unit serves one gate at a time, so give each gate a first input of its own",
+                );
+                self.report_at(gate, diagnostic);
+            }
+        }
+    }
+
+    /// Each input of a spare gate is claimed and woken as a whole, down to the next spare gates.
+    fn check_subtrees(&mut self, spare_gates: &[usize]) {
+        let mut owners: Vec<Option<(usize, Span)>> = vec![None; self.elements.drafts.len()];
+        for &gate in spare_gates {
+            for (root, span) in self.inputs(gate) {
+                let mut pending = vec![root];
+                while let Some(element) = pending.pop() {
+                    let draft = &self.elements.drafts[element];
+                    match owners[element] {
+                        None => {
+                            owners[element] = Some((root, span));
+                            pending.extend(
+                                draft
+                                    .inputs
+                                    .iter()
+                                    .filter(|_| draft.gate != Some(GateKind::Spare)),
+                            );
+                        }
+                        Some((owner, _)) if owner == root => {}
+                        Some((owner, first)) => {
+                            let [root, owner, element] =
+                                [root, owner, element].map(|element| self.element_name(element));
+                            let message = format!(
+                                "`{root}` and `{owner}` are inputs of spare gates, and both hold `{element}`"
+                            );
+                            let diagnostic = Diagnostic::new(&codes::BAD_SPARE, span, message)
+                                .related(first, "the other is here")
+                                .help(format!("each is claimed as a whole; take `{element}` out of them, and let it fail them through a dependency"));
+                            self.report_at(gate, diagnostic);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn check_dormancies(&mut self, spare_gates: &[usize]) {
+        let mut seen = vec![false; self.elements.drafts.len()];
+        for &gate in spare_gates {
+            for (spare, span) in self.inputs(gate).skip(1) {
+                for element in self.below(spare, &mut seen) {
+                    let kind = self.items[self.elements.drafts[element].item].member.kind();
+                    let Some(DeclarationKind::Event(ast::Event {
+                        name,
+                        rate: Some(_),
+                        dormancy: None,
+                        ..
+                    })) = kind
+                    else {
+                        continue;
+                    };
+                    let role = if element == spare {
+                        "a spare"
+                    } else {
+                        "part of a spare"
+                    };
+                    let diagnostic = Diagnostic::new(&codes::NO_DORMANCY, name.span, format!("`{}` is {role}, but states no dormancy", name.text))
+                        .related(span, "the spare is named here")
+                        .help("add `dormancy 0` for a cold spare, `dormancy 1` for a hot one, or a share between");
+                    self.report_at(element, diagnostic);
+                }
+            }
+        }
+    }
+}
