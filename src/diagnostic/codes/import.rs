@@ -1,3 +1,166 @@
 //! Codes 04xx: encodings, sheets, Galileo and Open-PSA.
 
-codes! {}
+/// An Open-PSA file whose one gate reads the event `a`, which `$data` defines.
+macro_rules! open_psa {
+    ($data:literal) => {
+        concat!(
+            "<opsa-mef>\n",
+            "  <define-fault-tree name=\"plant\">\n",
+            "    <define-gate name=\"top\"><event name=\"a\"/></define-gate>\n",
+            "  </define-fault-tree>\n",
+            $data,
+            "</opsa-mef>\n"
+        )
+    };
+}
+
+codes! {
+    NOT_TEXT = "E0401", "the file is not text",
+    "The file is binary, or its bytes are not in the encoding that it declares. dfmc reads UTF-8, \
+     UTF-16 and Windows-1252, and the encoding that an XML file names. Save the file as plain \
+     text in UTF-8.",
+    "check model.dfm", ["model.dfm" => "{\\rtf1 event a prob 0.1;}\n"];
+
+    GUESSED_ENCODING = "W0402", "the encoding is a guess",
+    "The file is neither UTF-8 nor UTF-16, so it is read as Windows-1252, the usual code page in \
+     western Europe and the Americas. From any other code page, letters outside ASCII come out \
+     wrong. Save the file in UTF-8. The example's declaration names no known encoding, with the \
+     same effect.",
+    "check tree.xml", ["tree.xml" => concat!(
+        "<?xml version=\"1.0\" encoding=\"ANSI\"?>\n",
+        open_psa!("  <define-basic-event name=\"a\"><label>Kühler</label><float value=\"0.1\"/></define-basic-event>\n"))];
+
+    UNSUPPORTED = "E0403", "the construct is not supported",
+    "The file uses something that its format allows and dfmc does not analyse, such as repair or \
+     an event tree. Leaving it out would change the result, so the file is refused. Remove it, or \
+     model it with what dfmc has.",
+    "check tree.dft", ["tree.dft" => "toplevel \"A\";\n\"A\" lambda=0.1 repair=2;\n"];
+
+    TOO_LARGE = "E0404", "an imported file passes a limit",
+    "XML nesting, elements, entities and includes, Galileo values and workbooks have limits, far \
+     above real use, so that a damaged or hostile file cannot take all the memory. Check what \
+     wrote the file.",
+    "check tree.xml", ["tree.xml" => "<!DOCTYPE opsa-mef [
+  <!ENTITY a \"0123456789012345678901234567890123456789\">
+  <!ENTITY b \"&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;&a;\">
+  <!ENTITY c \"&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;&b;\">
+  <!ENTITY d \"&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;&c;\">
+  <!ENTITY e \"&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;&d;\">
+  <!ENTITY f \"&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;&e;\">
+]>
+<opsa-mef name=\"&f;\"/>
+"];
+
+    ASSUMED_VALUE = "W0405", "a missing value takes its format's default",
+    "A warm spare with no `dorm` is hot, and a house event with no value is false. Either changes \
+     the result, so state the value.",
+    "check tree.dft", ["tree.dft" =>
+    "toplevel \"S\";\n\"S\" wsp \"A\" \"B\";\n\"A\" lambda=1;\n\"B\" lambda=1;\n"];
+
+    AMBIGUOUS_INPUT = "W0406", "tools read this input in different ways",
+    "An input that a voting or parity gate lists twice counts twice. A dependency or restriction \
+     that is listed as an input is left out. Remove the input, so that every tool agrees.",
+    "check tree.dft", ["tree.dft" =>
+    "toplevel \"V\";\n\"V\" 2of3 \"A\" \"B\" \"A\";\n\"A\" lambda=1;\n\"B\" lambda=1;\n"];
+
+    GALILEO_SYNTAX = "E0410", "a Galileo statement is malformed",
+    "A statement is `toplevel \"T\";`, `param x;`, a gate such as `\"G\" and \"A\" \"B\";`, or an \
+     event such as `\"A\" lambda=0.1 dorm=0.5;`.",
+    "check tree.dft", ["tree.dft" =>
+    "toplevel \"G\";\n\"G\" and \"A\" \"B\"\n\"A\" lambda=1;\n\"B\" lambda=1;\n"];
+
+    GALILEO_STRUCTURE = "E0411", "the statements of a Galileo file do not fit together",
+    "A file has one `toplevel`, defines each name once, and gives a `2of3` gate three inputs. A \
+     dependency or restriction cannot be the top element, a trigger or a dependent.",
+    "check tree.dft", ["tree.dft" =>
+    "toplevel \"V\";\n\"V\" 2of3 \"A\" \"B\";\n\"A\" lambda=1;\n\"B\" lambda=1;\n"];
+
+    DORMANCY_CONFLICT = "E0412", "spare gates disagree on an event's dormancy",
+    "An event with no `dorm` is cold under `csp`, and hot under `hsp` or `wsp`. Under both it has \
+     no default. Give it a `dorm`.",
+    "check tree.dft", ["tree.dft" => "toplevel \"T\";
+\"T\" and \"X\" \"Y\";
+\"X\" csp \"A\" \"S\";
+\"Y\" hsp \"B\" \"S\";
+\"A\" lambda=1;
+\"B\" lambda=1;
+\"S\" lambda=1;
+"];
+
+    DORMANCY_OVERRIDES = "W0413", "a stated dormancy contradicts its spare gate",
+    "`csp` implies a dormancy of 0 and `hsp` one of 1, but this spare states another, which is \
+     the one used. Make the gate a `wsp`, or remove the `dorm`.",
+    "check tree.dft", ["tree.dft" =>
+    "toplevel \"S\";\n\"S\" csp \"A\" \"B\";\n\"A\" lambda=1;\n\"B\" lambda=1 dorm=0.5;\n"];
+
+    XML_SYNTAX = "E0420", "the file is not well-formed XML",
+    "Every tag must be closed in order, and every attribute quoted. Open-PSA has text only inside \
+     `<label>`.",
+    "check tree.xml", ["tree.xml" =>
+    open_psa!("  <define-basic-event name=\"a\"><float value=\"0.1\"></define-basic-event>\n")];
+
+    OPEN_PSA_STRUCTURE = "E0421", "the XML is not valid Open-PSA",
+    "An element is unknown or out of place, lacks an attribute, has a malformed value, or holds \
+     the wrong number of elements.",
+    "check tree.xml", ["tree.xml" =>
+    open_psa!("  <define-basic-event name=\"a\"><float value=\"0,1\"/></define-basic-event>\n")];
+
+    BAD_INCLUDE = "E0422", "an included file cannot be read",
+    "The file is missing or unreadable, or it includes itself. Its path is relative to the file \
+     that names it.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <include file=\"data.xml\"/>\n")];
+
+    NO_PROBABILITY = "E0423", "a basic event has no probability",
+    "dfmc ranks sets by probability and assumes none. Give the event an expression. Which sets \
+     are minimal does not depend on it.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\"/>\n")];
+
+    NEEDS_ONE_TIME = "E0424", "an expression needs a single mission time",
+    "`<exponential>` with the mission time is a constant rate, which holds at every time. Any \
+     other use of the mission time can be evaluated at one time only: give a single `--time`, \
+     and do not ask for `mttf`.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    <mul><float value=\"1e-5\"/><system-mission-time/></mul>
+  </define-basic-event>\n")];
+
+    FIXED_AT_MISSION_TIME = "W0425", "probabilities are fixed at the mission time",
+    "An expression uses the mission time in another way than as a constant rate, so its event \
+     gets the probability that it has at `--time`. The results are right for that time. An \
+     export does not hold for any other.",
+    "analyze tree.xml --time 100", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    <mul><float value=\"1e-5\"/><system-mission-time/></mul>
+  </define-basic-event>\n")];
+
+    MEAN_USED = "W0426", "an uncertain value is replaced by its mean",
+    "dfmc gives point estimates. It reads a random deviate as its mean, and does not propagate \
+     the uncertainty.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    <uniform-deviate><float value=\"0.1\"/><float value=\"0.3\"/></uniform-deviate>
+  </define-basic-event>\n")];
+
+    RATE_SHARED = "W0427", "common cause factors are applied to a rate",
+    "Open-PSA gives each combination of members a share of their probability. Without a single \
+     mission time, dfmc gives it that share of their rate. The two agree while the rate times \
+     the time is small. With a single `--time` and no `mttf`, dfmc follows Open-PSA.",
+    "check tree.xml", ["tree.xml" => "<opsa-mef>
+  <define-fault-tree name=\"plant\">
+    <define-gate name=\"top\"><and><event name=\"a\"/><event name=\"b\"/></and></define-gate>
+  </define-fault-tree>
+  <define-CCF-group name=\"pumps\" model=\"beta-factor\">
+    <members><basic-event name=\"a\"/><basic-event name=\"b\"/></members>
+    <distribution>
+      <exponential><float value=\"1e-4\"/><system-mission-time/></exponential>
+    </distribution>
+    <factor><float value=\"0.1\"/></factor>
+  </define-CCF-group>
+</opsa-mef>
+"];
+
+    UNIT_NOT_CONVERTED = "W0428", "a unit is not converted",
+    "Open-PSA's units are labels, and values are used as they stand. Give every rate and time, \
+     `--time` included, in one unit of time.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    <exponential><parameter name=\"lambda\"/><system-mission-time/></exponential>
+  </define-basic-event>
+  <define-parameter name=\"lambda\" unit=\"fit\"><float value=\"20\"/></define-parameter>\n")];
+}

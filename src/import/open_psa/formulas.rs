@@ -1,0 +1,131 @@
+//! Boolean formulas. Each nested one becomes a gate of its own.
+
+use super::definitions::Kind;
+use super::xml::{Element, Parsed};
+use super::{Reader, arguments, boolean, invalid, required, whole_number};
+use crate::import::build::{self, word};
+use crate::syntax::ast::Name;
+
+const EVENTS: [Kind; 4] = [Kind::Gate, Kind::BasicEvent, Kind::Member, Kind::HouseEvent];
+
+impl Reader<'_> {
+    /// Declares the gate `name` as `formula`. Gates made on the way are named after `owner`.
+    pub(super) fn gate(
+        &mut self,
+        name: Name,
+        formula: &Element,
+        owner: &str,
+        scope: &str,
+    ) -> Parsed<()> {
+        let span = formula.span;
+        let tag = formula.tag.as_str();
+        let helper = |reader: &mut Self, kind: &str, least: Option<usize>, inputs: Vec<Name>| {
+            let name = reader.output.fresh(format!("{owner}_{kind}"), span);
+            let kind = word(kind, span);
+            reader.output.gate(name.clone(), kind, least, inputs);
+            name
+        };
+        let mut inputs = self.inputs(formula, owner, scope)?;
+        match tag {
+            "and" | "or" | "nand" | "nor" => build::drop_repeats(&mut inputs),
+            "imply" => {}
+            _ => self
+                .output
+                .count_repeats(&name, &mut inputs, self.diagnostics),
+        }
+        let (kind, least, inputs) = match tag {
+            "and" | "or" | "not" | "xor" => (tag, None, inputs),
+            "nand" => ("not", None, vec![helper(self, "and", None, inputs)]),
+            "nor" => ("not", None, vec![helper(self, "or", None, inputs)]),
+            "iff" => ("not", None, vec![helper(self, "xor", None, inputs)]),
+            "imply" => {
+                let premise = vec![inputs.remove(0)];
+                inputs.insert(0, helper(self, "not", None, premise));
+                ("or", None, inputs)
+            }
+            "atleast" => match whole_number(required(formula, "min")?)? {
+                0 => ("and", None, Vec::new()),
+                least => ("atleast", Some(least), inputs),
+            },
+            "cardinality" => {
+                let least = whole_number(required(formula, "min")?)?;
+                let most = whole_number(required(formula, "max")?)?;
+                if least > most {
+                    return Err(invalid(span, "`min` is above `max`", "swap them"));
+                }
+                let mut bounds = Vec::new();
+                if least > 0 {
+                    bounds.push(helper(self, "atleast", Some(least), inputs.clone()));
+                }
+                if most < inputs.len() {
+                    let too_many = helper(self, "atleast", Some(most + 1), inputs);
+                    bounds.push(helper(self, "not", None, vec![too_many]));
+                }
+                ("and", None, bounds)
+            }
+            "constant" if boolean(formula)? => ("and", None, inputs),
+            // A false constant has no input, and a bare reference has one.
+            _ => ("or", None, inputs),
+        };
+        self.output.gate(name, word(kind, span), least, inputs);
+        Ok(())
+    }
+
+    fn inputs(&mut self, formula: &Element, owner: &str, scope: &str) -> Parsed<Vec<Name>> {
+        if let Some(name) = self.reference(formula, scope)? {
+            return Ok(vec![name]);
+        }
+        let count = match formula.tag.as_str() {
+            "constant" => 0..=0,
+            "not" => 1..=1,
+            "iff" | "imply" => 2..=2,
+            "and" | "or" | "nand" | "nor" | "xor" | "atleast" | "cardinality" => 1..=usize::MAX,
+            other => {
+                let help = "use and, or, not, xor, nand, nor, iff, imply, atleast, cardinality, \
+                            constant, or a reference to an event";
+                return Err(invalid(formula.span, format!("`<{other}>` is no formula"), help));
+            }
+        };
+        let input = |argument: &Element| {
+            if let Some(name) = self.reference(argument, scope)? {
+                return Ok(name);
+            }
+            let wish = format!("{owner}_{}", argument.tag);
+            let name = self.output.fresh(wish, argument.span);
+            self.gate(name.clone(), argument, owner, scope)?;
+            Ok(name)
+        };
+        arguments(formula, count)?.into_iter().map(input).collect()
+    }
+
+    /// The model's name for what `element` refers to, if it is a reference. A name that is not
+    /// defined stays as it is, for the checker to find in another file or to report.
+    fn reference(&mut self, element: &Element, scope: &str) -> Parsed<Option<Name>> {
+        let stated = match element.tag.as_str() {
+            "event" => element.attribute("type").map_or("event", |kind| &kind.text),
+            tag @ ("gate" | "basic-event" | "house-event") => tag,
+            _ => return Ok(None),
+        };
+        let kinds: &[Kind] = match stated {
+            "gate" => &[Kind::Gate],
+            "basic-event" => &[Kind::BasicEvent, Kind::Member],
+            "house-event" => &[Kind::HouseEvent],
+            _ => &EVENTS,
+        };
+        arguments(element, 0..=0)?;
+        let name = required(element, "name")?;
+        if let Some(index) = self.definitions.find(&name.text, scope, kinds) {
+            self.referenced[index] = true;
+            return Ok(Some(word(&self.definitions.all[index].name.text, name.span)));
+        }
+        if let Some(index) = self.definitions.find(&name.text, scope, &EVENTS) {
+            let message = format!("`{}` is not a {}", name.text, stated.replace('-', " "));
+            let error = invalid(name.span, message, "correct the name, or use `<event>`");
+            let definition = self.definitions.all[index].element.span;
+            return Err(Box::new(error.related(definition, "it is defined here")));
+        }
+        // No generated gate may take the name, and so answer for it.
+        self.output.reserve(&name.text);
+        Ok(Some(name.clone()))
+    }
+}
