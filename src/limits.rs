@@ -24,3 +24,7 @@ pub const XML_ELEMENTS: usize = 4_000_000;
 pub const XML_INCLUDES: usize = 10_000;
 /// Text that the entities of one XML file expand to.
 pub const XML_ENTITY_BYTES: usize = 8 << 20;
+/// All the parts of a workbook, unpacked.
+pub const WORKBOOK_BYTES: u64 = 256 << 20;
+/// As in Excel.
+pub const SHEET_COLUMNS: usize = 16_384;

@@ -42,6 +42,15 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// Decoded, without a byte-order mark. A workbook's text is its sheet written as CSV.
     pub text: String,
+    /// Set where the text is a table of cells.
+    pub sheet: Option<Sheet>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    /// Its name in the workbook, or the name of the CSV file.
+    pub name: String,
+    pub delimiter: char,
 }
 
 /// Every text that one compilation read, the main file first.
@@ -52,8 +61,13 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, path: PathBuf, text: String) -> FileId {
-        self.files.push(SourceFile { path, text });
+        let sheet = None;
+        self.files.push(SourceFile { path, text, sheet });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn mark_sheet(&mut self, id: FileId, sheet: Sheet) {
+        self.files[id.0 as usize].sheet = Some(sheet);
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {

@@ -4,6 +4,7 @@ mod build;
 mod encoding;
 mod galileo;
 mod open_psa;
+mod sheet;
 
 use std::path::{Path, PathBuf};
 
@@ -11,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Files, Sources};
 use crate::syntax::ast;
 pub use encoding::{Encoding, decode};
+pub use sheet::{locate_in_sheets, read_sheet};
 
 /// What an Open-PSA model needs beyond the text of its first file.
 pub struct Context<'a> {

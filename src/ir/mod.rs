@@ -7,6 +7,7 @@ mod flowgraph;
 mod number;
 mod query;
 mod tree;
+mod tree_common_cause;
 
 pub use common_cause::*;
 pub use flowgraph::*;

@@ -46,6 +46,14 @@ impl Number {
         match self {
             Self::Constant(value) => *value,
             Self::Param(id) => values.0[id.0],
+            // `1 - e ^ -x` would lose a small `x` to rounding.
+            Self::Binary(one, Operator::Subtract, power)
+                if let (Self::Constant(1.0), Self::Binary(base, Operator::Power, exponent)) =
+                    (&**one, &**power)
+                    && **base == Self::Constant(std::f64::consts::E) =>
+            {
+                0.0 - exponent.value(values).exp_m1()
+            }
             Self::Binary(left, operator, right) => {
                 operator.apply(left.value(values), right.value(values))
             }

@@ -14,6 +14,18 @@ macro_rules! open_psa {
     };
 }
 
+/// A flowgraph whose one table is in `$file`.
+macro_rules! lamp_from {
+    ($file:literal) => {
+        concat!(
+            "random power: bool = uniform;\n",
+            "node lamp: { on, off };\n",
+            "table lamp from \"", $file, "\";\n",
+            "query dark { top: lamp(0) = off; start: 0; }\n"
+        )
+    };
+}
+
 codes! {
     NOT_TEXT = "E0401", "the file is not text",
     "The file is binary, or its bytes are not in the encoding that it declares. dfmc reads UTF-8, \
@@ -163,4 +175,28 @@ codes! {
     <exponential><parameter name=\"lambda\"/><system-mission-time/></exponential>
   </define-basic-event>
   <define-parameter name=\"lambda\" unit=\"fit\"><float value=\"20\"/></define-parameter>\n")];
+
+    UNREADABLE_SHEET = "E0440", "the sheet cannot be read",
+    "A table is read from a CSV file or an .xlsx workbook. Of several sheets, dfmc takes the one \
+     whose output is the table's node; where that leaves a doubt, name it, as in \
+     `table V from \"plant.xlsx\" sheet \"Valve\";`.",
+    "check model.dfm", ["model.dfm" => lamp_from!("lamp.xlsx"), "lamp.xlsx" => "Node,lamp,power\n"];
+
+    SHEET_HEADING = "E0441", "a sheet's heading is missing or malformed",
+    "A sheet has a row that begins `Node` and names the output and then each input, and under it \
+     a row that begins `Time lag` and gives each input's lag, 0 for none.",
+    "check model.dfm", ["model.dfm" => lamp_from!("lamp.csv"), "lamp.csv" => "Node,lamp,power\n,on,true\n,off,false\n"];
+
+    SHEET_CELL = "E0442", "a cell of a sheet is empty or out of place",
+    "An empty cell could mean any state or the state above it, so dfmc does not guess. Write a \
+     state, several as `a | b`, or `_` for any. A merged cell fills only its first row. A column \
+     of remarks must be headed `Notes`.",
+    "check model.dfm", ["model.dfm" => lamp_from!("lamp.csv"),
+    "lamp.csv" => "Node,lamp,power\nTime lag,,0\n,on,true\n,off,\n"];
+
+    SHEET_ROW_IGNORED = "W0443", "a row of a sheet is ignored",
+    "The row has text beside the table and nothing in the table's own columns. If it is meant as \
+     a row of the table, put each state in its column.",
+    "check model.dfm", ["model.dfm" => lamp_from!("lamp.csv"),
+    "lamp.csv" => "Node,lamp,power\nTime lag,,0\n,on,true\n,off,false\noff;false\n"];
 }

@@ -1,0 +1,196 @@
+//! A tree's common cause groups, written out as plain events.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    CcfGroup, Dependency, Element, ElementId, ElementKind, GateKind, Law, Number, Origin,
+    Restriction, Tree,
+};
+
+impl Tree {
+    /// The same process without groups, and what `top` is in it.
+    pub fn with_common_causes_expanded(&self, top: ElementId) -> (Cow<'_, Tree>, ElementId) {
+        let (tree, ids) = self.expand_common_causes();
+        (tree, ids[top.0])
+    }
+
+    /// The same process without groups, and the new id of each element.
+    ///
+    /// Each combination of members is an event such as `G[a b]`, which strikes dormant members
+    /// too. A member becomes an `or` of its combinations and of `G[a]`, its own failure, so that
+    /// the members fail in one step. A member under a restriction stays an event that depends on
+    /// its combinations, so that holding it back does not spare the others.
+    pub fn expand_common_causes(&self) -> (Cow<'_, Tree>, Vec<ElementId>) {
+        if self.common_causes.is_empty() {
+            let ids = (0..self.elements.len()).map(ElementId).collect();
+            return (Cow::Borrowed(self), ids);
+        }
+        let mut expansion = Expansion {
+            tree: Tree::default(),
+            names: self.iter().map(|(_, each)| each.name.clone()).collect(),
+        };
+        let mut memberships: Vec<Option<Membership>> = self.iter().map(|_| None).collect();
+        for group in &self.common_causes {
+            expansion.add_combinations(self, group, &mut memberships);
+        }
+        let restricted = self.restricted();
+        let mut ids: Vec<ElementId> = Vec::new();
+        for ((element, membership), restricted) in
+            self.elements.iter().zip(memberships).zip(restricted)
+        {
+            let mut element = element.clone();
+            if let ElementKind::Gate { inputs, .. } = &mut element.kind {
+                inputs.iter_mut().for_each(|input| *input = ids[input.0]);
+            }
+            ids.push(match membership {
+                Some(membership) => expansion.add_member(element, membership, restricted),
+                None => expansion.add(element),
+            });
+        }
+        let renumber = |old: &[ElementId]| old.iter().map(|id| ids[id.0]).collect();
+        let mut tree = expansion.tree;
+        tree.dependencies
+            .extend(self.dependencies.iter().map(|old| Dependency {
+                trigger: ids[old.trigger.0],
+                dependents: renumber(&old.dependents),
+                ..old.clone()
+            }));
+        tree.restrictions
+            .extend(self.restrictions.iter().map(|old| Restriction {
+                members: renumber(&old.members),
+                ..old.clone()
+            }));
+        (Cow::Owned(tree), ids)
+    }
+
+    /// Whether each element is a member of a restriction or lies below one.
+    fn restricted(&self) -> Vec<bool> {
+        let members = self.restrictions.iter().flat_map(|each| &each.members);
+        self.at_or_below(members.copied())
+    }
+
+    /// Whether each element is one of `roots` or lies below one.
+    pub fn at_or_below(&self, roots: impl IntoIterator<Item = ElementId>) -> Vec<bool> {
+        let mut marked = vec![false; self.elements.len()];
+        roots.into_iter().for_each(|root| marked[root.0] = true);
+        for (index, element) in self.elements.iter().enumerate().rev() {
+            if marked[index] {
+                element.inputs().iter().for_each(|id| marked[id.0] = true);
+            }
+        }
+        marked
+    }
+}
+
+struct Membership<'a> {
+    group: &'a CcfGroup<ElementId>,
+    combinations: Vec<ElementId>,
+}
+
+struct Expansion {
+    tree: Tree,
+    names: FxHashSet<String>,
+}
+
+impl Expansion {
+    fn add(&mut self, element: Element) -> ElementId {
+        self.tree.elements.push(element);
+        ElementId(self.tree.elements.len() - 1)
+    }
+
+    fn add_event(&mut self, group: &str, members: &str, law: Law, origin: &Origin) -> ElementId {
+        let mut name = format!("{group}[{members}]");
+        while !self.names.insert(name.clone()) {
+            name.push('\'');
+        }
+        self.add(Element {
+            name,
+            kind: ElementKind::Event(law),
+            origin: origin.clone(),
+        })
+    }
+
+    fn add_combinations<'a>(
+        &mut self,
+        old: &Tree,
+        group: &'a CcfGroup<ElementId>,
+        memberships: &mut [Option<Membership<'a>>],
+    ) {
+        for combination in group.combinations() {
+            let members = combination.iter().map(|&index| group.members[index]);
+            let elements = members.clone().map(|id| old.element(id));
+            let laws: Vec<&Law> = elements.clone().filter_map(law).collect();
+            let amount = group.share(combination.len()) * mean(&laws);
+            let law = match laws.first() {
+                Some(Law::Rate { .. }) => Law::Rate {
+                    rate: amount,
+                    dormancy: Number::Constant(1.0),
+                    phases: 1,
+                },
+                _ => Law::Probability(amount),
+            };
+            let names: Vec<&str> = elements.map(|member| member.name.as_str()).collect();
+            let event = self.add_event(&group.name, &names.join(" "), law, &group.origin);
+            for member in members {
+                let combinations = Vec::new();
+                memberships[member.0]
+                    .get_or_insert(Membership {
+                        group,
+                        combinations,
+                    })
+                    .combinations
+                    .push(event);
+            }
+        }
+    }
+
+    fn add_member(&mut self, mut member: Element, of: Membership, restricted: bool) -> ElementId {
+        let Some(mut own) = law(&member).cloned() else {
+            return self.add(member);
+        };
+        let (Law::Probability(amount) | Law::Rate { rate: amount, .. }) = &mut own;
+        *amount = of.group.share(1) * amount.clone();
+        if !restricted {
+            let mut inputs = of.combinations;
+            let alone = self.add_event(&of.group.name, &member.name, own, &member.origin);
+            inputs.insert(0, alone);
+            let kind = GateKind::Or;
+            member.kind = ElementKind::Gate { kind, inputs };
+            return self.add(member);
+        }
+        member.kind = ElementKind::Event(own);
+        let id = self.add(member);
+        let dependencies = of.combinations.into_iter().map(|trigger| Dependency {
+            trigger,
+            dependents: vec![id],
+            probability: None,
+            origin: of.group.origin.clone(),
+        });
+        self.tree.dependencies.extend(dependencies);
+        id
+    }
+}
+
+fn law(element: &Element) -> Option<&Law> {
+    match &element.kind {
+        ElementKind::Event(law) => Some(law),
+        ElementKind::Gate { .. } => None,
+    }
+}
+
+/// Of the probabilities or the rates.
+fn mean(laws: &[&Law]) -> Number {
+    let amounts: Vec<&Number> = laws
+        .iter()
+        .map(|(Law::Probability(amount) | Law::Rate { rate: amount, .. })| amount)
+        .collect();
+    match &amounts[..] {
+        [first, rest @ ..] if rest.iter().all(|amount| amount == first) => (*first).clone(),
+        _ => {
+            let add = |sum: Number, amount: &&Number| sum + (*amount).clone();
+            amounts.iter().fold(Number::Constant(0.0), add) / Number::Constant(laws.len() as f64)
+        }
+    }
+}
