@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::wording;
+use super::{Overrides, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::source::{FileId, Files, Sources};
+use crate::ir::Find;
+use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::ast::{Declaration, DeclarationKind, Name, SheetTable};
 use crate::{import, limits, syntax};
 
@@ -16,6 +17,7 @@ use crate::{import, limits, syntax};
 pub fn load(
     path: &Path,
     files: &dyn Files,
+    overrides: &Overrides,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> io::Result<Vec<Declaration>> {
@@ -28,7 +30,20 @@ pub fn load(
         open: Vec::new(),
         seen: FxHashSet::default(),
     };
-    loader.add_file(path, files.read(path)?);
+    let wants_mttf = overrides
+        .finds
+        .iter()
+        .flatten()
+        .any(|&find| find == Find::Mttf);
+    let context = import::Context {
+        files,
+        companions: &overrides.companions,
+        mission_time: match overrides.times.as_deref() {
+            Some(&[time]) if !wants_mttf => Some(time),
+            _ => None,
+        },
+    };
+    loader.add_file(path, files.read(path)?, &context);
     if !loader.declarations.iter().any(is_query) {
         loader.declarations.append(&mut loader.implied_queries);
     }
@@ -52,9 +67,15 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn add_file(&mut self, path: &Path, bytes: Vec<u8>) {
-        let file = import::decode(path, bytes, self.sources, self.diagnostics);
-        let foreign = import::read_tree(file, self.sources, self.diagnostics);
+    fn add_file(&mut self, path: &Path, bytes: Vec<u8>, context: &import::Context) {
+        let Some(file) = import::decode(path, bytes, self.sources, self.diagnostics) else {
+            return self.declarations.push(Declaration {
+                kind: DeclarationKind::Unread,
+                span: Span::default(),
+                doc: None,
+            });
+        };
+        let foreign = import::read_tree(file, context, self.sources, self.diagnostics);
         let is_foreign = foreign.is_some();
         let tree = foreign.unwrap_or_else(|| {
             syntax::parse(file, &self.sources.file(file).text, self.diagnostics)
@@ -106,7 +127,12 @@ impl Loader<'_> {
             return None;
         } else if !self.seen.contains(&identity) {
             let bytes = self.read(name, &path)?;
-            self.add_file(&path, bytes);
+            let context = import::Context {
+                files: self.files,
+                companions: &[],
+                mission_time: None,
+            };
+            self.add_file(&path, bytes, &context);
         }
         Some(())
     }
@@ -153,6 +179,7 @@ impl Loader<'_> {
     fn read_sheet(&mut self, sheet: &SheetTable) -> Option<DeclarationKind> {
         let path = self.locate(&sheet.file);
         let bytes = self.read(&sheet.file, &path)?;
-        unimplemented!("{} bytes of a sheet", bytes.len())
+        import::read_sheet(sheet, &path, bytes, self.sources, self.diagnostics)
+            .map(DeclarationKind::Table)
     }
 }

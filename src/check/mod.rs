@@ -22,12 +22,12 @@ mod unused;
 mod wording;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Find, Model, Time, Truncation};
 use crate::source::{Files, Sources};
-use crate::syntax;
+use crate::{import, syntax};
 use checker::Checker;
 use outline::Outline;
 
@@ -44,6 +44,8 @@ pub struct Overrides {
     /// Formulas that join each query's `given`.
     pub given: Vec<String>,
     pub truncation: Truncation,
+    /// Further files of an Open-PSA model.
+    pub companions: Vec<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -84,9 +86,14 @@ fn run(
     overrides: &Overrides,
     indexed: bool,
 ) -> Result<Compilation, CompileError> {
+    if !overrides.companions.is_empty() && !import::is_open_psa(path) {
+        return Err(CompileError::Usage(
+            "only an Open-PSA model (.xml) is given as several files; a .dfm file uses `import`".into(),
+        ));
+    }
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
-    let declarations = load::load(path, files, &mut sources, &mut diagnostics)
+    let declarations = load::load(path, files, overrides, &mut sources, &mut diagnostics)
         .map_err(CompileError::Unreadable)?;
     let given: Vec<_> = overrides
         .given
@@ -108,6 +115,7 @@ fn run(
     let index = checker.index();
     let (model, mut diagnostics) = checker.finish();
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+    import::locate_in_sheets(&sources, &mut diagnostics);
     Ok(Compilation {
         sources,
         diagnostics,

@@ -114,6 +114,9 @@ pub struct Parameters {
 pub struct ModelArgs {
     /// A .dfm, Galileo (.dft) or Open-PSA (.xml) file
     pub file: PathBuf,
+    /// Further files of the same Open-PSA model
+    #[arg(value_name = "MORE")]
+    pub companions: Vec<PathBuf>,
     /// Use this query alone
     #[arg(long, value_name = "NAME")]
     pub query: Option<String>,
@@ -150,6 +153,7 @@ impl ModelArgs {
             start: self.start,
             times: self.time.clone().map(|times| times.0),
             given: self.given.clone(),
+            companions: self.companions.clone(),
             ..Overrides::default()
         }
     }

@@ -59,7 +59,10 @@ fn is_blank(character: char) -> bool {
 }
 
 fn is_minus(character: char) -> bool {
-    matches!(character, '-' | '‐' | '‑' | '‒' | '–' | '—' | '−' | '﹣' | '－')
+    matches!(
+        character,
+        '-' | '‐' | '‑' | '‒' | '–' | '—' | '−' | '﹣' | '－'
+    )
 }
 
 /// A finite number, whichever dash stands for its minus signs.

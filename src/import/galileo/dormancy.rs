@@ -115,7 +115,8 @@ fn default(event: &Event, gates: Waiting, diagnostics: &mut Vec<Diagnostic>) -> 
         (Some(_), None) => build::number(0.0, span),
         (None, _) => {
             diagnostics.extend(warm.map(|gate| {
-                let message = format!("the warm spare `{name}` has no `dorm`, so it is taken as hot");
+                let message =
+                    format!("the warm spare `{name}` has no `dorm`, so it is taken as hot");
                 Diagnostic::new(&ASSUMED_VALUE, span, message)
                     .related(gate.keyword.span, "it waits under this gate")
                     .help("give it `dorm=1` for hot, `dorm=0` for cold, or a factor between")

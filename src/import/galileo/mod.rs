@@ -68,9 +68,7 @@ impl Reader<'_> {
             }
         }
         for name in others {
-            if elements.contains(&name.text)
-                || !self.outputless.insert(name.text.clone())
-            {
+            if elements.contains(&name.text) || !self.outputless.insert(name.text.clone()) {
                 let message = format!("`{}` is defined twice", name.text);
                 self.refuse(name.span, message, "rename one of the two");
             }
@@ -149,7 +147,11 @@ impl Reader<'_> {
                 "`{}` is a `{}` gate, but its inputs number {listed}",
                 node.name.text, node.keyword.text
             );
-            self.refuse(node.keyword.span, message, "correct the count or the inputs");
+            self.refuse(
+                node.keyword.span,
+                message,
+                "correct the count or the inputs",
+            );
         }
     }
 
@@ -174,7 +176,8 @@ impl Reader<'_> {
     fn declare(&mut self, statement: Statement) {
         match statement {
             Statement::Top(name) => {
-                let is_query = |earlier: &Declaration| matches!(earlier.kind, DeclarationKind::Query(_));
+                let is_query =
+                    |earlier: &Declaration| matches!(earlier.kind, DeclarationKind::Query(_));
                 if !self.output.declarations.iter().rev().any(is_query) {
                     self.output.query(name);
                 }
@@ -190,7 +193,9 @@ impl Reader<'_> {
                 if event.rate.is_none() {
                     // Files give a `dorm` to every event, but a coin at time 0 does not age.
                     event.dormancy = None;
-                    event.phases.take_if(|phases| build::constant(phases) == Some(1.0));
+                    event
+                        .phases
+                        .take_if(|phases| build::constant(phases) == Some(1.0));
                 }
                 let values = [
                     &mut event.rate,

@@ -93,7 +93,8 @@ fn statement(scanner: &mut Scanner) -> Parsed<Option<Statement>> {
 }
 
 fn word(scanner: &mut Scanner, what: &str) -> Parsed<Word> {
-    const HELP: &str = "write `\"G\" and \"A\" \"B\";` for a gate, `\"A\" lambda=0.1;` for an event";
+    const HELP: &str =
+        "write `\"G\" and \"A\" \"B\";` for a gate, `\"A\" lambda=0.1;` for an event";
     scanner.word()?.ok_or_else(|| scanner.expected(what, HELP))
 }
 
@@ -160,7 +161,10 @@ fn attribute(scanner: &mut Scanner, key: &Name, event: &mut Event) -> Parsed<()>
         if build::constant(&scanner.value()?) == Some(neutral) {
             return Ok(());
         }
-        let help = format!("only `{}={neutral}`, which changes nothing, is read", key.text);
+        let help = format!(
+            "only `{}={neutral}`, which changes nothing, is read",
+            key.text
+        );
         Err(unsupported(key, meaning, &help))
     };
     let slot = match key.text.to_ascii_lowercase().as_str() {

@@ -95,7 +95,13 @@ impl<'a> Definitions<'a> {
         Ok(())
     }
 
-    fn define(&mut self, kind: Kind, element: &'a Element, scope: &str, private: bool) -> Parsed<()> {
+    fn define(
+        &mut self,
+        kind: Kind,
+        element: &'a Element,
+        scope: &str,
+        private: bool,
+    ) -> Parsed<()> {
         let written = required(element, "name")?;
         let path = join(scope, &written.text);
         let index = self.all.len();
@@ -158,9 +164,7 @@ fn refusal(element: &Element) -> Box<Diagnostic> {
     let tag = element.tag.as_str();
     let meaning = match tag {
         "define-event-tree" => "an event tree",
-        "define-initiating-event" | "define-initiating-event-group" => {
-            "the start of an event tree"
-        }
+        "define-initiating-event" | "define-initiating-event-group" => "the start of an event tree",
         "define-consequence" | "define-consequence-group" => "an end of an event tree",
         "define-rule" => "a rule of an event tree",
         "define-substitution" => "a substitution",

@@ -27,7 +27,8 @@ impl Entities {
             let opener = Span::new(span.file, start..start + 2);
             let refuse = |what: &str| {
                 let message = format!("{what} is not supported");
-                let help = "write it out in full, or bring a file in with `<include file=\"...\"/>`";
+                let help =
+                    "write it out in full, or bring a file in with `<include file=\"...\"/>`";
                 Box::new(Diagnostic::new(&UNSUPPORTED, opener, message).help(help))
             };
             rest = &rest[2..];

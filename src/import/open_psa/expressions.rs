@@ -30,7 +30,11 @@ impl Reader<'_> {
                 let text = required(element, "value")?;
                 let value = parse_number(&text.text).ok_or_else(|| {
                     let message = format!("`{}` is not a number", text.text);
-                    invalid(text.span, message, "write it as `0.02` or `2e-5`, with a point")
+                    invalid(
+                        text.span,
+                        message,
+                        "write it as `0.02` or `2e-5`, with a point",
+                    )
                 })?;
                 number(value, text.span)
             }
@@ -77,9 +81,12 @@ impl Reader<'_> {
         let Some(time) = self.mission_time else {
             let message = "this depends on the mission time in another way than by a constant rate";
             let help = "analyse or export this file with a single `--time`, and without `mttf`";
-            return Err(Diagnostic::new(&NEEDS_ONE_TIME, span, message).help(help).into());
+            return Err(Diagnostic::new(&NEEDS_ONE_TIME, span, message)
+                .help(help)
+                .into());
         };
-        let message = format!("probabilities that follow no constant rate are fixed at time {time}");
+        let message =
+            format!("probabilities that follow no constant rate are fixed at time {time}");
         self.warn_once(
             Diagnostic::new(&FIXED_AT_MISSION_TIME, span, message)
                 .label("the first of them")
@@ -166,7 +173,11 @@ fn apply(tag: &str, operands: Vec<Expr>, span: Span) -> Option<Expr> {
             if constant(&both) == Some(0.0) {
                 return Some(on_demand);
             }
-            let initial = join(on_demand, Multiply, exp(build::negate(exposure.clone(), span)));
+            let initial = join(
+                on_demand,
+                Multiply,
+                exp(build::negate(exposure.clone(), span)),
+            );
             let later = join(join(rate, Divide, both), Multiply, failed_after(exposure));
             join(initial, Add, later)
         }
@@ -226,7 +237,12 @@ fn failed_after(exposure: Expr) -> Expr {
     let span = exposure.span;
     match constant(&exposure) {
         Some(exposure) => number(-(-exposure).exp_m1(), span),
-        None => binary(number(1.0, span), Subtract, exp(build::negate(exposure, span)), span),
+        None => binary(
+            number(1.0, span),
+            Subtract,
+            exp(build::negate(exposure, span)),
+            span,
+        ),
     }
 }
 

@@ -83,7 +83,11 @@ impl Reader<'_> {
             other => {
                 let help = "use and, or, not, xor, nand, nor, iff, imply, atleast, cardinality, \
                             constant, or a reference to an event";
-                return Err(invalid(formula.span, format!("`<{other}>` is no formula"), help));
+                return Err(invalid(
+                    formula.span,
+                    format!("`<{other}>` is no formula"),
+                    help,
+                ));
             }
         };
         let input = |argument: &Element| {
@@ -116,7 +120,10 @@ impl Reader<'_> {
         let name = required(element, "name")?;
         if let Some(index) = self.definitions.find(&name.text, scope, kinds) {
             self.referenced[index] = true;
-            return Ok(Some(word(&self.definitions.all[index].name.text, name.span)));
+            return Ok(Some(word(
+                &self.definitions.all[index].name.text,
+                name.span,
+            )));
         }
         if let Some(index) = self.definitions.find(&name.text, scope, &EVENTS) {
             let message = format!("`{}` is not a {}", name.text, stated.replace('-', " "));

@@ -99,7 +99,11 @@ impl Loader<'_> {
     fn include(&mut self, include: &Element, depth: usize) -> Option<Vec<Element>> {
         let Some(target) = include.attribute("file").or(include.attribute("href")) else {
             let help = "write `<include file=\"data.xml\"/>`";
-            return self.reported(Err(invalid(include.span, "this include names no file", help)));
+            return self.reported(Err(invalid(
+                include.span,
+                "this include names no file",
+                help,
+            )));
         };
         if target.text.contains("://") {
             let help = "save the file beside the model, and include it by its path";
@@ -131,7 +135,10 @@ impl Loader<'_> {
         }
         let bytes = self.files.read(path).map_err(|error| {
             let message = format!("cannot read `{}`: {error}", path.display());
-            refuse(message, "an included path is relative to the file that names it")
+            refuse(
+                message,
+                "an included path is relative to the file that names it",
+            )
         })?;
         self.included_files += 1;
         self.included_bytes += bytes.len();

@@ -136,8 +136,11 @@ impl Reader<'_> {
         let name = &definition.name;
         let [law] = arguments(definition.element, 0..=1)?[..] else {
             let message = format!("the basic event `{}` has no probability", name.text);
-            let help = "give it one, such as `<float value=\"0.01\"/>`; cut sets do not depend on it";
-            return Err(Diagnostic::new(&NO_PROBABILITY, name.span, message).help(help).into());
+            let help =
+                "give it one, such as `<float value=\"0.01\"/>`; cut sets do not depend on it";
+            return Err(Diagnostic::new(&NO_PROBABILITY, name.span, message)
+                .help(help)
+                .into());
         };
         let law = self.value(law, &definition.scope)?;
         self.event(name.clone(), law)
@@ -169,7 +172,10 @@ impl Reader<'_> {
                 return Err(invalid(other.span, "a house event is true or false", help));
             }
             _ => {
-                let message = format!("the house event `{}` has no value, so it is false", name.text);
+                let message = format!(
+                    "the house event `{}` has no value, so it is false",
+                    name.text
+                );
                 self.diagnostics.push(
                     Diagnostic::new(&ASSUMED_VALUE, name.span, message)
                         .help("give it `<constant value=\"false\"/>` or `\"true\"`"),
@@ -235,7 +241,9 @@ fn unsupported(span: Span, what: &str, help: &str) -> Box<Diagnostic> {
 }
 
 fn required<'a>(element: &'a Element, key: &str) -> Parsed<&'a Name> {
-    let value = element.attribute(key).filter(|value| !value.text.is_empty());
+    let value = element
+        .attribute(key)
+        .filter(|value| !value.text.is_empty());
     value.ok_or_else(|| {
         let message = format!("`<{}>` has no `{key}`", element.tag);
         invalid(element.span, message, &format!("add `{key}=\"...\"`"))

@@ -65,9 +65,9 @@ pub fn parse(file: FileId, text: &str, room: &mut usize) -> Parsed<Element> {
         })?;
         let span = Span::new(file, start..place(reader.buffer_position()));
         if matches!(event, Event::Start(_) | Event::Empty(_)) {
-            *room = room.checked_sub(1).ok_or_else(|| {
-                too_large(span, format!("{} XML elements", limits::XML_ELEMENTS))
-            })?;
+            *room = room
+                .checked_sub(1)
+                .ok_or_else(|| too_large(span, format!("{} XML elements", limits::XML_ELEMENTS)))?;
         }
         match event {
             Event::Start(tag) => parser.open(&tag, span)?,
@@ -144,7 +144,9 @@ impl Parser<'_> {
             let key = attribute.key.0.trim_matches(is_blank);
             let span = self.span_of(&attribute.value).unwrap_or(span);
             let value = self.entities.expand(&attribute.value, span)?;
-            let text = value.trim_matches(is_blank).replace(['\t', '\r', '\n'], " ");
+            let text = value
+                .trim_matches(is_blank)
+                .replace(['\t', '\r', '\n'], " ");
             attributes.push((key.to_owned(), Name { text, span }));
         }
         let local = name[..length].rsplit(':').next().unwrap_or_default();

@@ -66,7 +66,9 @@ impl<'a> Rows<'a> {
         let rest = self.text[self.position..].trim_start_matches(|c| is_blank(c) && !ends(c));
         let start = self.text.len() - rest.len();
         let quoted = quoted_length(rest).unwrap_or(0);
-        let length = rest[quoted..].find(ends).map_or(rest.len(), |end| quoted + end);
+        let length = rest[quoted..]
+            .find(ends)
+            .map_or(rest.len(), |end| quoted + end);
         self.position = start + length;
         let raw = rest[..length].trim_end_matches(is_blank);
         let text = if quoted > 0 && quoted == raw.len() {

@@ -31,7 +31,10 @@ pub fn read_sheet(
         let chosen = choose_worksheet(declaration, &bytes);
         let Worksheet { name, text, .. } = chosen.map_err(|error| diagnostics.push(*error)).ok()?;
         let delimiter = ',';
-        (sources.add(path.to_owned(), text), Sheet { name, delimiter })
+        (
+            sources.add(path.to_owned(), text),
+            Sheet { name, delimiter },
+        )
     } else if let Some(sheet) = &declaration.sheet {
         let message = format!("`{}` is no workbook, so it has no sheets", path.display());
         let error = Diagnostic::new(&UNREADABLE_SHEET, sheet.span, message);
@@ -92,12 +95,12 @@ fn choose_worksheet(declaration: &SheetTable, bytes: &[u8]) -> Result<Worksheet,
                 .help("copy the table into a workbook of its own")
         }
     })?;
-    let computes_node = |sheet: &Worksheet| heading(&sheet.text, ',').is_some_and(|it| it.computes(node));
-    let preferences: [&dyn Fn(&Worksheet) -> bool; 3] = [
-        &|sheet| !sheet.text.is_empty(),
-        &computes_node,
-        &|sheet| !sheet.hidden,
-    ];
+    let computes_node =
+        |sheet: &Worksheet| heading(&sheet.text, ',').is_some_and(|it| it.computes(node));
+    let preferences: [&dyn Fn(&Worksheet) -> bool; 3] =
+        [&|sheet| !sheet.text.is_empty(), &computes_node, &|sheet| {
+            !sheet.hidden
+        }];
     for preferred in preferences {
         if sheets.iter().any(preferred) {
             sheets.retain(preferred);
@@ -136,7 +139,10 @@ pub fn locate_in_sheets(sources: &Sources, diagnostics: &mut [Diagnostic]) {
         let index = ends.partition_point(|&(end, ..)| end < span.start);
         let (_, row, column) = ends.get(index).copied().unwrap_or((0, 1, 0));
         let column = grid::column_letters(column.into());
-        Some(format!("sheet `{}`, row {row}, column {column}", sheet.name))
+        Some(format!(
+            "sheet `{}`, row {row}, column {column}",
+            sheet.name
+        ))
     };
     for diagnostic in diagnostics {
         if let Some(place) = place(diagnostic.primary.span) {

@@ -130,7 +130,8 @@ fn read_row(
     heading: &Heading,
     inputs: &[usize],
 ) -> Result<Option<ast::Row>, Box<Diagnostic>> {
-    let in_table = |column: usize| column == heading.output || inputs.binary_search(&column).is_ok();
+    let in_table =
+        |column: usize| column == heading.output || inputs.binary_search(&column).is_ok();
     let mut beside = row.filled().filter(|&(column, _)| !in_table(column));
     let is_stray = |column: usize| column > heading.labels && !heading.holds_remarks(column);
     if let Some((_, stray)) = row.filled().find(|&(at, _)| !in_table(at) && is_stray(at)) {
@@ -144,13 +145,16 @@ fn read_row(
         };
         let message = "this row has nothing in the table's columns, and is ignored";
         let help = "remove it, or put each state in its column";
-        return Err(Diagnostic::new(&SHEET_ROW_IGNORED, text.span, message).help(help).into());
+        return Err(Diagnostic::new(&SHEET_ROW_IGNORED, text.span, message)
+            .help(help)
+            .into());
     }
     let conditions: Vec<Cell> = inputs.iter().map(|&column| row.cell(column)).collect();
     let label = row.cell(heading.labels);
     let is_else = |cell: &Cell| is_one_of(cell, &["else"]);
     let is_open = |cell: &Cell| is_else(cell) || cell.text.is_empty() || is_any(&cell.text);
-    let is_default = conditions.iter().chain([&label]).any(is_else) && conditions.iter().all(is_open);
+    let is_default =
+        conditions.iter().chain([&label]).any(is_else) && conditions.iter().all(is_open);
     let nonempty = |column: usize| {
         let cell = row.cell(column);
         if !cell.text.is_empty() {
@@ -163,12 +167,20 @@ fn read_row(
             return Err(bad_cell(cell.span, message, "give a cell for each column"));
         }
         let help = "write a state, or `_` for any state of an input; a merged cell fills one row";
-        Err(bad_cell(cell.span, format!("the cell for `{node}` is empty"), help))
+        Err(bad_cell(
+            cell.span,
+            format!("the cell for `{node}` is empty"),
+            help,
+        ))
     };
     let outcome = outcome(&nonempty(heading.output)?)?;
     let cells = inputs.iter().map(|&column| condition(&nonempty(column)?));
     let cells = (!is_default).then(|| cells.collect()).transpose()?;
-    let span = row.cell(inputs.first().map_or(heading.output, |&first| first.min(heading.output)));
+    let span = row.cell(
+        inputs
+            .first()
+            .map_or(heading.output, |&first| first.min(heading.output)),
+    );
     Ok(Some(ast::Row {
         cells,
         outcome,
@@ -222,7 +234,9 @@ fn column(node: &str, span: Span, steps: i64, lag_span: Span) -> ast::Column {
 }
 
 fn state(text: &str, span: Span) -> Name {
-    let quoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+    let quoted = text
+        .strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'));
     let text = match (quoted, integer(text)) {
         (Some(inside), _) => inside.to_owned(),
         (None, Some(value)) => value.to_string(),

@@ -51,7 +51,10 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), Refusal> {
         let part = archive.by_index(index).map_err(damaged)?;
         let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
         room = room.checked_sub(size).ok_or_else(|| {
-            Refusal::TooLarge(format!("{} MiB when unpacked", limits::WORKBOOK_BYTES >> 20))
+            Refusal::TooLarge(format!(
+                "{} MiB when unpacked",
+                limits::WORKBOOK_BYTES >> 20
+            ))
         })?;
     }
     Ok(())
