@@ -126,9 +126,24 @@ impl Builder {
             .collect()
     }
 
-    fn add(&mut self, element: Element) {
+    fn add(&mut self, mut element: Element) {
+        if let Element::Gate(gate @ Gate::Spare, inputs) = &mut element
+            && !self.may_be_spares(inputs)
+        {
+            *gate = Gate::And;
+        }
         self.visible.push(self.tree.elements.len());
         self.tree.elements.push(element);
+    }
+
+    /// No primary serves two gates, and inputs of spare gates are the same or disjoint.
+    fn may_be_spares(&self, inputs: &[usize]) -> bool {
+        let tree = &self.tree;
+        let others: Vec<&[usize]> = tree.spare_gates().map(|gate| tree.inputs(gate)).collect();
+        let all = [&others.concat(), inputs].concat();
+        let overlap = |a: usize, b: usize| tree.unit(a).iter().any(|x| tree.unit(b).contains(x));
+        others.iter().all(|other| other[0] != inputs[0])
+            && (inputs.iter()).all(|&a| all.iter().all(|&b| a == b || !overlap(a, b)))
     }
 
     fn event(&mut self) -> Element {

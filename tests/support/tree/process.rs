@@ -180,7 +180,7 @@ impl Tree {
         all
     }
 
-    fn spare_gates(&self) -> impl Iterator<Item = usize> {
+    pub fn spare_gates(&self) -> impl Iterator<Item = usize> {
         (0..self.elements.len()).filter(|&gate| self.gate(gate) == Some(Gate::Spare))
     }
 
@@ -250,12 +250,22 @@ impl Tree {
         }
     }
 
-    fn set_unit(&self, state: &mut State, element: usize, active: bool) {
-        state.active[element] = active;
+    /// The element and what is below it, down to the nearest spare gates.
+    pub fn unit(&self, element: usize) -> Vec<usize> {
+        let mut unit = vec![element];
         if self.gate(element) != Some(Gate::Spare) {
-            for &input in self.inputs(element) {
-                self.set_unit(state, input, active);
-            }
+            unit.extend(
+                self.inputs(element)
+                    .iter()
+                    .flat_map(|&input| self.unit(input)),
+            );
+        }
+        unit
+    }
+
+    fn set_unit(&self, state: &mut State, root: usize, active: bool) {
+        for element in self.unit(root) {
+            state.active[element] = active;
         }
     }
 
