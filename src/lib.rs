@@ -10,6 +10,8 @@ mod cli;
 mod diagnostic;
 mod diagram;
 mod export;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod import;
 mod ir;
 mod limits;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Overrides, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
+use crate::import::MissionTime;
 use crate::ir::Find;
 use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::ast::{Declaration, DeclarationKind, Name, SheetTable};
@@ -39,9 +40,11 @@ pub fn load(
         files,
         companions: &overrides.companions,
         mission_time: match overrides.times.as_deref() {
-            Some(&[time]) if !wants_mttf => Some(time),
-            _ => None,
+            Some(&[time]) if !wants_mttf => MissionTime::Single(time),
+            _ if overrides.only_checks => MissionTime::Undecided,
+            _ => MissionTime::Any,
         },
+        is_imported: false,
     };
     loader.add_file(path, files.read(path)?, &context);
     if !loader.declarations.iter().any(is_query) {
@@ -130,7 +133,8 @@ impl Loader<'_> {
             let context = import::Context {
                 files: self.files,
                 companions: &[],
-                mission_time: None,
+                mission_time: MissionTime::Any,
+                is_imported: true,
             };
             self.add_file(&path, bytes, &context);
         }

@@ -46,6 +46,8 @@ pub struct Overrides {
     pub truncation: Truncation,
     /// Further files of an Open-PSA model.
     pub companions: Vec<PathBuf>,
+    /// Nothing will be analysed or exported, so no mission time is needed.
+    pub only_checks: bool,
 }
 
 #[derive(Debug)]

@@ -30,6 +30,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Stop> {
     let overrides = Overrides {
         params: args.parameters.values.clone(),
+        only_checks: true,
         ..Overrides::default()
     };
     let format = args.messages.message_format;

@@ -1,7 +1,9 @@
 //! A model in another tool's language.
 
+mod dfm;
 mod dot;
 mod flowgraph;
+mod galileo;
 mod logic;
 mod names;
 mod nusmv;
@@ -66,8 +68,8 @@ pub fn export(
             }
         },
         Format::Dot => Ok(dot::export(model, queries).into()),
-        Format::Galileo => unimplemented!(),
-        Format::Dfm => unimplemented!(),
+        Format::Galileo => galileo::export(model, queries),
+        Format::Dfm => Ok(dfm::export(model, queries).into()),
     }
 }
 

@@ -19,8 +19,19 @@ pub struct Context<'a> {
     pub files: &'a dyn Files,
     /// Further files of the same model.
     pub companions: &'a [PathBuf],
-    /// The mission time, where results are wanted at that time alone.
-    pub mission_time: Option<f64>,
+    pub mission_time: MissionTime,
+    /// A .dfm file imports it, and may define what it lacks.
+    pub is_imported: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum MissionTime {
+    /// Results are wanted at this time alone.
+    Single(f64),
+    /// The model must hold at every time.
+    Any,
+    /// The model is only being checked.
+    Undecided,
 }
 
 /// Reads a Galileo or Open-PSA file. `None` where its extension names neither.

@@ -26,6 +26,31 @@ impl Tree {
             .enumerate()
             .map(|(index, element)| (ElementId(index), element))
     }
+
+    /// The inputs of each spare gate.
+    pub fn spare_gates(&self) -> impl Iterator<Item = &[ElementId]> {
+        self.elements
+            .iter()
+            .filter_map(|element| match &element.kind {
+                ElementKind::Gate {
+                    kind: GateKind::Spare,
+                    inputs,
+                } => Some(&inputs[..]),
+                _ => None,
+            })
+    }
+
+    /// Whether each element is one of `roots` or lies below one.
+    pub fn at_or_below(&self, roots: impl IntoIterator<Item = ElementId>) -> Vec<bool> {
+        let mut marked = vec![false; self.elements.len()];
+        roots.into_iter().for_each(|root| marked[root.0] = true);
+        for (index, element) in self.elements.iter().enumerate().rev() {
+            if marked[index] {
+                element.inputs().iter().for_each(|id| marked[id.0] = true);
+            }
+        }
+        marked
+    }
 }
 
 #[derive(Clone, Debug)]

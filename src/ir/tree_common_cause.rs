@@ -23,6 +23,14 @@ impl Tree {
     /// the members fail in one step. A member under a restriction stays an event that depends on
     /// its combinations, so that holding it back does not spare the others.
     pub fn expand_common_causes(&self) -> (Cow<'_, Tree>, Vec<ElementId>) {
+        self.expand_common_causes_keeping([])
+    }
+
+    /// The same, where the members at or below `kept` stay events too.
+    pub fn expand_common_causes_keeping(
+        &self,
+        kept: impl IntoIterator<Item = ElementId>,
+    ) -> (Cow<'_, Tree>, Vec<ElementId>) {
         if self.common_causes.is_empty() {
             let ids = (0..self.elements.len()).map(ElementId).collect();
             return (Cow::Borrowed(self), ids);
@@ -35,17 +43,16 @@ impl Tree {
         for group in &self.common_causes {
             expansion.add_combinations(self, group, &mut memberships);
         }
-        let restricted = self.restricted();
+        let restricted = self.restrictions.iter().flat_map(|each| &each.members);
+        let kept = self.at_or_below(restricted.copied().chain(kept));
         let mut ids: Vec<ElementId> = Vec::new();
-        for ((element, membership), restricted) in
-            self.elements.iter().zip(memberships).zip(restricted)
-        {
+        for ((element, membership), is_kept) in self.elements.iter().zip(memberships).zip(kept) {
             let mut element = element.clone();
             if let ElementKind::Gate { inputs, .. } = &mut element.kind {
                 inputs.iter_mut().for_each(|input| *input = ids[input.0]);
             }
             ids.push(match membership {
-                Some(membership) => expansion.add_member(element, membership, restricted),
+                Some(membership) => expansion.add_member(element, membership, is_kept),
                 None => expansion.add(element),
             });
         }
@@ -63,24 +70,6 @@ impl Tree {
                 ..old.clone()
             }));
         (Cow::Owned(tree), ids)
-    }
-
-    /// Whether each element is a member of a restriction or lies below one.
-    fn restricted(&self) -> Vec<bool> {
-        let members = self.restrictions.iter().flat_map(|each| &each.members);
-        self.at_or_below(members.copied())
-    }
-
-    /// Whether each element is one of `roots` or lies below one.
-    pub fn at_or_below(&self, roots: impl IntoIterator<Item = ElementId>) -> Vec<bool> {
-        let mut marked = vec![false; self.elements.len()];
-        roots.into_iter().for_each(|root| marked[root.0] = true);
-        for (index, element) in self.elements.iter().enumerate().rev() {
-            if marked[index] {
-                element.inputs().iter().for_each(|id| marked[id.0] = true);
-            }
-        }
-        marked
     }
 }
 
@@ -146,13 +135,13 @@ impl Expansion {
         }
     }
 
-    fn add_member(&mut self, mut member: Element, of: Membership, restricted: bool) -> ElementId {
+    fn add_member(&mut self, mut member: Element, of: Membership, is_kept: bool) -> ElementId {
         let Some(mut own) = law(&member).cloned() else {
             return self.add(member);
         };
         let (Law::Probability(amount) | Law::Rate { rate: amount, .. }) = &mut own;
         *amount = of.group.share(1) * amount.clone();
-        if !restricted {
+        if !is_kept {
             let mut inputs = of.combinations;
             let alone = self.add_event(&of.group.name, &member.name, own, &member.origin);
             inputs.insert(0, alone);

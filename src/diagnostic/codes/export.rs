@@ -64,4 +64,29 @@ instance e = Five(d.e.output);
 
 query late { top: e.e.output(0) = true; start: 0; }
 "];
+
+    NOT_IN_GALILEO = "E0750", "Galileo cannot express it",
+    "A Galileo file holds one fault tree with one top event. It has no `not` or `xor`, no \
+     dependency on a spare gate, and nothing that has failed before time 0. Choose one query with \
+     `--query NAME`, or export to PRISM or NuSMV.",
+    "export model.dfm --to galileo",
+    ["model.dfm" => "\
+event pump rate 1e-4;
+gate running = not(pump);
+
+query runs { top: running; time: 1000; }
+"];
+
+    GALILEO_REWRITE = "W0751", "written in another form for Galileo",
+    "Galileo has no constants, no dependencies on gates and no common cause groups. The export \
+     writes them with added events and dependencies, and the message says which results that \
+     can change.",
+    "export model.dfm --to galileo",
+    ["model.dfm" => "\
+event pump rate 1e-4;
+gate in_service = and();
+gate stopped = and(pump, in_service);
+
+query stops { top: stopped; time: 1000; }
+"];
 }

@@ -123,15 +123,15 @@ codes! {
     "check tree.xml", ["tree.xml" => open_psa!("  <include file=\"data.xml\"/>\n")];
 
     NO_PROBABILITY = "E0423", "a basic event has no probability",
-    "dfmc ranks sets by probability and assumes none. Give the event an expression. Which sets \
-     are minimal does not depend on it.",
+    "dfmc ranks sets by probability and assumes none. Give the event an expression, or bring \
+     in the file that defines it. Which sets are minimal does not depend on the numbers.",
     "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\"/>\n")];
 
     NEEDS_ONE_TIME = "E0424", "an expression needs a single mission time",
     "`<exponential>` with the mission time is a constant rate, which holds at every time. Any \
      other use of the mission time can be evaluated at one time only: give a single `--time`, \
      and do not ask for `mttf`.",
-    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    "analyze tree.xml --find mttf", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
     <mul><float value=\"1e-5\"/><system-mission-time/></mul>
   </define-basic-event>\n")];
 
@@ -154,7 +154,7 @@ codes! {
     "Open-PSA gives each combination of members a share of their probability. Without a single \
      mission time, dfmc gives it that share of their rate. The two agree while the rate times \
      the time is small. With a single `--time` and no `mttf`, dfmc follows Open-PSA.",
-    "check tree.xml", ["tree.xml" => "<opsa-mef>
+    "export tree.xml --to dfm", ["tree.xml" => "<opsa-mef>
   <define-fault-tree name=\"plant\">
     <define-gate name=\"top\"><and><event name=\"a\"/><event name=\"b\"/></and></define-gate>
   </define-fault-tree>

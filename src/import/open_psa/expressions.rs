@@ -8,7 +8,7 @@ use super::{Reader, arguments, boolean, invalid, required, unsupported};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{FIXED_AT_MISSION_TIME, MEAN_USED, NEEDS_ONE_TIME};
 use crate::import::build::{self, binary, constant, number, word};
-use crate::import::parse_number;
+use crate::import::{MissionTime, parse_number};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::Operator::{Add, Divide, Multiply, Power, Subtract};
@@ -78,20 +78,30 @@ impl Reader<'_> {
             Value::MissionTime => None,
             Value::Exponential(rate) => Some(rate),
         };
-        let Some(time) = self.mission_time else {
-            let message = "this depends on the mission time in another way than by a constant rate";
-            let help = "analyse or export this file with a single `--time`, and without `mttf`";
-            return Err(Diagnostic::new(&NEEDS_ONE_TIME, span, message)
-                .help(help)
-                .into());
+        const TIMED: &str = "this depends on the mission time, and not as a constant rate does";
+        const HELP: &str = "analyse or export this file with a single `--time`, and without `mttf`";
+        let (time, warning) = match self.mission_time {
+            MissionTime::Any => {
+                return Err(Diagnostic::new(&NEEDS_ONE_TIME, span, TIMED)
+                    .help(HELP)
+                    .into());
+            }
+            // Any time serves to check the rest of the model.
+            MissionTime::Undecided => (
+                1.0,
+                Diagnostic::new(&FIXED_AT_MISSION_TIME, span, TIMED).help(HELP),
+            ),
+            MissionTime::Single(time) => {
+                let message =
+                    format!("probabilities that follow no constant rate are fixed at time {time}");
+                let note = "the results are right for that time, and an export holds for no other";
+                (
+                    time,
+                    Diagnostic::new(&FIXED_AT_MISSION_TIME, span, message).note(note),
+                )
+            }
         };
-        let message =
-            format!("probabilities that follow no constant rate are fixed at time {time}");
-        self.warn_once(
-            Diagnostic::new(&FIXED_AT_MISSION_TIME, span, message)
-                .label("the first of them")
-                .note("the results are right for that time, and an export holds for no other"),
-        );
+        self.warn_once(warning.label("this is the first such place"));
         let time = number(time, span);
         Ok(match rate {
             Some(rate) => failed_after(binary(rate, Multiply, time, span)),
@@ -121,7 +131,7 @@ impl Reader<'_> {
             let message = "uncertain values are replaced by their means";
             self.warn_once(
                 Diagnostic::new(&MEAN_USED, span, message)
-                    .label("the first of them")
+                    .label("this is the first")
                     .note("the results are point estimates; uncertainty is not propagated"),
             );
         }

@@ -133,6 +133,7 @@ impl Reader<'_> {
         }
         // No generated gate may take the name, and so answer for it.
         self.output.reserve(&name.text);
+        self.first_undefined.get_or_insert_with(|| name.clone());
         Ok(Some(name.clone()))
     }
 }

@@ -6,6 +6,7 @@ use super::xml::{Element, Parsed};
 use super::{Reader, arguments, invalid, required, whole_number};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::RATE_SHARED;
+use crate::import::MissionTime;
 use crate::syntax::ast::{Ccf, CcfModel, DeclarationKind, Expr, Name, Path};
 
 impl Reader<'_> {
@@ -23,7 +24,7 @@ impl Reader<'_> {
         let distribution = arguments(distribution, 1..=1)?[0];
         // Open-PSA shares out the members' probability, which no sharing of a rate equals.
         let law = match self.value(distribution, &group.scope)? {
-            law @ Value::Exponential(_) if self.mission_time.is_none() => {
+            law @ Value::Exponential(_) if self.mission_time == MissionTime::Any => {
                 let message = format!(
                     "the factors of `{}` share out its failure rate, where Open-PSA shares out \
                      its probability",

@@ -12,8 +12,8 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Context;
 use super::build::{self, Output, word};
+use super::{Context, MissionTime};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{
     ASSUMED_VALUE, NO_PROBABILITY, OPEN_PSA_STRUCTURE, UNIT_NOT_CONVERTED, UNSUPPORTED,
@@ -48,14 +48,19 @@ pub fn read(
         diagnostics,
         mission_time: context.mission_time,
         referenced: vec![false; count],
+        first_undefined: None,
         parameters: FxHashMap::default(),
         warned: FxHashSet::default(),
     };
     for index in 0..count {
         reader.declare(index);
     }
+    if !context.is_imported {
+        reader.check_for_data();
+    }
+    let mut tops = FxHashSet::default();
     for (definition, referenced) in definitions.all.iter().zip(reader.referenced) {
-        if definition.kind == Kind::Gate && !referenced {
+        if definition.kind == Kind::Gate && !referenced && tops.insert(&definition.name.text) {
             reader.output.query(definition.name.clone());
         }
     }
@@ -88,11 +93,12 @@ struct Reader<'a> {
     /// For each definition.
     names: Vec<String>,
     referenced: Vec<bool>,
+    first_undefined: Option<Name>,
     /// The parameters read so far, with the values of those that depend on the mission time.
     parameters: FxHashMap<usize, Option<Value>>,
     output: Output,
     diagnostics: &'a mut Vec<Diagnostic>,
-    mission_time: Option<f64>,
+    mission_time: MissionTime,
     warned: FxHashSet<&'static str>,
 }
 
@@ -100,6 +106,22 @@ impl Reader<'_> {
     fn warn_once(&mut self, warning: Diagnostic) {
         if self.warned.insert(warning.code.id) {
             self.diagnostics.push(warning);
+        }
+    }
+
+    /// Models often keep their basic events in a second file. One error says so for all of them.
+    fn check_for_data(&mut self) {
+        let is_event = |each: &Definition| matches!(each.kind, Kind::BasicEvent | Kind::Member);
+        if let Some(name) = self.first_undefined.take()
+            && !self.definitions.incomplete
+            && !self.definitions.all.iter().any(is_event)
+        {
+            let message = format!("`{}` is not defined, nor is any basic event", name.text);
+            let help = "if they are in another file, add `<include file=\"data.xml\"/>`, or give \
+                        both files, as in `dfmc analyze tree.xml data.xml`";
+            let error = Diagnostic::new(&NO_PROBABILITY, name.span, message);
+            self.diagnostics.push(error.help(help));
+            self.output.push(DeclarationKind::Unread, name.span);
         }
     }
 

@@ -1,0 +1,251 @@
+//! The declarations of a flowgraph.
+
+use super::{Writer, list};
+use crate::export::text::emit;
+use crate::ir::{
+    Cell, Column, Distribution, Formula, Node, NodeId, NodeKind, Number, Outcome, State, Table,
+    When,
+};
+use crate::syntax::{spell, spell_state};
+
+impl<'a> Writer<'a> {
+    pub(super) fn flowgraph(&mut self) {
+        let flowgraph = &self.model.flowgraph;
+        self.paragraph();
+        for node in &flowgraph.nodes {
+            if let Some(declaration) = self.node_declaration(node) {
+                self.declare(&node.origin, &declaration);
+            }
+        }
+        for node in &flowgraph.nodes {
+            if let NodeKind::Computed { table, .. } = &node.kind {
+                self.table(node, table);
+            }
+        }
+        self.paragraph();
+        for constraint in &flowgraph.constraints {
+            let (name, formula) = (spell(&constraint.name), self.formula(&constraint.formula));
+            self.declare(
+                &constraint.origin,
+                &format!("constraint {name}: {formula};"),
+            );
+        }
+        for group in &flowgraph.common_causes {
+            self.group(group, |id| spell(&flowgraph.node(id).name).into_owned());
+        }
+    }
+
+    fn node(&self, id: NodeId) -> &'a Node {
+        self.model.flowgraph.node(id)
+    }
+
+    /// `None` for the draw behind a table's probabilistic rows, which those rows declare.
+    fn node_declaration(&self, node: &Node) -> Option<String> {
+        let name = spell(&node.name);
+        let states = if node.states == ["false", "true"] {
+            "bool".to_owned()
+        } else {
+            format!(
+                "{{ {} }}",
+                list((0..node.states.len()).map(|each| state(node, each)))
+            )
+        };
+        let init = |init: &Option<Distribution>| match init {
+            Some(init) => format!(" init {}", self.distribution(node, init)),
+            None => String::new(),
+        };
+        Some(match &node.kind {
+            NodeKind::Computed { init: first, .. } => {
+                format!("node {name}: {states}{};", init(first))
+            }
+            NodeKind::Random {
+                drawn_for: Some(_), ..
+            } => return None,
+            NodeKind::Random {
+                each_step,
+                init: first,
+                ..
+            } => {
+                let each_step = self.distribution(node, each_step);
+                format!("random {name}: {states} = {each_step}{};", init(first))
+            }
+            NodeKind::Failure { modes, of } => {
+                let of = of.map(|of| format!(" of {}", spell(&self.node(of).name)));
+                let modes = match &modes[..] {
+                    [only] if node.states[1] == "failed" => self.number(only),
+                    _ => self.weights(node, (1..).zip(modes)),
+                };
+                format!(
+                    "failure {name}{} = {modes} per step;",
+                    of.unwrap_or_default()
+                )
+            }
+        })
+    }
+
+    fn distribution(&self, node: &Node, distribution: &Distribution) -> String {
+        let Distribution::Weighted(weights) = distribution else {
+            return "any".into();
+        };
+        let even_share = Number::Constant(1.0 / node.states.len() as f64);
+        let is_uniform = weights.iter().all(|(_, weight)| *weight == even_share);
+        match &weights[..] {
+            [(only, Number::Constant(1.0))] => state(node, *only),
+            _ if is_uniform && !node.states.iter().any(|name| name == "uniform") => {
+                "uniform".into()
+            }
+            _ => self.weights(node, weights.iter().map(|(state, weight)| (*state, weight))),
+        }
+    }
+
+    fn weights<'n>(
+        &self,
+        node: &Node,
+        weights: impl Iterator<Item = (State, &'n Number)>,
+    ) -> String {
+        let entry = |(each, weight)| format!("{}: {}", state(node, each), self.number(weight));
+        format!("{{ {} }}", list(weights.map(entry)))
+    }
+
+    fn draw(&self, column: Column) -> Option<&'a Distribution> {
+        match &self.node(column.node).kind {
+            NodeKind::Random {
+                each_step,
+                drawn_for: Some(_),
+                ..
+            } => Some(each_step),
+            _ => None,
+        }
+    }
+
+    fn table(&mut self, node: &Node, table: &Table) {
+        // A component that is given one node twice reads it in two columns, which become one.
+        let mut columns: Vec<(Column, Vec<usize>)> = Vec::new();
+        for (index, &column) in table.columns.iter().enumerate() {
+            match columns.iter_mut().find(|(known, _)| *known == column) {
+                Some((_, indices)) => indices.push(index),
+                None if self.draw(column).is_none() => columns.push((column, vec![index])),
+                None => {}
+            }
+        }
+        let headings = list(columns.iter().map(|&(column, _)| self.column(column)));
+        self.paragraph();
+        emit!(self.text, "table {}({headings}) {{", spell(&node.name));
+        let mut otherwise = table.otherwise;
+        for row in &table.rows {
+            let cell = |(column, indices): &(Column, Vec<usize>)| {
+                let cells: Vec<&Cell> = indices.iter().map(|&index| &row.cells[index]).collect();
+                common_states(self.node(column.node), &cells)
+            };
+            match columns.iter().map(cell).collect::<Option<Vec<String>>>() {
+                Some(cells) if cells.is_empty() => otherwise = Some(row.outcome),
+                Some(cells) => {
+                    let outcome = self.outcome(node, table, row.outcome);
+                    emit!(self.text, "    {} -> {outcome};", cells.join(", "));
+                }
+                None => {}
+            }
+        }
+        if let Some(outcome) = otherwise {
+            let outcome = self.outcome(node, table, outcome);
+            emit!(self.text, "    else -> {outcome};");
+        }
+        emit!(self.text, "}}");
+    }
+
+    fn column(&self, column: Column) -> String {
+        let name = spell(&self.node(column.node).name);
+        match column.lag {
+            0 => name.into_owned(),
+            lag => format!("{name} lag {lag}"),
+        }
+    }
+
+    /// A word that is both a state and a column is written in a form that only one of them has.
+    fn outcome(&self, node: &Node, table: &Table, outcome: Outcome) -> String {
+        let is_both = |column: &Column, state: &String| {
+            column.lag == 0 && self.node(column.node).name == *state
+        };
+        match outcome {
+            Outcome::State(result) => {
+                let name = &node.states[result];
+                if table.columns.iter().any(|column| is_both(column, name)) {
+                    return format!("{{ {}: 1 }}", state(node, result));
+                }
+                state(node, result)
+            }
+            Outcome::Column(index) => {
+                let column = table.columns[index];
+                match self.draw(column) {
+                    Some(draw) => self.distribution(node, draw),
+                    None if node.states.iter().any(|name| is_both(&column, name)) => {
+                        format!("{} lag 0", self.column(column))
+                    }
+                    None => self.column(column),
+                }
+            }
+        }
+    }
+
+    pub(super) fn formula(&self, formula: &Formula) -> String {
+        self.formula_within(formula, 0)
+    }
+
+    fn formula_within(&self, formula: &Formula, tightness: u8) -> String {
+        let (own, word, parts) = match formula {
+            Formula::Is { node, when, states } => return self.comparison(*node, *when, states),
+            Formula::Not(inner) => return format!("not {}", self.formula_within(inner, 2)),
+            Formula::And(parts) => (1, " and ", parts),
+            Formula::Or(parts) => (0, " or ", parts),
+        };
+        let (word, parts): (_, Vec<&Formula>) = match &parts[..] {
+            [Formula::Not(premise), conclusion] if own == 0 && tightness == 0 => {
+                (" implies ", vec![premise, conclusion])
+            }
+            _ => (word, parts.iter().collect()),
+        };
+        let parts = parts.into_iter().map(|part| self.formula_within(part, 1));
+        let text = parts.collect::<Vec<_>>().join(word);
+        if own < tightness {
+            format!("({text})")
+        } else {
+            text
+        }
+    }
+
+    fn comparison(&self, node: NodeId, when: When, states: &[State]) -> String {
+        let node = self.node(node);
+        let time = match when {
+            When::At(time) => time.to_string(),
+            When::Relative(0) => "t".into(),
+            When::Relative(offset @ ..0) => format!("t - {}", -offset),
+            When::Relative(offset) => format!("t + {offset}"),
+        };
+        let mut others = (0..node.states.len()).filter(|each| states.binary_search(each).is_err());
+        let test = match (states, others.next(), others.next()) {
+            ([only], ..) => format!("= {}", state(node, *only)),
+            (_, Some(other), None) => format!("!= {}", state(node, other)),
+            _ => format!(
+                "in {{ {} }}",
+                list(states.iter().map(|&each| state(node, each)))
+            ),
+        };
+        format!("{}({time}) {test}", spell(&node.name))
+    }
+}
+
+fn state(node: &Node, state: State) -> String {
+    spell_state(&node.states[state]).into_owned()
+}
+
+/// The cell that matches what all of `cells` do. `None` where no state does.
+fn common_states(node: &Node, cells: &[&Cell]) -> Option<String> {
+    let Some(Cell::OneOf(listed)) = cells.iter().find(|cell| ***cell != Cell::Any) else {
+        return Some("_".into());
+    };
+    let common = listed
+        .iter()
+        .filter(|&&each| cells.iter().all(|cell| cell.matches(each)));
+    let names: Vec<String> = common.map(|&each| state(node, each)).collect();
+    (!names.is_empty()).then(|| names.join(" | "))
+}
