@@ -59,7 +59,9 @@ pub fn dfmc(args: &[&str]) -> Run {
 #[track_caller]
 pub fn analyze(file: impl AsRef<Path>, args: &[&str]) -> Value {
     let file = file.as_ref().to_str().unwrap();
-    dfmc(&[&["analyze", file, "--format", "json"], args].concat()).success().first_query()
+    dfmc(&[&["analyze", file, "--format", "json"], args].concat())
+        .success()
+        .first_query()
 }
 
 /// The same for the text of a `.dfm` file.
@@ -99,12 +101,18 @@ impl Scratch {
 
 /// The folder of public benchmark trees, for tests marked `#[ignore]`.
 pub fn peers() -> PathBuf {
-    std::env::var_os("DFMC_PEERS").expect("set DFMC_PEERS to the folder of peer files").into()
+    std::env::var_os("DFMC_PEERS")
+        .expect("set DFMC_PEERS to the folder of peer files")
+        .into()
 }
 
 /// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` search further.
 pub fn seeded(cases: u32) -> Config {
-    let number = |name: &str| std::env::var(name).ok().and_then(|text| text.parse::<u32>().ok());
+    let number = |name: &str| {
+        std::env::var(name)
+            .ok()
+            .and_then(|text| text.parse::<u32>().ok())
+    };
     Config {
         cases: number("PROPTEST_CASES").unwrap_or(cases),
         rng_seed: RngSeed::Fixed(number("PROPTEST_RNG_SEED").unwrap_or(1).into()),
@@ -115,11 +123,17 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn is_close(actual: f64, expected: f64, relative: f64) -> bool {
-    actual == expected || (actual - expected).abs() <= relative * expected.abs() && expected.is_finite()
+    actual == expected
+        || (actual - expected).abs() <= relative * expected.abs() && expected.is_finite()
 }
 
 #[track_caller]
 pub fn assert_close(actual: &Value, expected: f64, relative: f64) {
-    let actual = actual.as_f64().unwrap_or_else(|| panic!("{actual} is no number; expected {expected}"));
-    assert!(is_close(actual, expected, relative), "{actual} is not {expected}");
+    let actual = actual
+        .as_f64()
+        .unwrap_or_else(|| panic!("{actual} is no number; expected {expected}"));
+    assert!(
+        is_close(actual, expected, relative),
+        "{actual} is not {expected}"
+    );
 }
