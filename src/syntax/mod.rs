@@ -4,6 +4,7 @@ pub mod ast;
 mod builder;
 mod context;
 mod errors;
+pub mod format;
 pub mod lexer;
 
 use std::borrow::Cow;
