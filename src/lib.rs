@@ -15,6 +15,7 @@ pub mod fuzzing;
 mod import;
 mod ir;
 mod limits;
+mod lsp;
 mod report;
 mod source;
 mod syntax;

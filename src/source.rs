@@ -94,3 +94,35 @@ pub trait Files {
     /// Equal for two paths to one file.
     fn identity(&self, path: &Path) -> PathBuf;
 }
+
+/// Where each line of a text starts. A line ends at LF, at CRLF or at a lone CR.
+#[derive(Debug)]
+pub struct Lines {
+    starts: Vec<usize>,
+    length: usize,
+}
+
+impl Lines {
+    pub fn new(text: &str) -> Self {
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')
+        };
+        let later_starts = (0..bytes.len()).filter(ends_line).map(|at| at + 1);
+        Self {
+            starts: std::iter::once(0).chain(later_starts).collect(),
+            length: text.len(),
+        }
+    }
+
+    /// The line, from 0, that holds `offset`.
+    pub fn index(&self, offset: usize) -> usize {
+        self.starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    /// With its line break. Past the last line, empty at the end of the text.
+    pub fn range(&self, index: usize) -> Range<usize> {
+        let start = |index: usize| self.starts.get(index).copied().unwrap_or(self.length);
+        start(index)..start(index.saturating_add(1))
+    }
+}

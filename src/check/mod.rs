@@ -90,7 +90,8 @@ fn run(
 ) -> Result<Compilation, CompileError> {
     if !overrides.companions.is_empty() && !import::is_open_psa(path) {
         return Err(CompileError::Usage(
-            "only an Open-PSA model (.xml) is given as several files; a .dfm file uses `import`".into(),
+            "only an Open-PSA model (.xml) is given as several files; a .dfm file uses `import`"
+                .into(),
         ));
     }
     let mut sources = Sources::default();

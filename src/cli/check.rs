@@ -36,17 +36,8 @@ pub fn run(args: &Args) -> Result<(), Stop> {
     let format = args.messages.message_format;
     let (mut errors, mut warnings) = (0, 0);
     let mut json = Vec::new();
-    let mut refused = None;
-    for file in &args.files {
-        let compilation = match input::compile(file, &Disk, &overrides) {
-            Ok(compilation) => compilation,
-            Err(stop) => {
-                if let Some(earlier) = refused.replace(stop) {
-                    Stop::report(&earlier);
-                }
-                continue;
-            }
-        };
+    let outcome = super::for_each_file(&args.files, |file| {
+        let compilation = input::compile(file, &Disk, &overrides)?;
         let diagnostics = &compilation.diagnostics;
         let file_errors = diagnostics
             .iter()
@@ -59,7 +50,9 @@ pub fn run(args: &Args) -> Result<(), Stop> {
         } else {
             args.messages.report(diagnostics, &compilation.sources);
         }
-    }
+        let fails = file_errors > 0 || args.deny_warnings && !diagnostics.is_empty();
+        if fails { Err(Stop::Model) } else { Ok(()) }
+    });
     if format == MessageFormat::Json {
         output::print(&render::json_document(json))?;
     } else if format == MessageFormat::Human && errors + warnings > 0 {
@@ -69,9 +62,5 @@ pub fn run(args: &Args) -> Result<(), Stop> {
             counted(warnings, "warning")
         ));
     }
-    match refused {
-        Some(stop) => Err(stop),
-        None if errors > 0 || args.deny_warnings && warnings > 0 => Err(Stop::Model),
-        None => Ok(()),
-    }
+    outcome
 }

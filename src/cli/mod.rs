@@ -5,11 +5,14 @@ mod check;
 mod documents;
 mod explain;
 mod export;
+mod fmt;
 mod input;
+mod lsp;
 mod output;
 mod progress;
 mod resources;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -43,7 +46,9 @@ enum Command {
     #[command(alias = "analyse")]
     Analyze(analyze::Args),
     Export(export::Args),
+    Fmt(fmt::Args),
     Explain(explain::Args),
+    Lsp(lsp::Args),
     New(documents::NewArgs),
     Completions(documents::CompletionsArgs),
     Man(documents::ManArgs),
@@ -96,10 +101,33 @@ pub fn main() -> ExitCode {
         Command::Check(args) => unlimited.run(|_| check::run(&args)),
         Command::Analyze(args) => args.resources.run(|budget| analyze::run(&args, budget)),
         Command::Export(args) => unlimited.run(|_| export::run(&args)),
+        Command::Fmt(args) => unlimited.run(|_| fmt::run(&args)),
+        Command::Lsp(_) => unlimited.run(|_| lsp::run()),
         Command::Explain(args) => explain::run(&args),
         Command::New(args) => documents::new(&args),
         Command::Completions(args) => documents::completions(&args),
         Command::Man(args) => documents::man(&args),
     };
     ExitCode::from(outcome.map_or_else(|stop| stop.report(), |()| 0))
+}
+
+/// Goes on after a file that fails, and ends with the gravest status.
+fn for_each_file(
+    files: &[PathBuf],
+    mut job: impl FnMut(&Path) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let mut outcome = Ok(());
+    for file in files {
+        match job(file) {
+            Ok(()) => {}
+            Err(Stop::Model) => outcome = outcome.and(Err(Stop::Model)),
+            Err(Stop::Interrupted) => return Err(Stop::Interrupted),
+            Err(stop) => {
+                if let Err(earlier) = std::mem::replace(&mut outcome, Err(stop)) {
+                    earlier.report();
+                }
+            }
+        }
+    }
+    outcome
 }

@@ -9,7 +9,7 @@ use codespan_reporting::{diagnostic as short, files, term};
 use serde_json::{Value, json};
 
 use super::{Diagnostic, Label};
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Lines, Sources, Span};
 
 /// Past this many, a person is better served by mending the first.
 const MOST_HUMAN: usize = 100;
@@ -18,14 +18,14 @@ const LONGEST_QUOTED_LINE: usize = 1000;
 
 pub struct Renderer<'a> {
     sources: &'a Sources,
-    line_starts: Vec<OnceCell<Vec<usize>>>,
+    lines: Vec<OnceCell<Lines>>,
 }
 
 impl<'a> Renderer<'a> {
     pub fn new(sources: &'a Sources) -> Self {
         Self {
             sources,
-            line_starts: sources.iter().map(|_| OnceCell::new()).collect(),
+            lines: sources.iter().map(|_| OnceCell::new()).collect(),
         }
     }
 
@@ -150,10 +150,8 @@ impl<'a> Renderer<'a> {
         });
         for (label, tint) in labels {
             let Range { start, end } = self.range(label.span);
-            let line_length = |offset| {
-                self.line(label.span.file, self.line_index(label.span.file, offset))
-                    .len()
-            };
+            let lines = self.lines(label.span.file);
+            let line_length = |offset| lines.range(lines.index(offset)).len();
             if self.text(label.span.file).is_empty()
                 || line_length(start).max(line_length(end)) > LONGEST_QUOTED_LINE
             {
@@ -201,39 +199,17 @@ impl<'a> Renderer<'a> {
         start..text.floor_char_boundary(span.end as usize).max(start)
     }
 
-    fn starts(&self, file: FileId) -> &[usize] {
-        self.line_starts[file.0 as usize].get_or_init(|| {
-            let bytes = self.text(file).as_bytes();
-            let ends_line = |&at: &usize| {
-                bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')
-            };
-            std::iter::once(0)
-                .chain((0..bytes.len()).filter(ends_line).map(|at| at + 1))
-                .collect()
-        })
-    }
-
-    fn line_index(&self, file: FileId, offset: usize) -> usize {
-        self.starts(file).partition_point(|&start| start <= offset) - 1
-    }
-
-    fn line(&self, file: FileId, index: usize) -> Range<usize> {
-        let start = |index: usize| {
-            self.starts(file)
-                .get(index)
-                .copied()
-                .unwrap_or(self.text(file).len())
-        };
-        start(index)..start(index + 1)
+    fn lines(&self, file: FileId) -> &Lines {
+        self.lines[file.0 as usize].get_or_init(|| Lines::new(self.text(file)))
     }
 
     /// Line and column from 1, the column in characters.
     fn position(&self, file: FileId, offset: usize) -> (usize, usize) {
         let offset = self.text(file).floor_char_boundary(offset);
-        let index = self.line_index(file, offset);
+        let index = self.lines(file).index(offset);
         (
             index + 1,
-            self.text(file)[self.line(file, index).start..offset]
+            self.text(file)[self.lines(file).range(index).start..offset]
                 .chars()
                 .count()
                 + 1,
@@ -281,11 +257,11 @@ impl<'a> files::Files<'a> for Renderer<'_> {
     }
 
     fn line_index(&'a self, file: FileId, offset: usize) -> Result<usize, files::Error> {
-        Ok(Renderer::line_index(self, file, offset))
+        Ok(self.lines(file).index(offset))
     }
 
     fn line_range(&'a self, file: FileId, index: usize) -> Result<Range<usize>, files::Error> {
-        Ok(self.line(file, index))
+        Ok(self.lines(file).range(index))
     }
 
     fn column_number(

@@ -217,7 +217,8 @@ impl Mistake<'_> {
             }
             "'" | "‘" | "’" => return diagnostic.help("a name takes double quotes"),
             _ => {
-                return diagnostic.help("remove it, or put the name that holds it in double quotes");
+                return diagnostic
+                    .help("remove it, or put the name that holds it in double quotes");
             }
         };
         let advice = format!("`{}`", replacement.trim_end());

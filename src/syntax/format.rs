@@ -18,14 +18,23 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     let mut printer = Printer::default();
     let mut end = 0;
     for lexeme in super::tokens(text) {
-        printer.push(lexeme.token, spelling(text, lexeme), count_breaks(&text[end..lexeme.start as usize]));
+        printer.push(
+            lexeme.token,
+            spelling(text, lexeme),
+            count_breaks(&text[end..lexeme.start as usize]),
+        );
         end = lexeme.end as usize;
     }
     let mut lines = printer.lines;
-    lines.chunk_by_mut(|a, b| a.table == b.table).for_each(align);
+    lines
+        .chunk_by_mut(|a, b| a.table == b.table)
+        .for_each(align);
     let is_crlf = text.find('\n').is_some_and(|at| text[..at].ends_with('\r'));
     let ending = if is_crlf { "\r\n" } else { "\n" };
-    Ok(lines.iter().flat_map(|line| [line.text.as_str(), ending]).collect())
+    Ok(lines
+        .iter()
+        .flat_map(|line| [line.text.as_str(), ending])
+        .collect())
 }
 
 fn spelling(text: &str, lexeme: Lexeme) -> &str {
@@ -49,7 +58,7 @@ struct Line {
 #[derive(Default)]
 struct Printer {
     lines: Vec<Line>,
-    
+
     previous: Option<Token>,
     /// The last code ended a name or a value, so a keyword or a sign after it is an operator.
     after_operand: bool,
@@ -77,7 +86,10 @@ fn closes_block(token: Token) -> bool {
 }
 
 fn closes_bracket(token: Token) -> bool {
-    matches!(token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace(Braces::Set))
+    matches!(
+        token,
+        Token::CloseParen | Token::CloseBracket | Token::CloseBrace(Braces::Set)
+    )
 }
 
 impl Printer {
@@ -90,11 +102,16 @@ impl Printer {
         if starts_line {
             self.start_line(token, breaks);
         }
-        let space = if !starts_line && self.wants_space(token) { " " } else { "" };
+        let space = if !starts_line && self.wants_space(token) {
+            " "
+        } else {
+            ""
+        };
         let starts_row = self.in_table && !self.in_statement && !token.is_comment();
         if let Some(line) = self.lines.last_mut() {
             line.text += space;
-            let starts_cell = self.in_cells && self.previous == Some(Token::Comma) || token == Token::Arrow;
+            let starts_cell =
+                self.in_cells && self.previous == Some(Token::Comma) || token == Token::Arrow;
             if starts_row && starts_line || starts_cell && !line.stops.is_empty() {
                 line.stops.push(line.text.len());
                 line.has_arrow = token == Token::Arrow;
@@ -112,7 +129,9 @@ impl Printer {
     }
 
     fn starts_line(&self, token: Token, breaks: usize) -> bool {
-        let Some(previous) = self.previous else { return true };
+        let Some(previous) = self.previous else {
+            return true;
+        };
         if token.is_comment() || previous.is_comment() && breaks > 0 {
             breaks > 0
         } else if closes_block(token) {
@@ -127,14 +146,24 @@ impl Printer {
 
     fn start_line(&mut self, token: Token, breaks: usize) {
         let table = self.in_table.then_some(self.table_count);
-        if breaks > 1 && self.previous.is_some_and(|previous| !opens_block(previous)) && !closes_block(token) {
-            self.lines.push(Line { table, ..Line::default() });
+        if breaks > 1
+            && self.previous.is_some_and(|previous| !opens_block(previous))
+            && !closes_block(token)
+        {
+            self.lines.push(Line {
+                table,
+                ..Line::default()
+            });
         }
         self.indentation = match self.brackets.last() {
             Some(opener) => opener + usize::from(!closes_bracket(token)),
             None => self.blocks + usize::from(self.in_statement && !opens_block(token)),
         };
-        self.lines.push(Line { text: INDENT.repeat(self.indentation), table, ..Line::default() });
+        self.lines.push(Line {
+            text: INDENT.repeat(self.indentation),
+            table,
+            ..Line::default()
+        });
         self.owes_break = false;
     }
 
@@ -175,9 +204,17 @@ impl Printer {
 
 /// Pads the rows of one table so that their cells and their arrows stand under each other.
 fn align(lines: &mut [Line]) {
-    let cells = |line: &Line| -> Vec<String> { line.stops.windows(2).map(|ends| line.text[ends[0]..ends[1]].to_owned()).collect() };
-    let mut rows: Vec<(Vec<String>, &mut Line)> =
-        lines.iter_mut().filter(|line| line.has_arrow).map(|line| (cells(line), line)).collect();
+    let cells = |line: &Line| -> Vec<String> {
+        line.stops
+            .windows(2)
+            .map(|ends| line.text[ends[0]..ends[1]].to_owned())
+            .collect()
+    };
+    let mut rows: Vec<(Vec<String>, &mut Line)> = lines
+        .iter_mut()
+        .filter(|line| line.has_arrow)
+        .map(|line| (cells(line), line))
+        .collect();
     // A row's last cell sets no column's width, so `else` may reach across several.
     let mut widths: Vec<usize> = Vec::new();
     for (cells, _) in &rows {
@@ -186,14 +223,28 @@ fn align(lines: &mut [Line]) {
             *width = cell.width().max(*width);
         }
     }
-    let padded = |text: &str, width: usize| text.to_owned() + &" ".repeat(width.saturating_sub(text.width()));
-    let before_arrow = |cells: &[String]| -> String {
-        let widths = widths.iter().take(cells.len().saturating_sub(1)).chain([&0]);
-        cells.iter().zip(widths).map(|(cell, &width)| padded(cell, width)).collect()
+    let padded = |text: &str, width: usize| {
+        text.to_owned() + &" ".repeat(width.saturating_sub(text.width()))
     };
-    let arrow_column = rows.iter().map(|(cells, _)| before_arrow(cells).width()).max().unwrap_or(0);
+    let before_arrow = |cells: &[String]| -> String {
+        let widths = widths
+            .iter()
+            .take(cells.len().saturating_sub(1))
+            .chain([&0]);
+        cells
+            .iter()
+            .zip(widths)
+            .map(|(cell, &width)| padded(cell, width))
+            .collect()
+    };
+    let arrow_column = rows
+        .iter()
+        .map(|(cells, _)| before_arrow(cells).width())
+        .max()
+        .unwrap_or(0);
     for (cells, line) in &mut rows {
         let (first, arrow) = (line.stops[0], line.stops[cells.len()]);
-        line.text.replace_range(first..arrow, &padded(&before_arrow(cells), arrow_column));
+        line.text
+            .replace_range(first..arrow, &padded(&before_arrow(cells), arrow_column));
     }
 }

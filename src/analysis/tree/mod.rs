@@ -5,7 +5,11 @@ mod structure;
 use super::{Failure, Findings, Optimisation, Options};
 use crate::ir::{Model, Query, TreeTarget};
 
-pub static OPTIMISATIONS: &[&Optimisation] = &[&structure::SIMPLIFY, &structure::STATIC_MODULES, &structure::ORDER_RACE];
+pub static OPTIMISATIONS: &[&Optimisation] = &[
+    &structure::SIMPLIFY,
+    &structure::STATIC_MODULES,
+    &structure::ORDER_RACE,
+];
 
 pub fn analyse(
     model: &Model,

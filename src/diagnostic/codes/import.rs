@@ -20,7 +20,9 @@ macro_rules! lamp_from {
         concat!(
             "random power: bool = uniform;\n",
             "node lamp: { on, off };\n",
-            "table lamp from \"", $file, "\";\n",
+            "table lamp from \"",
+            $file,
+            "\";\n",
             "query dark { top: lamp(0) = off; start: 0; }\n"
         )
     };

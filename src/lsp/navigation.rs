@@ -1,0 +1,217 @@
+//! Hover, go to definition, references and the outline.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use lsp_types::{
+    DocumentSymbolParams, Hover, HoverContents, Location, MarkupContent, MarkupKind, Range,
+    ReferenceParams, TextDocumentPositionParams,
+};
+use serde_json::{Value, json};
+
+use super::diagnostics::locate;
+use super::positions::Positions;
+use super::workspace::{Unit, Workspace};
+use crate::check::index::{Symbol, SymbolId, SymbolKind};
+use crate::source::Span;
+use crate::syntax::{spell, spell_state};
+
+const MOST_READERS: usize = 20;
+
+/// The name under the cursor.
+pub struct Pointed<'a> {
+    pub unit: &'a Unit,
+    pub symbol: &'a Symbol,
+    pub range: Range,
+}
+
+pub fn pointed<'a>(
+    workspace: &'a Workspace,
+    at: &TextDocumentPositionParams,
+) -> Option<Pointed<'a>> {
+    let (unit, file) = workspace.find(&at.text_document.uri)?;
+    let positions = Positions::new(&unit.sources.file(file).text);
+    let offset = positions.offset(at.position) as u32;
+    let touches = |(span, _): &(Span, SymbolId)| {
+        span.file == file && (span.start..=span.end).contains(&offset)
+    };
+    let (span, symbol) = occurrences(unit)
+        .filter(touches)
+        .max_by_key(|(span, _)| span.start)?;
+    Some(Pointed {
+        unit,
+        symbol: &unit.index.symbols[symbol],
+        range: positions.range(span.range()),
+    })
+}
+
+/// Every definition, then every use.
+pub fn occurrences(unit: &Unit) -> impl Iterator<Item = (Span, SymbolId)> {
+    let definitions = unit
+        .index
+        .symbols
+        .iter()
+        .enumerate()
+        .map(|(id, symbol)| (symbol.span, id));
+    definitions.chain(unit.index.references.iter().copied())
+}
+
+/// The word for a kind, and its number in the protocol.
+fn describe(kind: SymbolKind) -> (&'static str, lsp_types::SymbolKind) {
+    use lsp_types::SymbolKind as Lsp;
+    match kind {
+        SymbolKind::Param => ("param", Lsp::CONSTANT),
+        SymbolKind::Type => ("type", Lsp::ENUM),
+        SymbolKind::State => ("state", Lsp::ENUM_MEMBER),
+        SymbolKind::Node => ("node", Lsp::VARIABLE),
+        SymbolKind::Random => ("random", Lsp::VARIABLE),
+        SymbolKind::Failure => ("failure", Lsp::EVENT),
+        SymbolKind::Lag => ("lag", Lsp::VARIABLE),
+        SymbolKind::Constraint => ("constraint", Lsp::BOOLEAN),
+        SymbolKind::CommonCause => ("ccf", Lsp::ARRAY),
+        SymbolKind::Component => ("component", Lsp::CLASS),
+        SymbolKind::Instance => ("instance", Lsp::OBJECT),
+        SymbolKind::Query => ("query", Lsp::FUNCTION),
+        SymbolKind::Event => ("event", Lsp::EVENT),
+        SymbolKind::Gate => ("gate", Lsp::OPERATOR),
+    }
+}
+
+/// `node V: { closed, open }`
+pub fn signature(symbol: &Symbol) -> String {
+    let states: Vec<_> = symbol
+        .states
+        .iter()
+        .map(|state| spell_state(state))
+        .collect();
+    let states = if states.is_empty() {
+        String::new()
+    } else {
+        format!(": {{ {} }}", states.join(", "))
+    };
+    format!(
+        "{} {}{states}",
+        describe(symbol.kind).0,
+        spell_state(&symbol.name)
+    )
+}
+
+pub fn hover(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<Hover> {
+    let Pointed {
+        unit,
+        symbol,
+        range,
+    } = pointed(workspace, at)?;
+    let symbols = &unit.index.symbols;
+    let mut heading = signature(symbol);
+    if let Some(owner) = symbol.parent.filter(|_| symbol.kind == SymbolKind::State) {
+        heading += &format!(" of {}", signature(&symbols[owner]));
+    }
+    let mut parts = vec![format!("```dfm\n{heading}\n```"), symbol.detail.clone()];
+    parts.extend(symbol.doc.clone());
+    if !symbol.readers.is_empty() {
+        let readers = symbol
+            .readers
+            .iter()
+            .take(MOST_READERS)
+            .map(|&reader| format!("`{}`", spell(&symbols[reader].name)));
+        let more = if symbol.readers.len() > MOST_READERS {
+            " and more"
+        } else {
+            ""
+        };
+        parts.push(format!(
+            "Read by {}{more}",
+            readers.collect::<Vec<_>>().join(", ")
+        ));
+    }
+    parts.retain(|part| !part.is_empty());
+    let contents = HoverContents::Markup(MarkupContent {
+        kind: MarkupKind::Markdown,
+        value: parts.join("\n\n"),
+    });
+    Some(Hover {
+        contents,
+        range: Some(range),
+    })
+}
+
+pub fn definition(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<Location> {
+    let Pointed { unit, symbol, .. } = pointed(workspace, at)?;
+    locate(workspace, unit, &unit.positions(), symbol.span)
+}
+
+/// A symbol's places in every model that holds its definition.
+pub struct Uses {
+    pub units: Vec<Unit>,
+    /// By file and first byte: the last byte's end, and the place in the protocol's terms.
+    pub places: BTreeMap<(PathBuf, u32), (u32, Range)>,
+}
+
+pub fn uses(workspace: &Workspace, pointed: &Pointed, with_definition: bool) -> Uses {
+    let home = pointed.unit.path(pointed.symbol.span.file);
+    let mut mains = workspace.main_files(home);
+    mains.extend(Some(pointed.unit.paths[0].clone()).filter(|main| !mains.contains(main)));
+    let units: Vec<Unit> = mains
+        .iter()
+        .filter_map(|main| Unit::compile(main, workspace))
+        .collect();
+    let mut places = BTreeMap::new();
+    for unit in &units {
+        let Some(file) = unit.file(home) else {
+            continue;
+        };
+        let defined = Span {
+            file,
+            ..pointed.symbol.span
+        };
+        let positions = unit.positions();
+        for (span, symbol) in occurrences(unit) {
+            if unit.index.symbols[symbol].span == defined && (with_definition || span != defined) {
+                let range = positions[span.file.0 as usize].range(span.range());
+                places.insert(
+                    (unit.path(span.file).to_owned(), span.start),
+                    (span.end, range),
+                );
+            }
+        }
+    }
+    Uses { units, places }
+}
+
+pub fn references(workspace: &Workspace, params: &ReferenceParams) -> Option<Vec<Location>> {
+    let pointed = pointed(workspace, &params.text_document_position)?;
+    let places = uses(workspace, &pointed, params.context.include_declaration).places;
+    places
+        .into_iter()
+        .map(|((path, _), (_, range))| Some(Location::new(workspace.uri(&path)?, range)))
+        .collect()
+}
+
+pub fn outline(workspace: &Workspace, params: &DocumentSymbolParams) -> Option<Vec<Value>> {
+    let (unit, file) = workspace.find(&params.text_document.uri)?;
+    let positions = Positions::new(&unit.sources.file(file).text);
+    let mut symbols: Vec<(SymbolId, &Symbol)> = unit
+        .index
+        .symbols
+        .iter()
+        .enumerate()
+        .filter(|(_, each)| each.span.file == file)
+        .collect();
+    // Backwards, so that each symbol's children are complete when it is reached.
+    symbols.sort_by_key(|(_, symbol)| std::cmp::Reverse(symbol.span));
+    let mut children: BTreeMap<Option<SymbolId>, Vec<Value>> = BTreeMap::new();
+    for (id, symbol) in symbols {
+        let (word, kind) = describe(symbol.kind);
+        let entry = json!({
+            "name": spell_state(&symbol.name),
+            "detail": word,
+            "kind": kind,
+            "range": positions.range(symbol.extent.range()),
+            "selectionRange": positions.range(symbol.span.range()),
+            "children": children.remove(&Some(id)).into_iter().flatten().rev().collect::<Vec<_>>(),
+        });
+        children.entry(symbol.parent).or_default().push(entry);
+    }
+    Some(children.remove(&None).into_iter().flatten().rev().collect())
+}
