@@ -1,7 +1,10 @@
 //! Formulas over nodes and times, and the constraints made of them.
 
 use super::checker::{Checker, of_kind};
+use super::nodes::too_far_back;
+use super::outline::{Lookup, Namespace};
 use super::scope::{ScopeId, Sort};
+use super::size::CELLS_PER_ITEM;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{Constraint, Formula, Operator, Time, When};
@@ -111,6 +114,8 @@ impl Checker<'_> {
         states.sort_unstable();
         states.dedup();
         if written.negated {
+            self.take_room(scope, written.node.span, all.count() / (4 * CELLS_PER_ITEM))
+                .then_some(())?;
             states = (0..all.count())
                 .filter(|state| !states.contains(state))
                 .collect();
@@ -126,14 +131,14 @@ impl Checker<'_> {
         let scope = times.scope;
         let horizon = i64::from(limits::HORIZON);
         let (first, others) = terms(written);
-        let t_is_a_parameter = || matches!(self.visible(scope, super::outline::Namespace::Value, "t"), super::outline::Lookup::Found(item) if self.items[item].sort == Sort::Number);
+        let t_is_a_parameter = || matches!(self.visible(scope, Namespace::Value, "t"), Lookup::Found(item) if self.items[item].sort == Sort::Number);
         if is_t(first) && times.allows_t {
             let offsets = self.each(others, |checker, (sign, term)| {
                 Some(sign * checker.whole(scope, term, "a time", -horizon..=horizon)?)
             })?;
             let offset = offsets.iter().sum::<i64>() - i64::from(lag);
             if offset.abs() > horizon {
-                return self.refuse(scope, super::nodes::too_far_back(written.span));
+                return self.refuse(scope, too_far_back(written.span));
             }
             return Some(When::Relative(offset as Time));
         }

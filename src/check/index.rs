@@ -7,8 +7,8 @@ use super::checker::Checker;
 use super::nodes::{DraftId, Signal};
 use super::outline::{Member, Namespace};
 use super::scope::{ItemId, Sort};
-use super::wording::figure;
-use crate::ir::{Law, NodeKind};
+use super::wording::{figure, joined};
+use crate::ir::{Distribution, Law, NodeKind, State};
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
@@ -257,19 +257,16 @@ impl Checker<'_> {
 
     fn detail(&self, item: ItemId, node: Option<DraftId>, states: &[String]) -> Option<String> {
         let value = |number| figure(self.value(number));
-        let shares = |weights: &mut dyn Iterator<Item = (usize, _)>| {
-            super::wording::joined(
-                weights.filter_map(|(state, weight)| {
-                    Some(format!("{}: {}", states.get(state)?, value(weight)))
-                }),
-                ", ",
-            )
-        };
+        let share =
+            |state: State, weight| Some(format!("{}: {}", states.get(state)?, value(weight)));
         let distribution = |distribution| match distribution {
-            &crate::ir::Distribution::Weighted(ref weights) => {
-                shares(&mut weights.iter().map(|(state, weight)| (*state, weight)))
-            }
-            crate::ir::Distribution::Any => "any state".to_owned(),
+            &Distribution::Any => "any state".to_owned(),
+            Distribution::Weighted(weights) => joined(
+                weights
+                    .iter()
+                    .filter_map(|(state, weight)| share(*state, weight)),
+                ", ",
+            ),
         };
         Some(match self.items[item].sort {
             Sort::Number => format!("value {}", value(self.numbers.of_item.get(&item)?)),
@@ -280,11 +277,8 @@ impl Checker<'_> {
                 Law::Probability(chance) => format!("probability {}", value(chance)),
                 Law::Rate { rate, .. } => format!("rate {}", value(rate)),
             },
-            _ => match self.nodes.drafts[node?]
-                .kind
-                .as_ref()
-                .filter(|_| self.nodes.drafts[node.unwrap_or(0)].item == item)?
-            {
+            _ if self.nodes.drafts[node?].item != item => return None,
+            _ => match self.nodes.drafts[node?].kind.as_ref()? {
                 NodeKind::Computed { init, .. } => {
                     format!("at the start, {}", distribution(init.as_ref()?))
                 }
@@ -292,7 +286,10 @@ impl Checker<'_> {
                     format!("at each step, {}", distribution(each_step))
                 }
                 NodeKind::Failure { modes, .. } => {
-                    format!("probability per step, {}", shares(&mut (1..).zip(modes)))
+                    let modes = (1..)
+                        .zip(modes)
+                        .filter_map(|(state, chance)| share(state, chance));
+                    format!("probability per step, {}", joined(modes, ", "))
                 }
             },
         })

@@ -123,6 +123,7 @@ impl Checker<'_> {
             self.path(cycle)
         );
         let diagnostic = Diagnostic::new(&codes::NO_INIT, self.span_of(item), message)
+            .label("this has no `init`")
             .help("give one of them an `init`: a state, a distribution, `uniform` or `any`");
         let columns = self.columns_along(cycle, |_| true).into_iter();
         let diagnostic = columns.fold(diagnostic, |diagnostic, (span, label)| {

@@ -14,6 +14,7 @@ mod numbers;
 mod outline;
 mod query;
 mod scope;
+mod size;
 mod states;
 mod sweep;
 mod table;

@@ -3,10 +3,10 @@
 use super::checker::Checker;
 use super::outline::{Lookup, Member, Namespace};
 use super::scope::{ItemId, ScopeId, Sort};
-use super::wording;
+use super::{graph, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::syntax::ast::{DeclarationKind, Name, Path};
+use crate::syntax::ast::{Argument, DeclarationKind, ExprKind, Name, Path};
 use crate::syntax::{self, spell};
 
 impl Sort {
@@ -106,7 +106,13 @@ impl<'a> Checker<'a> {
         if sorts.contains(&self.items[item].sort) {
             return Some(item);
         }
-        let wanted: Vec<_> = sorts.iter().map(|sort| sort.with_article()).collect();
+        let wanted: Vec<_> = sorts
+            .iter()
+            .map(|sort| match sort {
+                Sort::Number => "a number".to_owned(),
+                _ => sort.with_article(),
+            })
+            .collect();
         let wanted = wanted.join(" or ");
         let message = format!(
             "`{}` is {}, but {wanted} is needed here",
@@ -120,6 +126,8 @@ impl<'a> Checker<'a> {
             (Sort::Node, Sort::Element) | (Sort::Element, Sort::Node) => {
                 "a flowgraph and a tree cannot read each other".to_owned()
             }
+            (_, Sort::Number) => "write a number, or name a parameter".to_owned(),
+            (_, Sort::Instance) => "only an instance has parts to name after a dot".to_owned(),
             _ => format!("name {wanted} in its place"),
         };
         let diagnostic = Diagnostic::new(&codes::WRONG_KIND, name.span, message)
@@ -181,7 +189,8 @@ impl<'a> Checker<'a> {
             format!("`{}` has", component.name.text)
         });
         let message = format!("{holder} no {} `{}`", nouns.join(", "), name.text);
-        let diagnostic = Diagnostic::new(&codes::UNKNOWN_NAME, name.span, message);
+        let diagnostic =
+            Diagnostic::new(&codes::UNKNOWN_NAME, name.span, message).label("not declared");
         let may_suggest = self.may_suggest();
         let built_in: &[&str] = if sorts == [Sort::Type] {
             &["bool"]
@@ -197,7 +206,7 @@ impl<'a> Checker<'a> {
             .then(|| syntax::nearest(&name.text, candidates))
             .flatten()
         {
-            Some(nearest) => wording::did_you_mean(diagnostic, name.span, &spell(nearest)),
+            Some(nearest) => diagnostic.did_you_mean(name.span, &spell(nearest)),
             None => diagnostic.help(sorts[0].how_to_declare(&spell(&name.text))),
         }
     }
@@ -245,7 +254,7 @@ impl<'a> Checker<'a> {
                     .collect()
             })
             .collect();
-        let sorted = super::graph::sort(&successors);
+        let sorted = graph::sort(&successors);
         for cycle in sorted.cycles {
             let names: Vec<_> = cycle
                 .iter()
@@ -257,10 +266,13 @@ impl<'a> Checker<'a> {
                 names[0],
                 wording::round_trip(&names)
             );
-            let diagnostic =
-                Diagnostic::new(&codes::CIRCULAR_DEFINITION, self.span_of(first), message)
-                    .help("define one of these without the others");
-            self.report(self.items[first].scope, diagnostic);
+            let (scope, span) = match self.argument(first) {
+                Some((caller, argument)) => (caller, argument.value.span),
+                None => (self.items[first].scope, self.span_of(first)),
+            };
+            let diagnostic = Diagnostic::new(&codes::CIRCULAR_DEFINITION, span, message)
+                .help("define one of these without the others");
+            self.report(scope, diagnostic);
         }
         sorted
             .order
@@ -283,8 +295,8 @@ impl<'a> Checker<'a> {
     pub fn named_argument(&mut self, parameter: ItemId) -> Option<(ScopeId, &'a Path)> {
         let (caller, argument) = self.argument(parameter)?;
         match &argument.value.kind {
-            syntax::ast::ExprKind::Name(path) => Some((caller, path)),
-            syntax::ast::ExprKind::Error => None,
+            ExprKind::Name(path) => Some((caller, path)),
+            ExprKind::Error => None,
             _ => {
                 let wanted = self.items[parameter].sort.with_article();
                 let message = format!(
@@ -304,9 +316,7 @@ impl<'a> Checker<'a> {
 
     /// Reports a lag on an argument that is no node.
     pub fn refuse_lag(&mut self, parameter: ItemId) {
-        if let Some((caller, syntax::ast::Argument { lag: Some(lag), .. })) =
-            self.argument(parameter)
-        {
+        if let Some((caller, Argument { lag: Some(lag), .. })) = self.argument(parameter) {
             let message = format!(
                 "`{}` takes no node, so it cannot have a lag",
                 self.local_name(parameter)

@@ -4,20 +4,17 @@ use rustc_hash::FxHashSet;
 
 use super::checker::Checker;
 use super::outline::{BodyId, FILE_BODY, Member, Namespace};
-use super::{graph, wording};
+use super::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::Origin;
-use crate::limits;
+
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
 pub type ScopeId = usize;
 pub type ItemId = usize;
 pub const FILE_SCOPE: ScopeId = 0;
-
-/// So many cells or states take about the memory of one declaration.
-pub const CELLS_PER_ITEM: usize = 16;
 
 pub struct Scope<'a> {
     pub body: BodyId,
@@ -50,16 +47,9 @@ pub enum Sort {
     Statement,
 }
 
-/// An instance within a body.
-struct Use<'a> {
-    instance: &'a ast::Instance,
-    of: BodyId,
-}
-
 impl<'a> Checker<'a> {
     pub fn expand_components(&mut self) {
-        let (sizes, mut refused) = self.measure_bodies();
-        self.refuse_if_too_large(&sizes, &mut refused);
+        let (sizes, refused) = self.measure_bodies();
         let mut expanded = vec![false; sizes.len()];
         self.add_scope(FILE_BODY, None, None, true, &refused);
         let (mut item, mut scope) = (0, 0);
@@ -76,121 +66,6 @@ impl<'a> Checker<'a> {
             item += 1;
         }
         self.check_full_names();
-    }
-
-    fn uses(&self, body: BodyId) -> Vec<Use<'a>> {
-        let members = self.outline.bodies[body].members.iter();
-        members
-            .filter_map(|member| {
-                let DeclarationKind::Instance(instance) = member.kind()? else {
-                    return None;
-                };
-                let (holder, member) =
-                    self.outline
-                        .find(body, Namespace::Component, &instance.component.text)?;
-                Some(Use {
-                    instance,
-                    of: *holder.inner.get(&member)?,
-                })
-            })
-            .collect()
-    }
-
-    /// The size of each body once expanded, and the instances that must not be.
-    fn measure_bodies(&mut self) -> (Vec<usize>, FxHashSet<Span>) {
-        let bodies = &self.outline.bodies;
-        let uses: Vec<_> = (0..bodies.len()).map(|body| self.uses(body)).collect();
-        let successors: Vec<Vec<_>> = uses
-            .iter()
-            .map(|uses| uses.iter().map(|used| used.of).collect())
-            .collect();
-        let sorted = graph::sort(&successors);
-        for cycle in &sorted.cycles {
-            let names: Vec<_> = cycle
-                .iter()
-                .filter_map(|&body| Some(&bodies[body].component?.name.text))
-                .collect();
-            let closing = uses[cycle[cycle.len() - 1]]
-                .iter()
-                .find(|used| used.of == cycle[0]);
-            let Some(closing) = closing else { continue };
-            let message = format!(
-                "a component contains itself: {}",
-                wording::round_trip(&names)
-            );
-            self.diagnostics.push(
-                Diagnostic::new(
-                    &codes::RECURSIVE_COMPONENT,
-                    closing.instance.component.span,
-                    message,
-                )
-                .help("remove this instance, or pass what it gives as an argument"),
-            );
-        }
-        let mut measures: Vec<Option<(usize, usize)>> = vec![None; bodies.len()];
-        let mut refused = FxHashSet::default();
-        let mut too_deep = None;
-        for body in sorted.order {
-            let mut size: usize = bodies[body]
-                .members
-                .iter()
-                .map(|&member| weight(member))
-                .sum();
-            let mut depth = 0;
-            for used in &uses[body] {
-                match measures[used.of] {
-                    Some((inner_size, inner_depth)) if inner_depth < limits::NESTING => {
-                        size = size.saturating_add(inner_size);
-                        depth = depth.max(inner_depth + 1);
-                    }
-                    measure => {
-                        too_deep = too_deep.or(measure.map(|_| used.instance.name.span));
-                        refused.insert(used.instance.name.span);
-                    }
-                }
-            }
-            measures[body] = Some((size, depth));
-        }
-        if let Some(span) = too_deep {
-            let message = format!("instances nest more than {} deep", limits::NESTING);
-            self.diagnostics.push(
-                Diagnostic::new(&codes::TOO_LARGE, span, message)
-                    .help("use fewer levels of components"),
-            );
-        }
-        (
-            measures
-                .into_iter()
-                .map(|measure| measure.map_or(0, |(size, _)| size))
-                .collect(),
-            refused,
-        )
-    }
-
-    fn refuse_if_too_large(&mut self, sizes: &[usize], refused: &mut FxHashSet<Span>) {
-        let uses = self.uses(FILE_BODY);
-        let largest = uses.iter().max_by_key(|used| sizes[used.of]);
-        let span = largest.map_or_else(Span::default, |used| used.instance.name.span);
-        if !self.take_room(FILE_SCOPE, span, sizes[FILE_BODY]) {
-            refused.extend(uses.iter().map(|used| used.instance.name.span));
-        }
-    }
-
-    /// Counts `items` against the limit on a model's size; false, with an error, past it.
-    pub fn take_room(&mut self, scope: ScopeId, span: Span, items: usize) -> bool {
-        let fits = items <= self.room;
-        self.room = self.room.saturating_sub(items);
-        if !fits && !std::mem::replace(&mut self.is_too_large, true) {
-            let message = format!(
-                "the model expands to more than {} declarations and rows",
-                limits::EXPANDED_ITEMS
-            );
-            self.report(
-                scope,
-                Diagnostic::new(&codes::TOO_LARGE, span, message).help("analyse it in parts"),
-            );
-        }
-        fits
     }
 
     fn add_scope(
@@ -409,21 +284,4 @@ impl<'a> Checker<'a> {
             }
         }
     }
-}
-
-/// A member's share of `limits::EXPANDED_ITEMS`.
-fn weight(member: Member) -> usize {
-    let Member::Declared(declaration) = member else {
-        return 1;
-    };
-    let rows = match &declaration.kind {
-        DeclarationKind::Table(table) => {
-            table.rows.len() + table.rows.len() * table.columns.len() / CELLS_PER_ITEM
-        }
-        DeclarationKind::Component(_) => return 1,
-        _ => 0,
-    };
-    // Long formulas, sums and lists count by their text.
-    const BYTES_PER_ITEM: usize = 256;
-    1 + rows.max(declaration.span.range().len() / BYTES_PER_ITEM)
 }

@@ -202,9 +202,9 @@ impl Checker<'_> {
             .flatten()
         {
             Some(word @ ("uniform" | "any")) if others.contains(&word) => {
-                wording::did_you_mean(diagnostic, name.span, word)
+                diagnostic.did_you_mean(name.span, word)
             }
-            Some(state) => wording::did_you_mean(diagnostic, name.span, &spell_state(state)),
+            Some(state) => diagnostic.did_you_mean(name.span, &spell_state(state)),
             None => diagnostic.help("use one of its states, or add this one to its type"),
         }
     }

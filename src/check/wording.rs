@@ -1,8 +1,5 @@
 //! Phrases that many messages share.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
-
 const MOST_LISTED: usize = 12;
 
 /// `1 cell`, `2 cells`
@@ -43,15 +40,6 @@ pub fn figure(value: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
-}
-
-/// Offers `spelling`, as it would be written, in place of the text at `span`.
-pub fn did_you_mean(diagnostic: Diagnostic, span: Span, spelling: &str) -> Diagnostic {
-    diagnostic.help(format!("did you mean `{spelling}`?")).fix(
-        format!("Write `{spelling}`"),
-        span,
-        spelling,
-    )
 }
 
 /// The message for an option that names no `noun` of the model.

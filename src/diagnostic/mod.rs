@@ -94,6 +94,12 @@ impl Diagnostic {
         self
     }
 
+    /// Offers `spelling`, as it would be written, in place of the text at `span`.
+    pub fn did_you_mean(self, span: Span, spelling: &str) -> Self {
+        self.help(format!("did you mean `{spelling}`?"))
+            .fix(format!("Write `{spelling}`"), span, spelling)
+    }
+
     pub fn is_error(&self) -> bool {
         self.code.severity() == Severity::Error
     }

@@ -6,7 +6,7 @@ use lalrpop_util::{ErrorRecovery, ParseError};
 
 use super::ast::*;
 use super::context::Tokens;
-use super::errors::Mistake;
+use super::errors::{self, Mistake};
 use super::lexer::{self, Keyword, LINE_BREAKS, Lexeme, Token};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax as codes;
@@ -210,6 +210,17 @@ impl<'a> Builder<'a> {
                     | Token::OpenBrace(lexer::Braces::Component)
             )
         };
+        // Recovery resumes at a keyword, and so has passed over any that is misspelt.
+        for statement in stretch.split(is_boundary).skip(1) {
+            if let [word, name, ..] = *statement
+                && word.token == Token::Word
+                && name.token.is_name()
+            {
+                self.diagnostics.extend(errors::misspelt_declaration(
+                    &self.word(word.start, word.end),
+                ));
+            }
+        }
         let mut kinds: Vec<_> = stretch
             .split(is_boundary)
             .filter_map(|statement| self.remains(statement))
@@ -231,6 +242,11 @@ impl<'a> Builder<'a> {
     fn remains(&self, statement: &[Lexeme]) -> Option<DeclarationKind> {
         let name = match statement {
             [first, ..] if first.token == Token::Declaration(Keyword::Import) => {
+                return Some(DeclarationKind::Unread);
+            }
+            [first, second, ..]
+                if first.token == Token::Declaration(Keyword::Table) && !second.token.is_name() =>
+            {
                 return Some(DeclarationKind::Unread);
             }
             [first, second, rest @ ..] if second.token.is_name() => {
@@ -272,20 +288,17 @@ impl<'a> Builder<'a> {
         };
         let offset = found.map_or(self.text.len(), |found| found.start as usize);
         let before = self.tokens.before(offset as u32);
+        let declaration = self.tokens.declaration_before(offset as u32);
         let is_echo = self.last_error.replace(offset).is_some_and(|last| {
-            let between = &self.text[last.min(offset)..offset];
-            let mut since = before
-                .iter()
-                .rev()
-                .take_while(|lexeme| lexeme.start as usize >= last);
-            (found.is_none() || !between.contains(LINE_BREAKS))
-                && !since.any(|lexeme| matches!(lexeme.token, Token::Declaration(_)))
+            (found.is_none() || !self.text[last.min(offset)..offset].contains(LINE_BREAKS))
+                && declaration.is_none_or(|(start, _)| (start as usize) < last)
         });
         if !is_echo && (found.is_some() || !self.tokens.cut_short) {
             let mistake = Mistake {
                 file: self.file,
                 text: self.text,
                 before,
+                declaration: declaration.map(|(_, keyword)| keyword),
                 found,
                 expected,
             };

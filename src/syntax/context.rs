@@ -15,6 +15,8 @@ use crate::source::{FileId, Span};
 pub struct Tokens {
     pub code: Vec<Lexeme>,
     pub comments: Vec<Lexeme>,
+    /// Where each declaration begins.
+    pub declarations: Vec<(u32, Keyword)>,
     /// The rest of the text has been refused.
     pub cut_short: bool,
 }
@@ -24,6 +26,15 @@ impl Tokens {
         self.code
             .iter()
             .map(|lexeme| Ok((lexeme.start, lexeme.token, lexeme.end)))
+    }
+
+    /// The last declaration that begins before `offset`.
+    pub fn declaration_before(&self, offset: u32) -> Option<(u32, Keyword)> {
+        self.declarations[..self
+            .declarations
+            .partition_point(|&(start, _)| start < offset)]
+            .last()
+            .copied()
     }
 
     /// The tokens that start before `offset`.
@@ -51,6 +62,10 @@ pub fn read(
         prefixes: 0,
         operators: 0,
     };
+    let mut tokens = Tokens {
+        comments,
+        ..Tokens::default()
+    };
     let mut rest = raw.as_slice();
     while let [first, following @ ..] = rest {
         let mut lexeme = *first;
@@ -62,18 +77,17 @@ pub fn read(
         lexeme.token = reader.classify(lexeme, following);
         if let Some(refusal) = reader.refusal(lexeme, Span::new(file, lexeme.range())) {
             diagnostics.push(refusal);
-            return Tokens {
-                code: reader.done,
-                comments,
-                cut_short: true,
-            };
+            tokens.cut_short = true;
+            break;
+        }
+        if let Token::Declaration(keyword) = lexeme.token {
+            tokens.declarations.push((lexeme.start, keyword));
         }
         reader.done.push(lexeme);
     }
     Tokens {
         code: reader.done,
-        comments,
-        cut_short: false,
+        ..tokens
     }
 }
 
@@ -174,7 +188,11 @@ impl Reader<'_> {
     /// Whether a `not` is the operator, and no node or state of that name.
     fn negates(&self, following: &[Lexeme]) -> bool {
         use Keyword::{And, Constraint, Implies, In, Not, Or, Query};
-        let formula_may_begin = matches!(self.declaration, Some(Constraint | Query))
+        let holds_formulas = match self.declaration {
+            Some(Query) => !self.begins_field(Keyword::Sweep),
+            other => other == Some(Constraint),
+        };
+        let formula_may_begin = holds_formulas
             && matches!(
                 self.behind(1),
                 None | Some(
@@ -200,10 +218,13 @@ impl Reader<'_> {
             })
     }
 
-    fn times_begin(&self, following: &[Lexeme]) -> bool {
-        self.behind(2) == Some(Token::Keyword(Keyword::Time))
-            && self.behind(1) == Some(Token::Colon)
+    fn begins_field(&self, field: Keyword) -> bool {
+        (self.behind(2), self.behind(1)) == (Some(Token::Keyword(field)), Some(Token::Colon))
             && self.braces.last() == Some(&Braces::Body)
+    }
+
+    fn times_begin(&self, following: &[Lexeme]) -> bool {
+        self.begins_field(Keyword::Time)
             && token_at(following, 0).is_some_and(|next| {
                 next.is_name() || matches!(next, Token::Number | Token::Minus | Token::OpenParen)
             })
@@ -235,7 +256,10 @@ impl Reader<'_> {
             let others_are_spaced = self.text[fraction.end as usize..].starts_with(", 0,")
                 || self.text[..whole.start as usize].ends_with(", ");
             matches!(digits, [b'0', b'0'..=b'9', ..])
-                || others_are_spaced && &self.text[whole.range()] == "0"
+                || others_are_spaced
+                    && self.brackets.last() == Some(&Token::OpenBracket)
+                    && &self.text[whole.range()] == "0"
+                    && digits != b"0"
         };
         is_decimal.then_some(fraction)
     }

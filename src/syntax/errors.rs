@@ -1,5 +1,6 @@
 //! Puts what the parser expected into plain words.
 
+use super::ast::Name;
 use super::lexer::{Braces, DECLARATION_KEYWORDS, Keyword, LINE_BREAKS, Lexeme, Token};
 use super::nearest;
 use crate::diagnostic::Diagnostic;
@@ -10,6 +11,8 @@ pub struct Mistake<'a> {
     pub file: FileId,
     pub text: &'a str,
     pub before: &'a [Lexeme],
+    /// The last declaration begun.
+    pub declaration: Option<Keyword>,
     /// `None` at the end of the text.
     pub found: Option<Lexeme>,
     /// The grammar's terminals, in their quotes.
@@ -140,11 +143,14 @@ impl Mistake<'_> {
             let word = &self.text[found.range()];
             if let Some(keyword) = nearest(word, self.keywords()).filter(|_| found.token.is_name())
             {
-                return diagnostic.help(format!("did you mean `{keyword}`?")).fix(
-                    format!("Write `{keyword}`"),
-                    self.span(found),
-                    keyword,
-                );
+                return diagnostic.did_you_mean(self.span(found), keyword);
+            }
+            let compares = matches!(
+                found.token,
+                Token::Equals | Token::NotEquals | Token::Keyword(Keyword::In)
+            );
+            if compares && self.expects("(") && self.expects("implies") {
+                return diagnostic.help("give the time after the node, as in `V(0) = open`");
             }
             if self.splits_a_name(found) {
                 return diagnostic.help(
@@ -158,15 +164,7 @@ impl Mistake<'_> {
                 DECLARATION_KEYWORDS.join(", ")
             ));
         }
-        let declaration = self
-            .before
-            .iter()
-            .rev()
-            .find_map(|lexeme| match lexeme.token {
-                Token::Declaration(keyword) => Some(keyword),
-                _ => None,
-            });
-        diagnostic.help(format!("the form is `{}`", example(declaration)))
+        diagnostic.help(format!("the form is `{}`", example(self.declaration)))
     }
 
     fn splits_a_name(&self, found: Lexeme) -> bool {
@@ -190,7 +188,7 @@ impl Mistake<'_> {
                 .help("end the name with `\"` on the same line");
         }
         let shown = match text.chars().next() {
-            Some(first) if !first.is_ascii_graphic() && !first.is_alphanumeric() => {
+            Some(first) if first.escape_debug().len() > 1 && !first.is_ascii_graphic() => {
                 format!("the character U+{:04X}", u32::from(first))
             }
             _ => format!("`{text}`"),
@@ -226,6 +224,13 @@ impl Mistake<'_> {
             .help(format!("write {advice}"))
             .fix(format!("Write {advice}"), span, replacement)
     }
+}
+
+/// The error for a word that is nearly the keyword of a declaration.
+pub fn misspelt_declaration(word: &Name) -> Option<Diagnostic> {
+    let keyword = nearest(&word.text, DECLARATION_KEYWORDS.iter().copied())?;
+    let message = format!("expected a declaration, found `{}`", word.text);
+    Some(Diagnostic::new(&codes::UNEXPECTED, word.span, message).did_you_mean(word.span, keyword))
 }
 
 fn example(declaration: Option<Keyword>) -> &'static str {

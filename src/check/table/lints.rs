@@ -3,7 +3,8 @@
 use super::cubes::{Cube, Work, intersection};
 use super::logic::{Logic, Value};
 use crate::check::checker::Checker;
-use crate::check::nodes::DraftId;
+use crate::check::distribution::distribution_word;
+use crate::check::nodes::{DraftId, Signal};
 use crate::check::scope::ScopeId;
 use crate::check::wording;
 use crate::diagnostic::Diagnostic;
@@ -90,6 +91,7 @@ impl Checker<'_> {
     ) {
         let mut is_given = vec![false; logic.states.count()];
         let mut keeps_its_state = false;
+        let is_own_past = |signal: Signal| signal.node == node && signal.lag > 0;
         let rows = logic
             .rows
             .iter()
@@ -99,7 +101,7 @@ impl Checker<'_> {
         {
             match value {
                 Value::State(state) => is_given[state] = true,
-                Value::Column(column) if logic.columns[column].signal.node == node => {
+                Value::Column(column) if is_own_past(logic.columns[column].signal) => {
                     keeps_its_state = true
                 }
                 Value::Column(column) => {
@@ -117,7 +119,7 @@ impl Checker<'_> {
             return;
         };
         // A state that `init` names may be meant for the start alone.
-        let init_names_states = !matches!(&declared.init, Some(ast::Distribution::Named(name)) if crate::check::distribution::distribution_word(name).is_some());
+        let init_names_states = !matches!(&declared.init, Some(ast::Distribution::Named(name)) if distribution_word(name).is_some());
         let init: Option<&Distribution> = draft
             .init
             .as_ref()

@@ -11,14 +11,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::checker::{Checker, of_kind};
 use super::nodes::{DraftId, Signal};
 use super::outline::{Lookup, Namespace};
-use super::scope::{CELLS_PER_ITEM, ItemId, ScopeId, Sort};
+use super::scope::{ItemId, ScopeId, Sort};
+use super::size::CELLS_PER_ITEM;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{self, Cell, NodeId, NodeKind, Outcome};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
-use crate::syntax::spell;
+use crate::syntax::{nearest, spell};
 use cubes::Work;
 use logic::{Logic, Value};
 
@@ -34,41 +35,59 @@ pub struct Tables {
 
 impl<'a> Checker<'a> {
     pub fn lower_tables(&mut self) {
-        let mut misdirected = FxHashSet::default();
+        let mut strays: FxHashMap<ScopeId, Vec<&str>> = FxHashMap::default();
         for (item, scope, written) in self.declared(of_kind!(Table)) {
-            let node = self.table_node(scope, &written.node);
-            if node.is_none()
-                && !matches!(
-                    self.own(scope, Namespace::Value, &written.node.text),
-                    Lookup::Found(_)
-                )
-            {
-                misdirected.insert(scope);
+            let name = written.node.text.as_str();
+            if matches!(self.visible(scope, Namespace::Value, name), Lookup::Missing) {
+                strays.entry(scope).or_default().push(name);
             }
+            let node = self.table_node(scope, &written.node);
+            let is_first = |node: &DraftId| {
+                !self
+                    .tables
+                    .of_node
+                    .contains_key(&self.nodes.drafts[*node].item)
+            };
+            let node = node.filter(is_first);
             self.ignores_case = written.from_sheet;
             self.lower_table(item, node, written);
             self.ignores_case = false;
         }
-        for (item, scope, node) in self.declared(of_kind!(Node)) {
-            let is_faulty = self.outline.bodies[self.scopes[scope].body]
-                .faulty
-                .contains(node.name.text.as_str());
-            // A table with a misspelt name, or one that was not read, may be the missing one.
-            if !(self.tables.of_node.contains_key(&item)
-                || is_faulty
-                || misdirected.contains(&scope)
-                || self.outline.has_unread)
-            {
-                let diagnostic = Diagnostic::new(
-                    &codes::NO_TABLE,
-                    node.name.span,
-                    format!("the node `{}` has no table", node.name.text),
+        if !self.outline.has_unread {
+            self.report_missing_tables(&strays);
+        }
+    }
+
+    /// `strays` are the names of tables that have no node, which may be slips for the missing.
+    fn report_missing_tables(&mut self, strays: &FxHashMap<ScopeId, Vec<&str>>) {
+        let mut bare = self.declared(of_kind!(Node));
+        bare.retain(|&(item, scope, node)| {
+            !self.tables.of_node.contains_key(&item)
+                && matches!(
+                    self.own(scope, Namespace::Table, &node.name.text),
+                    Lookup::Missing
                 )
-                .help(format!(
-                    "write `table {}(...) {{ ... }}`, or declare it with `random`",
-                    spell(&node.name.text)
-                ));
-                self.report(scope, diagnostic);
+        });
+        for nodes in bare.chunk_by(|one, other| one.1 == other.1) {
+            let scope = nodes[0].1;
+            let strays = strays.get(&scope).map_or(&[][..], Vec::as_slice);
+            for (_, _, ast::Node { name, .. }) in
+                nodes.iter().filter(|_| nodes.len() > strays.len())
+            {
+                if strays.is_empty()
+                    || self.may_suggest() && nearest(&name.text, strays.iter().copied()).is_none()
+                {
+                    let diagnostic = Diagnostic::new(
+                        &codes::NO_TABLE,
+                        name.span,
+                        format!("the node `{}` has no table", name.text),
+                    )
+                    .help(format!(
+                        "write `table {}(...) {{ ... }}`, or declare it with `random`",
+                        spell(&name.text)
+                    ));
+                    self.report(scope, diagnostic);
+                }
             }
         }
     }

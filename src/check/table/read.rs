@@ -11,12 +11,15 @@ use crate::check::checker::Checker;
 use crate::check::distribution::{DISTRIBUTION_WORDS, distribution_word};
 use crate::check::names::only_match;
 use crate::check::nodes::{DraftId, Signal};
-use crate::check::scope::{CELLS_PER_ITEM, ScopeId};
+use crate::check::outline::{Lookup, Namespace};
+use crate::check::scope::ScopeId;
+use crate::check::size::CELLS_PER_ITEM;
 use crate::check::states::States;
 use crate::check::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{Cell, Distribution};
+use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Name};
 use crate::syntax::{spell, spell_state};
 
@@ -172,7 +175,7 @@ impl<'a> Checker<'a> {
     }
 
     fn is_else_row(&mut self, reading: &Reading, row: &ast::Row, earlier: Option<&Row>) -> bool {
-        let keyword = crate::source::Span {
+        let keyword = Span {
             end: row.span.end.min(row.span.start + "else".len() as u32),
             ..row.span
         };
@@ -307,8 +310,12 @@ impl<'a> Checker<'a> {
             }
             return Some(Value::Column(column));
         }
-        // A column that is misspelt may be the one meant.
-        if reading.signals.contains(&None) && self.signal_exists(reading.scope, name) {
+        // A node that is no column may be what a misspelt column should be.
+        let is_declared = !matches!(
+            self.visible(reading.scope, Namespace::Value, &name.text),
+            Lookup::Missing
+        );
+        if is_declared && reading.signals.contains(&None) {
             return None;
         }
         let lagged = reading.written.columns.iter().find(|column| {
@@ -326,17 +333,9 @@ impl<'a> Checker<'a> {
         let mut diagnostic = self.unknown_state(node, states, name, &others);
         if let Some(column) = lagged {
             diagnostic.fixes.clear();
-            diagnostic = wording::did_you_mean(diagnostic, name.span, &self.heading(column));
+            diagnostic = diagnostic.did_you_mean(name.span, &self.heading(column));
         }
         self.refuse(reading.scope, diagnostic)
-    }
-
-    fn signal_exists(&self, scope: ScopeId, name: &Name) -> bool {
-        use crate::check::outline::{Lookup, Namespace};
-        !matches!(
-            self.visible(scope, Namespace::Value, &name.text),
-            Lookup::Missing
-        )
     }
 
     fn copied_column(&mut self, reading: &Reading, wanted: &ast::Column) -> Option<Value> {

@@ -113,6 +113,7 @@ impl Checker<'_> {
             more(in_message)
         );
         let mut diagnostic = Diagnostic::new(&codes::MISSING_ROWS, node.span, message)
+            .label("not every input has a result")
             .note(format!("the columns are ({})", logic.headings()))
             .help("add the missing rows, or an `else` row");
         if shown.len() > in_message {
@@ -140,7 +141,12 @@ impl Checker<'_> {
             .next()
             .unwrap_or_default();
         let indent = &line[..line.len() - line.trim_start().len()];
-        let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let newline = match text[body.range().start..].split_once(LINE_BREAKS) {
+            Some((line, _)) if text[body.range().start + line.len()..].starts_with("\r\n") => {
+                "\r\n"
+            }
+            _ => "\n",
+        };
         let result = spell_state(&logic.states.names[0]);
         let cells: Vec<String> = match gaps.are_all && !logic.columns.is_empty() {
             true => gaps.found.iter().map(|gap| logic.spell(gap)).collect(),

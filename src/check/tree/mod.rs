@@ -5,9 +5,9 @@ mod structure;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, of_kind};
+use super::graph;
 use super::numbers::Rule;
 use super::scope::{ItemId, ScopeId, Sort};
-use super::{graph, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::tree as codes;
 use crate::ir::{self, ElementId, ElementKind, GateKind, Law, Number};
@@ -228,7 +228,7 @@ impl<'a> Checker<'a> {
             format!("there is no kind of gate `{}`", word.text),
         );
         let diagnostic = match crate::syntax::nearest(&word.text, names) {
-            Some(nearest) => wording::did_you_mean(diagnostic, word.span, nearest),
+            Some(nearest) => diagnostic.did_you_mean(word.span, nearest),
             None => diagnostic.help(format!("use one of {}", names.join(", "))),
         };
         self.refuse(scope, diagnostic)

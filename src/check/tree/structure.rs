@@ -14,20 +14,19 @@ impl Checker<'_> {
     pub(super) fn check_structure(&mut self, cycles: &[Vec<usize>]) {
         cycles.iter().for_each(|cycle| self.report_cycle(cycle));
         self.check_negations();
+        let spare_gates = self.gates_where(|kind| kind == GateKind::Spare);
+        self.check_primaries(&spare_gates);
+        self.check_dormancies(&spare_gates);
         if cycles.is_empty() {
-            let spare_gates = self.gates_where(|kind| kind == GateKind::Spare);
-            self.check_primaries(&spare_gates);
             self.check_subtrees(&spare_gates);
-            self.check_dormancies(&spare_gates);
-            // Gates that share a spare compete for it.
-            for gate in spare_gates {
-                let ties = self
-                    .inputs(gate)
-                    .skip(1)
-                    .map(|(spare, _)| vec![gate, spare])
-                    .collect::<Vec<_>>();
-                self.elements.ties.extend(ties);
-            }
+        }
+        // Gates that share a spare compete for it.
+        for gate in spare_gates {
+            let ties = self
+                .inputs(gate)
+                .skip(1)
+                .map(|(spare, _)| vec![gate, spare]);
+            self.elements.ties.extend(ties);
         }
     }
 
