@@ -29,7 +29,7 @@ def check(path: Path, options: argparse.Namespace) -> dict[str, object]:
     return {
         "values": [value if math.isfinite(value) else str(value) for value in values],
         "states": model.nr_states,
-        "deadlocks": model.labeling.get_states("deadlock").number_of_set_bits(),
+        "deadlocks": model.labeling.get_states("deadlock").get_number_of_set_bits(),
         "seconds": time.perf_counter() - start,
     }
 

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use rustc_hash::FxHashSet;
+
 use super::text::chain;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -118,6 +120,8 @@ impl std::ops::Not for Logic {
         match self {
             Self::Constant(value) => Self::Constant(!value),
             Self::Not(inner) => *inner,
+            Self::All(parts) => Self::Any(parts.into_iter().map(Self::not).collect()),
+            Self::Any(parts) => Self::All(parts.into_iter().map(Self::not).collect()),
             Self::Compare(left, relation, right) => {
                 let opposite = match relation {
                     Relation::Equal => Relation::Unequal,
@@ -191,6 +195,19 @@ impl Logic {
                     .iter()
                     .map(Self::inlined_size)
                     .fold(0, u64::saturating_add)
+            }
+        }
+    }
+
+    pub fn add_words(&self, words: &mut FxHashSet<String>) {
+        match self {
+            Self::Constant(_) | Self::Compare(..) => {}
+            Self::Word(name, _) => {
+                words.insert(name.clone());
+            }
+            Self::Not(inner) => inner.add_words(words),
+            Self::All(parts) | Self::Any(parts) | Self::AtLeast(_, parts) | Self::Odd(parts) => {
+                parts.iter().for_each(|part| part.add_words(words));
             }
         }
     }

@@ -14,6 +14,7 @@ mod tree;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{Model, Query, Target};
 use crate::source::Span;
+use logic::Language;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -51,13 +52,17 @@ pub fn export(
     match format {
         Format::Prism => match sort(queries, "PRISM")? {
             Questions::Flowgraph(questions) => flowgraph::prism::export(model, &questions),
-            Questions::Tree(_) => unimplemented!(),
+            Questions::Tree(questions) => {
+                tree::export(model, &questions, Language::Prism).map_err(|error| vec![*error])
+            }
         },
         Format::Nusmv => match sort(queries, "NuSMV")? {
             Questions::Flowgraph(questions) => {
                 flowgraph::nusmv::export(&model.flowgraph, &questions).map(Into::into)
             }
-            Questions::Tree(_) => unimplemented!(),
+            Questions::Tree(questions) => {
+                tree::export(model, &questions, Language::Nusmv).map_err(|error| vec![*error])
+            }
         },
         Format::Prolog => match sort(queries, "Prolog")? {
             Questions::Flowgraph(questions) => {

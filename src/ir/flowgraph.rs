@@ -52,12 +52,10 @@ impl Flowgraph {
                     .iter()
                     .map(|&each| group.members[each])
                     .collect();
-                let chances = members.iter().map(|&id| self.node(id).modes()[0].clone());
-                let total = chances.fold(Number::Constant(0.0), |sum, chance| sum + chance);
-                let mean = total / Number::Constant(members.len() as f64);
+                let chances: Vec<_> = members.iter().map(|&id| &self.node(id).modes()[0]).collect();
                 failures.push(CommonFailure {
                     group: index,
-                    probability: group.share(members.len()) * mean,
+                    probability: group.share(members.len()) * Number::mean(&chances),
                     members,
                 });
             }

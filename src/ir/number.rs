@@ -42,6 +42,21 @@ impl Number {
         }
     }
 
+    /// Of one number or more, as a short and shallow expression.
+    pub fn mean(numbers: &[&Number]) -> Number {
+        fn sum(numbers: &[&Number]) -> Number {
+            match numbers.split_at(numbers.len() / 2) {
+                ([], only) => only[0].clone(),
+                (left, right) => sum(left) + sum(right),
+            }
+        }
+        if numbers.iter().all(|number| *number == numbers[0]) {
+            numbers[0].clone()
+        } else {
+            sum(numbers) / Self::Constant(numbers.len() as f64)
+        }
+    }
+
     pub fn value(&self, values: &Values) -> f64 {
         match self {
             Self::Constant(value) => *value,

@@ -7,9 +7,10 @@ codes! {
     "export model.dfm --to nusmv",
     ["model.dfm" => "random demand: bool = uniform;\n"];
 
-    MIXED_QUERIES = "E0702", "queries of both kinds in one export",
+    MIXED_QUERIES = "E0702", "queries that need different models",
     "A flowgraph moves in steps and a fault tree in continuous time, and a model of the target \
-     has one kind of time. Export the queries apart, with `--query NAME`.",
+     has one kind of time. Two queries about one tree can differ too: a spare that is part of one \
+     top event is active from the start, and is dormant for the other. Export the queries apart, with `--query NAME`.",
     "export model.dfm --to prism",
     ["model.dfm" => "\
 failure valve = 0.01 per step;
@@ -63,6 +64,50 @@ instance d = Five(c.e.output);
 instance e = Five(d.e.output);
 
 query late { top: e.e.output(0) = true; start: 0; }
+"];
+
+    NO_TIME = "E0706", "a chain with coins needs a mission time",
+    "A `prob` event is decided at time 0, but a Markov chain in PRISM has one initial state, so \
+     its first move tosses the coins. The rate of that move is set from the mission time. Give \
+     the query a `time` above 0, or use `--time`.",
+    "export model.dfm --to prism",
+    ["model.dfm" => "\
+event pump rate 1e-4;
+event switch prob 0.01;
+gate lost = or(pump, switch);
+
+query life { top: lost; find: mttf; }
+"];
+
+    ONE_ORDER = "W0701", "the export follows one order of a race",
+    "Several elements may be due to fail in one instant, or several spare gates may want a spare \
+     in one step, and the tree does not say which goes first. A Markov chain must choose, so the \
+     export takes a fixed order and says so in the file. The warning comes from the tree's \
+     structure, and the order may turn out not to matter: `dfmc analyze` tries them all, and gives \
+     a range if it does. A `seq` states an order.",
+    "export model.dfm --to prism",
+    ["model.dfm" => "\
+event mains rate 1e-5;
+event switch rate 1e-4;
+event pump rate 1e-4;
+fdep mains -> switch, pump;
+gate lost = pand(switch, pump);
+
+query mission { top: lost; time: 1000; }
+"];
+
+    PROPERTY_LEFT_OUT = "W0702", "a figure has no property in the export",
+    "The chain is whole, but one figure of the query cannot be asked of it exactly. A probability \
+     needs a mission time. And where there are `prob` events, the chain's first move tosses their \
+     coins, so it cannot tell the state at time 0 or the mean time to failure. `dfmc analyze` \
+     gives those.",
+    "export model.dfm --to prism",
+    ["model.dfm" => "\
+event pump rate 1e-4;
+event switch prob 0.01;
+gate lost = or(pump, switch);
+
+query mission { top: lost; time: 1000; find: probability, mttf; }
 "];
 
     NOT_IN_GALILEO = "E0750", "Galileo cannot express it",

@@ -10,8 +10,8 @@ pub mod prolog;
 use super::logic::{Logic, Relation, all, any, compare, equal};
 use super::names::identifiers;
 use crate::ir::{
-    Cell, Column, Distribution, Flowgraph, FlowgraphTarget, Node, NodeId, NodeKind, Number, Row,
-    State, Table,
+    Cell, Column, CommonFailure, Distribution, Flowgraph, FlowgraphTarget, Node, NodeId, NodeKind,
+    Number, Row, State, Table,
 };
 use crate::report::words;
 
@@ -112,16 +112,9 @@ fn heading(node: &Node) -> String {
     format!("{kind} {}", words::name(&node.name))
 }
 
-/// An event that may happen at each step after the start, and fails its members at once.
-struct CommonCause {
-    name: String,
-    members: Vec<NodeId>,
-    probability: Number,
-}
-
 /// The failures of a flowgraph, with common cause groups spelt out.
 struct Failures {
-    causes: Vec<CommonCause>,
+    causes: Vec<CommonFailure>,
     /// A word for each cause.
     words: Vec<String>,
     /// For each node, the causes that fail it.
@@ -132,42 +125,32 @@ struct Failures {
 
 impl Failures {
     fn new(flowgraph: &Flowgraph) -> Self {
-        let mut own_modes: Vec<Vec<Number>> = flowgraph
-            .nodes
+        let causes = flowgraph.common_failures();
+        let mut causes_of = vec![Vec::new(); flowgraph.nodes.len()];
+        let mut names = Vec::new();
+        for (index, cause) in causes.iter().enumerate() {
+            cause
+                .members
+                .iter()
+                .for_each(|member| causes_of[member.0].push(index));
+            let group = &flowgraph.common_causes[cause.group];
+            let mut name = group.name.clone();
+            if cause.members.len() < group.members.len() {
+                let places = (1..)
+                    .zip(&group.members)
+                    .filter(|(_, member)| cause.members.contains(member));
+                name.extend(places.map(|(place, _)| format!("_{place}")));
+            }
+            names.push(name);
+        }
+        let own_modes = flowgraph
             .iter()
-            .map(|node| match &node.kind {
-                NodeKind::Failure { modes, .. } => modes.clone(),
-                _ => Vec::new(),
+            .map(|(id, node)| match causes_of[id.0][..] {
+                [] => node.modes().to_vec(),
+                _ => flowgraph.own_modes(id),
             })
             .collect();
-        let mut causes = Vec::new();
-        let mut causes_of = vec![Vec::new(); flowgraph.nodes.len()];
-        for group in &flowgraph.common_causes {
-            for combination in group.combinations() {
-                let members: Vec<NodeId> =
-                    combination.iter().map(|&at| group.members[at]).collect();
-                members
-                    .iter()
-                    .for_each(|member| causes_of[member.0].push(causes.len()));
-                let chances: Vec<&Number> = members.iter().map(|m| &own_modes[m.0][0]).collect();
-                let places = combination.iter().map(|at| format!("_{}", at + 1));
-                let is_whole = members.len() == group.members.len();
-                causes.push(CommonCause {
-                    name: group.name.clone()
-                        + &if is_whole {
-                            String::new()
-                        } else {
-                            places.collect()
-                        },
-                    probability: group.share(members.len()) * mean(&chances),
-                    members,
-                });
-            }
-            for member in &group.members {
-                own_modes[member.0][0] = group.share(1) * own_modes[member.0][0].clone();
-            }
-        }
-        let words = identifiers(causes.iter().map(|cause| cause.name.as_str()));
+        let words = identifiers(names.iter().map(String::as_str));
         Self {
             causes,
             words,
@@ -186,19 +169,5 @@ impl Failures {
             .map(|&id| words::name(&flowgraph.node(id).name))
             .collect();
         format!("A common cause that fails {} at once", names.join(", "))
-    }
-}
-
-fn mean(numbers: &[&Number]) -> Number {
-    fn sum(numbers: &[&Number]) -> Number {
-        match numbers {
-            [number] => (*number).clone(),
-            _ => sum(&numbers[..numbers.len() / 2]) + sum(&numbers[numbers.len() / 2..]),
-        }
-    }
-    if numbers.iter().all(|number| *number == numbers[0]) {
-        numbers[0].clone()
-    } else {
-        sum(numbers) / Number::Constant(numbers.len() as f64)
     }
 }

@@ -1,10 +1,96 @@
 //! Fault trees for model checkers and Graphviz.
 
 pub mod dot;
+mod instant;
+mod nusmv;
+mod prism;
+mod races;
+mod shape;
+mod state;
+mod step;
 
-use crate::ir::{GateKind, TreeTarget};
+use super::Exported;
+use super::logic::Language;
+use super::names::comment;
+use super::text::introduce;
+use crate::diagnostic::{Diagnostic, codes};
+use crate::ir::{GateKind, Model, Tree, TreeTarget};
+use crate::report::words;
 
 pub type Question<'a> = super::Question<'a, TreeTarget>;
+
+pub fn export(
+    model: &Model,
+    questions: &[Question],
+    language: Language,
+) -> Result<Exported, Box<Diagnostic>> {
+    let (tree, new_ids) = model.tree.expand_common_causes();
+    let renumber = |question: &Question| TreeTarget {
+        top: new_ids[question.target.top.0],
+        ..question.target.clone()
+    };
+    let targets: Vec<TreeTarget> = questions.iter().map(renumber).collect();
+    let questions: Vec<Question> = questions
+        .iter()
+        .zip(&targets)
+        .map(|(question, target)| Question {
+            query: question.query,
+            target,
+            word: question.word.clone(),
+        })
+        .collect();
+    refuse_different_spares(&tree, &questions)?;
+    let variables = state::Variables::new(&tree, targets[0].top);
+    match language {
+        Language::Prism => prism::export(&variables, &model.params, &questions),
+        Language::Nusmv => Ok(nusmv::export(
+            &variables,
+            &model.params.values(),
+            &questions,
+        )),
+    }
+}
+
+/// What the top event reads is active from the start, so two top events may mean two processes.
+fn refuse_different_spares(tree: &Tree, questions: &[Question]) -> Result<(), Box<Diagnostic>> {
+    let first = &questions[0];
+    let sleepers = shape::sleepers(tree, first.target.top);
+    for other in &questions[1..] {
+        let others = shape::sleepers(tree, other.target.top);
+        if let Some(at) = (0..others.len()).find(|&at| others[at] != sleepers[at]) {
+            let message = format!(
+                "one model cannot serve both `{}` and `{}`, because `{}` starts dormant in one of them alone",
+                first.query.name, other.query.name, tree.elements[at].name
+            );
+            let error = Diagnostic::new(
+                &codes::export::MIXED_QUERIES,
+                other.query.origin.span,
+                message,
+            )
+            .related(first.query.origin.span, "the other query")
+            .help("choose one with `--query NAME`");
+            return Err(error.into());
+        }
+    }
+    Ok(())
+}
+
+fn introduction(text: &mut String, marker: &str, tree: &Tree, question: &Question) {
+    let (query, top) = (question.query, tree.element(question.target.top));
+    let heading = format!(
+        "Query {}: {} has failed",
+        words::name(&query.name),
+        words::name(&top.name)
+    );
+    introduce(text, marker, &heading, &query.origin);
+}
+
+/// A comment for the end of a line, if there are words for one.
+fn commented(marker: &str, words: Option<String>) -> String {
+    words.map_or(String::new(), |words| {
+        format!(" {marker} {}", comment(&words))
+    })
+}
 
 fn gate_word(kind: GateKind) -> String {
     let word = match kind {
