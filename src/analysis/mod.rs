@@ -33,6 +33,14 @@ pub struct Options {
 }
 
 impl Options {
+    /// With a fraction of the time that is left.
+    pub fn with_time_share(&self, fraction: f64) -> Self {
+        Self {
+            budget: self.budget.with_time_share(fraction),
+            ..self.clone()
+        }
+    }
+
     pub fn uses(&self, optimisation: &Optimisation) -> bool {
         self.disabled
             .iter()

@@ -1,3 +1,57 @@
 //! Codes 06xx: what only the analysis of a tree finds.
 
-codes! {}
+codes! {
+    NO_MISSION_TIME = "E0601", "a tree with rates has no mission time",
+    "An event with a rate is the more likely to have failed the longer it has run, so the \
+     probability of the top event needs a time. Give the query a `time`, or pass `--time`.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A rate 1e-4;
+event B rate 1e-4;
+gate g = and(A, B);
+query q { top: g; }
+"];
+
+    SETS_OF_DYNAMIC_TREE = "E0602", "cut sets are asked of a dynamic tree",
+    "Cut sets and prime implicants say which events have failed, but not in which order, so they \
+     cannot describe dynamic gates, dependencies or restrictions. Cut sequences can.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A rate 1e-4;
+event B rate 1e-4;
+gate g = pand(A, B);
+query q { top: g; time: 1000; find: cut_sets; }
+"];
+
+    TOP_NEVER_FAILS = "W0603", "the top event of a tree never occurs",
+    "No combination of failures causes it. Most likely a gate is of the wrong kind, or negations, \
+     priorities or restrictions contradict each other.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A prob 0.01;
+gate sound = not(A);
+gate g = and(A, sound);
+query q { top: g; find: cut_sets; }
+"];
+
+    TOP_ALWAYS_HOLDS = "W0604", "the top event of a tree always holds",
+    "It holds whatever fails. Most likely a gate is of the wrong kind, or a house event is set \
+     the wrong way.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A prob 0.01;
+gate sound = not(A);
+gate g = or(A, sound);
+query q { top: g; find: cut_sets; }
+"];
+
+    SPARE_NEVER_DORMANT = "W0605", "a spare is active from the start",
+    "What the top event reaches without passing a spare gate is in use from the start, so it \
+     fails at its full rate even where a spare gate holds it in reserve. To let a dormant spare \
+     affect another gate, make it the trigger of a dependency.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A rate 1e-4;
+event B rate 1e-4 dormancy 0;
+event C rate 1e-4;
+gate pumps = spare(A, B);
+gate leak = and(B, C);
+gate g = or(pumps, leak);
+query q { top: g; time: 1000; }
+"];
+}

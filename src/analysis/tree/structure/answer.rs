@@ -60,6 +60,10 @@ pub fn analyse(
             job.bound(&mut findings);
         }
     }
+    if let Some(holds) = structure.as_ref().ok().and_then(Structure::constant) {
+        let warning = crate::analysis::tree::mistakes::constant_top(tree, target.top, holds);
+        findings.warnings.push(warning);
+    }
     let kinds = job.kinds();
     for (number, &kind) in kinds.iter().enumerate() {
         let exact = (structure.as_ref().map_err(|&exhausted| exhausted))
