@@ -88,7 +88,7 @@ pub struct Sets {
     /// Of all the sets, before truncation. `None` where a limit stopped the search, and
     /// `listed` is only what was found.
     pub count: Option<BigUint>,
-    /// At index n, how many sets have n literals. Empty where that is not known.
+    /// At index n, how many sets have n literals, or name n events. Empty where that is not known.
     pub count_by_length: Vec<BigUint>,
     pub truncated: Option<Truncated>,
     /// Most probable first, else shortest first; at most `Options::limit`.

@@ -36,7 +36,7 @@ pub struct Args {
     /// Keep only the sets of at least this probability
     #[arg(long, value_name = "PROBABILITY", value_parser = parse_cutoff)]
     cutoff: Option<f64>,
-    /// Keep only the sets of at most this many literals
+    /// Keep only the sets of at most this many literals; in a tree, events
     #[arg(long, value_name = "N")]
     max_length: Option<usize>,
     /// The form of the results [default: by the extension of --output, else text]

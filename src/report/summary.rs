@@ -1,7 +1,7 @@
 //! The question, the headline figures and their caveats, in the words that text and HTML share.
 
 use super::{Answer, words};
-use crate::analysis::{Quantity, Sets, Value};
+use crate::analysis::{Quantity, SetKind, Sets, Value};
 use crate::ir::{Model, Target};
 
 pub struct Fact {
@@ -171,9 +171,13 @@ pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
                 words::significant(cutoff, 10)
             )
         });
+        let unit = match sets.kind {
+            SetKind::Implicants => "literal",
+            _ => "event",
+        };
         let length = truncation
             .max_length
-            .map(|length| format!("at most {}", words::counted(length, "literal")));
+            .map(|length| format!("at most {}", words::counted(length, unit)));
         let rule: Vec<String> = cutoff.into_iter().chain(length).collect();
         let mut remark = format!(
             "Truncated to the {} with {}.",

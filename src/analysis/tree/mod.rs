@@ -7,6 +7,7 @@ mod mistakes;
 mod mttf;
 mod net;
 mod process;
+mod sequences;
 mod simulate;
 mod solver;
 mod structure;
@@ -24,6 +25,8 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &structure::SIMPLIFY,
     &structure::STATIC_MODULES,
     &structure::ORDER_RACE,
+    &sequences::MODULES,
+    &sequences::DIAGRAMS,
     &switches::DYNAMIC_MODULES,
     &switches::DEPENDENCY_GATES,
     &switches::MERGE_EVENTS,
@@ -69,6 +72,7 @@ pub fn analyse(
         of_static_tree(&figures, options)?
     } else {
         mistakes::refuse_cut_sets(&tree, &net, query)?;
+        sequences::refuse_cutoff(query)?;
         of_dynamic_tree(&figures, options)
     };
     if let (Some(exhausted), None, None, []) = (
@@ -168,6 +172,11 @@ fn of_dynamic_tree(figures: &Figures, options: &Options) -> Findings {
     if let Some(solver) = solver.filter(|_| wants(Find::Importance)) {
         let result = figures.importance(&solver, &options_for(Find::Importance), &mut findings);
         keep(result, "Importance", &mut findings);
+    }
+    for (find, kind) in sequences::KINDS {
+        if wants(find) {
+            sequences::find(figures, kind, &options_for(find), &mut findings);
+        }
     }
     findings
 }

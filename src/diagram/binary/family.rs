@@ -44,6 +44,28 @@ impl Family {
         self.nodes[1..].iter().map(|node| node.variable as usize)
     }
 
+    /// The family in other terms: `node` takes an item, the sets without it, and those it joins.
+    pub fn rebuilt<T: Copy>(
+        &self,
+        terminals: [T; 2],
+        mut node: impl FnMut(usize, T, T) -> Result<T, Exhausted>,
+    ) -> Result<T, Exhausted> {
+        let of_nodes = Vec::new();
+        let mut built = Folded {
+            terminals,
+            of_nodes,
+        };
+        for each in &self.nodes[1..] {
+            let value = node(
+                each.variable as usize,
+                built.at(each.low),
+                built.at(each.high),
+            )?;
+            built.of_nodes.push(value);
+        }
+        Ok(built.at(self.root))
+    }
+
     pub(super) fn fold<T: Copy>(
         &self,
         terminals: [T; 2],

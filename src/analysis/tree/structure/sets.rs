@@ -49,7 +49,7 @@ impl Part {
 }
 
 impl Structure {
-    pub(super) fn family(&self, kind: SetKind, budget: &Budget) -> Result<Family, Exhausted> {
+    pub fn family(&self, kind: SetKind, budget: &Budget) -> Result<Family, Exhausted> {
         let leaves = self.leaves.len();
         // The state of each leaf and part where no event of a cut set or tie set is taken.
         let mut base = vec![kind == SetKind::TieSets; leaves];

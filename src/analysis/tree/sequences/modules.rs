@@ -1,0 +1,188 @@
+//! Modules: nodes through which alone the rest of the tree sees what is below them.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::net::{Kind, Net, Node};
+use crate::ir::GateKind;
+
+/// What is left of a module without the smaller modules that can be solved alone.
+pub struct Part {
+    pub root: usize,
+    /// Each after its inputs.
+    pub nodes: Vec<usize>,
+    pub leaves: Vec<usize>,
+}
+
+impl Part {
+    pub fn new(net: &Net, root: usize, is_module: &[bool]) -> Self {
+        let mut seen = FxHashSet::default();
+        let is_inner = |index: usize| index == root || !is_module[index];
+        net.flood([root], |index| seen.insert(index) && is_inner(index));
+        // Below these, more matters than that a module can fail.
+        let sees_inside = |index: &usize| {
+            let node = &net.nodes[*index];
+            let restricts = matches!(node.kind, Kind::Restriction(_));
+            is_inner(*index) && (node.orders || node.negates() || restricts)
+        };
+        let mut opened = FxHashSet::default();
+        net.flood(seen.iter().copied().filter(sees_inside), |index| {
+            opened.insert(index)
+        });
+        let (mut nodes, mut leaves): (Vec<usize>, Vec<usize>) =
+            (seen.union(&opened)).partition(|&&index| is_inner(index) || opened.contains(&index));
+        nodes.sort_unstable_by_key(|&index| net.nodes[index].height);
+        leaves.sort_unstable();
+        Self {
+            root,
+            nodes,
+            leaves,
+        }
+    }
+}
+
+/// Regroups the inputs of `and` and `or` gates to make modules, and says which nodes are modules.
+pub fn split(net: &mut Net) -> Vec<bool> {
+    flatten(net);
+    let branches = Branches::new(net);
+    for index in 0..net.nodes.len() {
+        if is_associative(&net.nodes[index]) && branches.entered[index] != UNSEEN {
+            regroup(net, index, &branches);
+        }
+    }
+    let branches = Branches::new(net);
+    let is_module = |(index, node): (usize, &Node)| {
+        (node.influences()).all(|other| other == index || branches.of(index, other).is_some())
+    };
+    net.nodes.iter().enumerate().map(is_module).collect()
+}
+
+fn is_associative(node: &Node) -> bool {
+    matches!(node.kind, Kind::Gate(GateKind::And | GateKind::Or))
+}
+
+/// Merges a gate into its only reader, where both are of one kind.
+fn flatten(net: &mut Net) {
+    let mut mentions = vec![0; net.nodes.len()];
+    net.flood([net.top], |index| {
+        mentions[index] += 1;
+        mentions[index] == 1
+    });
+    for index in (0..net.nodes.len()).rev() {
+        if mentions[index] == 0 || !is_associative(&net.nodes[index]) {
+            continue;
+        }
+        let kind = net.nodes[index].kind;
+        let mut open = std::mem::take(&mut net.nodes[index].inputs);
+        let mut inputs = Vec::new();
+        while let Some(input) = open.pop() {
+            let node = &mut net.nodes[input];
+            let has_inputs_only = node.influences().count() == node.inputs.len();
+            if node.kind == kind && mentions[input] == 1 && has_inputs_only {
+                open.append(&mut node.inputs);
+            } else {
+                inputs.push(input);
+            }
+        }
+        inputs.sort_unstable();
+        inputs.dedup();
+        net.nodes[index].inputs = inputs;
+    }
+}
+
+/// Gives each independent branch of a gate one input, and all of them together one.
+fn regroup(net: &mut Net, gate: usize, branches: &Branches) {
+    let mut entangled = Vec::new();
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    let mut places = FxHashMap::default();
+    for &input in &net.nodes[gate].inputs {
+        match branches.of(gate, input) {
+            None => entangled.push(input),
+            Some(branch) => {
+                let place = *places.entry(branch).or_insert(groups.len());
+                groups.resize_with(groups.len().max(place + 1), Vec::new);
+                groups[place].push(input);
+            }
+        }
+    }
+    if groups.len() + entangled.len() < 2 {
+        return;
+    }
+    let mut joined = |inputs: Vec<usize>| {
+        if let [only] = inputs[..] {
+            return only;
+        }
+        let (kind, index) = (net.nodes[gate].kind, net.nodes.len());
+        net.nodes.push(Node::new(kind, inputs, (gate, index)));
+        index
+    };
+    let mut inputs: Vec<usize> = groups.into_iter().map(&mut joined).collect();
+    if !entangled.is_empty() && !inputs.is_empty() {
+        inputs = vec![joined(inputs)];
+    }
+    inputs.extend(entangled);
+    net.nodes[gate].inputs = inputs;
+}
+
+const UNSEEN: usize = usize::MAX;
+
+/// For each node, the pieces that its removal would cut off from the top (Hopcroft and Tarjan).
+struct Branches {
+    entered: Vec<usize>,
+    /// As ranges of `entered`, in ascending order.
+    pieces: Vec<Vec<std::ops::Range<usize>>>,
+    neighbours: Vec<Vec<usize>>,
+    clock: usize,
+}
+
+impl Branches {
+    fn new(net: &Net) -> Self {
+        let count = net.nodes.len();
+        let mut neighbours = vec![Vec::new(); count];
+        let mut seen = vec![false; count];
+        net.flood([net.top], |index| {
+            let is_new = !std::mem::replace(&mut seen[index], true);
+            for other in is_new
+                .then(|| net.nodes[index].influences())
+                .into_iter()
+                .flatten()
+            {
+                neighbours[index].push(other);
+                neighbours[other].push(index);
+            }
+            is_new
+        });
+        let mut branches = Self {
+            entered: vec![UNSEEN; count],
+            pieces: vec![Vec::new(); count],
+            neighbours,
+            clock: 0,
+        };
+        branches.visit(net.top);
+        branches
+    }
+
+    /// Returns the earliest entry that this node or one entered from it touches.
+    fn visit(&mut self, index: usize) -> usize {
+        self.entered[index] = self.clock;
+        self.clock += 1;
+        let mut earliest = self.entered[index];
+        for other in std::mem::take(&mut self.neighbours[index]) {
+            if self.entered[other] == UNSEEN {
+                let touched = self.visit(other);
+                if touched >= self.entered[index] {
+                    self.pieces[index].push(self.entered[other]..self.clock);
+                }
+                earliest = earliest.min(touched);
+            }
+            earliest = earliest.min(self.entered[other]);
+        }
+        earliest
+    }
+
+    /// Which of the pieces that hang on `index` holds `other`.
+    fn of(&self, index: usize, other: usize) -> Option<usize> {
+        let (pieces, entry) = (&self.pieces[index], self.entered[other]);
+        let place = pieces.partition_point(|piece| piece.end <= entry);
+        pieces.get(place)?.contains(&entry).then_some(place)
+    }
+}

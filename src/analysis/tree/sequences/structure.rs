@@ -1,0 +1,233 @@
+//! The structure function of a part: whether its root fails, from which events fail in what order.
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::circuit::{Bit, Circuit};
+use super::modules::Part;
+use super::net::{Kind, Net, Node};
+use super::steps::Machine;
+use crate::budget::{Budget, Exhausted};
+use crate::ir::{GateKind, RestrictionKind};
+
+/// An event, a coin or a module that is solved alone.
+pub struct Variable {
+    pub node: usize,
+    /// By itself, and not through a dependency.
+    pub failed: Bit,
+    /// Whether a tie set may say that it has failed.
+    pub failure_may_help: bool,
+}
+
+/// The variables, their order and the choices settle `possible` and `fails`.
+pub struct Structure {
+    /// In the order of their nodes.
+    pub variables: Vec<Variable>,
+    /// The variables whose order matters, each group apart from the others.
+    pub groups: Vec<Vec<usize>>,
+    earlier: FxHashMap<(usize, usize), Bit>,
+    /// They decide races.
+    pub choices: Vec<Bit>,
+    pub possible: Bit,
+    pub fails: Bit,
+}
+
+impl Structure {
+    /// `constant` says which leaves have failed, or work, whatever happens.
+    pub fn new(
+        net: &Net,
+        part: &Part,
+        constant: impl Fn(usize) -> Option<bool>,
+        budget: &Budget,
+    ) -> Result<(Self, Circuit), Exhausted> {
+        let mut circuit = Circuit::new();
+        let mut structure = Self {
+            variables: variables(net, part, &constant, &mut circuit),
+            groups: Vec::new(),
+            earlier: FxHashMap::default(),
+            choices: Vec::new(),
+            possible: Bit::TRUE,
+            fails: Bit::FALSE,
+        };
+        let own: FxHashMap<usize, Bit> = (structure.variables.iter())
+            .map(|variable| (variable.node, variable.failed))
+            .collect();
+        let of_leaf = |&leaf: &usize| {
+            let fixed = constant(leaf).map(|value| Bit::TRUE.is(value));
+            (leaf, fixed.unwrap_or_else(|| own[&leaf]))
+        };
+        let mut failed: FxHashMap<usize, Bit> = part.leaves.iter().map(of_leaf).collect();
+        let mut conditions = Vec::new();
+        for members in interacting(net, part) {
+            let group = structure.add_group(net, &members, &mut circuit, budget)?;
+            let earlier = |first: usize, then: usize| structure.earlier(group[first], group[then]);
+            let outcome = Machine::new(net, &members, &own, &mut circuit, budget).run(earlier)?;
+            failed.extend(members.into_iter().zip(outcome.failed));
+            conditions.push(outcome.possible);
+            structure.choices.extend(outcome.choices);
+            structure.groups.push(group);
+        }
+
+        let mut unordered = part.nodes.clone();
+        unordered.retain(|index| !failed.contains_key(index));
+        settle(net, &unordered, &own, &mut failed, &mut circuit, budget)?;
+        let is_restriction =
+            |index: &&usize| matches!(net.nodes[**index].kind, Kind::Restriction(_));
+        let restrictions = unordered.iter().filter(is_restriction);
+        conditions.extend(restrictions.map(|index| !failed[index]));
+        structure.possible = circuit.all(conditions);
+        structure.fails = failed[&part.root];
+        Ok((structure, circuit))
+    }
+
+    /// The variables of the events with a rate among `members`, with an order for each pair.
+    fn add_group(
+        &mut self,
+        net: &Net,
+        members: &[usize],
+        circuit: &mut Circuit,
+        budget: &Budget,
+    ) -> Result<Vec<usize>, Exhausted> {
+        let timed = (members.iter()).filter(|&&index| net.nodes[index].kind == Kind::Timed);
+        let group: Vec<usize> = timed
+            .map(|&index| self.variables.partition_point(|each| each.node < index))
+            .collect();
+        // The solver keeps a clause for each three, so find out now whether they fit.
+        budget.reserve(group.len().saturating_pow(3).saturating_mul(16))?;
+        for (place, &then) in group.iter().enumerate() {
+            for &first in &group[..place] {
+                let bit = circuit.free();
+                self.earlier
+                    .extend([((first, then), bit), ((then, first), !bit)]);
+            }
+        }
+        Ok(group)
+    }
+
+    /// For two variables of one group.
+    pub fn earlier(&self, first: usize, then: usize) -> Bit {
+        self.earlier[&(first, then)]
+    }
+
+    /// Each two variables of a group, both ways round.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        let pairs = self.groups.iter().flat_map(|group| {
+            (group.iter()).flat_map(move |&first| group.iter().map(move |&then| (first, then)))
+        });
+        pairs.filter(|(first, then)| first != then)
+    }
+}
+
+fn variables(
+    net: &Net,
+    part: &Part,
+    constant: impl Fn(usize) -> Option<bool>,
+    circuit: &mut Circuit,
+) -> Vec<Variable> {
+    let nodes = || part.nodes.iter().copied();
+    let mut negated = FxHashSet::default();
+    net.flood(
+        nodes().filter(|&index| net.nodes[index].negates()),
+        |index| negated.insert(index),
+    );
+    let events = nodes().filter(|&index| net.nodes[index].is_event());
+    let events = events.map(|index| {
+        let is_timed = net.nodes[index].kind == Kind::Timed;
+        (index, !is_timed || negated.contains(&index))
+    });
+    let leaves = part.leaves.iter().filter(|&&leaf| constant(leaf).is_none());
+    let mut all: Vec<(usize, bool)> = events.chain(leaves.map(|&leaf| (leaf, false))).collect();
+    all.sort_unstable();
+    let variable = |(node, failure_may_help)| Variable {
+        node,
+        failed: circuit.free(),
+        failure_may_help,
+    };
+    all.into_iter().map(variable).collect()
+}
+
+/// Each node that orders, with all that can affect it; sets that overlap are one.
+fn interacting(net: &Net, part: &Part) -> Vec<Vec<usize>> {
+    let mut places: FxHashMap<usize, usize> = FxHashMap::default();
+    let ordering = part.nodes.iter().filter(|&&index| net.nodes[index].orders);
+    net.flood(ordering.copied(), |index| {
+        let next = places.len();
+        *places.entry(index).or_insert(next) == next
+    });
+    let members = || part.nodes.iter().filter(|index| places.contains_key(index));
+    let mut joined = UnionFind::new(places.len());
+    for index in members() {
+        for other in net.nodes[*index].influences() {
+            joined.union(places[index], places[&other]);
+        }
+    }
+    let mut sets = vec![Vec::new(); places.len()];
+    for index in members() {
+        sets[joined.find_mut(places[index])].push(*index);
+    }
+    sets.retain(|set| !set.is_empty());
+    sets
+}
+
+/// Adds to `failed` the nodes for which order does not matter. Dependencies may form loops, so
+/// this starts with none acting, and repeats until each has had its turn.
+fn settle(
+    net: &Net,
+    nodes: &[usize],
+    own: &FxHashMap<usize, Bit>,
+    failed: &mut FxHashMap<usize, Bit>,
+    circuit: &mut Circuit,
+    budget: &Budget,
+) -> Result<(), Exhausted> {
+    failed.extend(nodes.iter().map(|&index| (index, Bit::FALSE)));
+    let is_dependent = |index: &&usize| !net.nodes[**index].causes.is_empty();
+    for _ in 0..=nodes.iter().filter(is_dependent).count() {
+        budget.check()?;
+        let mut changed = false;
+        for &index in nodes {
+            let node = &net.nodes[index];
+            let inputs: Vec<Bit> = node.inputs.iter().map(|input| failed[input]).collect();
+            let plain = (own.get(&index).copied()).unwrap_or_else(|| logic(node, &inputs, circuit));
+            let forced = triggered(node, |other| failed[&other], circuit);
+            let value = circuit.any([plain, forced]);
+            changed |= failed.insert(index, value) != Some(value);
+        }
+        if !changed {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Whether a dependency acts on the node.
+pub fn triggered(node: &Node, failed: impl Fn(usize) -> Bit, circuit: &mut Circuit) -> Bit {
+    let acting: Vec<Bit> = (node.causes.iter())
+        .map(|cause| circuit.all(cause.coin.into_iter().chain([cause.trigger]).map(&failed)))
+        .collect();
+    circuit.any(acting)
+}
+
+/// Whether a gate has failed, order and claims aside, or a restriction is broken.
+pub fn logic(node: &Node, inputs: &[Bit], circuit: &mut Circuit) -> Bit {
+    let each = inputs.iter().copied();
+    match node.kind {
+        Kind::Timed | Kind::Drawn | Kind::Coin => Bit::FALSE,
+        Kind::Gate(GateKind::And | GateKind::Pand { .. } | GateKind::Spare) => circuit.all(each),
+        Kind::Gate(GateKind::Or) => circuit.any(each),
+        Kind::Gate(GateKind::Not) => !inputs[0],
+        Kind::Gate(GateKind::Xor) => circuit.odd(inputs),
+        Kind::Gate(GateKind::AtLeast(count)) => circuit.at_least(count, inputs),
+        Kind::Gate(GateKind::Por { .. }) => inputs[0],
+        Kind::Restriction(RestrictionKind::Mutex) => circuit.at_least(2, inputs),
+        Kind::Restriction(RestrictionKind::Sequence) => overtakes(inputs, inputs, circuit),
+    }
+}
+
+/// Whether one holds `now` while its left neighbour in `ahead` does not.
+pub fn overtakes(now: &[Bit], ahead: &[Bit], circuit: &mut Circuit) -> Bit {
+    let pairs = now.iter().skip(1).zip(ahead);
+    let cases: Vec<Bit> = pairs
+        .map(|(&now, &left)| circuit.all([now, !left]))
+        .collect();
+    circuit.any(cases)
+}
