@@ -118,6 +118,11 @@ impl Functions {
         Ok(diagram.root.through(&images))
     }
 
+    /// The first variable of any of these functions, and each where that is false and where true.
+    pub fn cofactors<const N: usize>(&self, edges: [Edge; N]) -> (u32, [[Edge; 2]; N]) {
+        split(&self.table.nodes, edges)
+    }
+
     pub fn variable(&mut self, variable: u32) -> Result<Edge, Exhausted> {
         self.node(variable, Edge::FALSE, Edge::TRUE)
     }

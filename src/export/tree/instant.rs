@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
+use super::definitions::Definitions;
 use super::races::Races;
 use super::state::{Bit, State, Variables};
 use super::step::{Changes, Stepper};
@@ -109,7 +110,7 @@ impl<'a> Instants<'a> {
                 && (!shape[*id].forced_by.is_empty() || variables.is_kept(Bit::Coin(*id)))
         };
         Self {
-            stepper: Stepper::new(variables),
+            stepper: Stepper::new(variables, Definitions::shortening()),
             races: Races::new(variables),
             waiting: shape
                 .parts

@@ -1,11 +1,13 @@
 //! Fault trees for model checkers and Graphviz.
 
+mod definitions;
 pub mod dot;
 mod instant;
 mod nusmv;
 mod prism;
 mod races;
 mod shape;
+mod shorten;
 mod state;
 mod step;
 

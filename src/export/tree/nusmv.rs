@@ -1,5 +1,6 @@
 //! A tree for NuSMV: the orders in which things can fail, one step a move, without rates.
 
+use super::definitions::Definitions;
 use super::races::Races;
 use super::state::{Bit, State, Variables};
 use super::step::Stepper;
@@ -30,7 +31,7 @@ pub fn export(variables: &Variables, values: &Values, questions: &[Question]) ->
     }
     emit!(text, "\nMODULE main\n");
 
-    let mut stepper = Stepper::new(variables);
+    let mut stepper = Stepper::new(variables, Definitions::default());
     let mut initial = State::default();
     let elements: Vec<ElementId> = variables.tree.iter().map(|(id, _)| id).collect();
     stepper.begin(&mut initial, &elements);

@@ -34,22 +34,11 @@ impl<'a> Races<'a> {
         }
     }
 
-    /// The element and the tracked gates above it.
-    fn above(&self, id: ElementId) -> BTreeSet<ElementId> {
-        let (mut found, mut open) = (BTreeSet::new(), vec![id]);
-        while let Some(id) = open.pop() {
-            if found.insert(id) {
-                open.extend(&self.variables.shape[id].readers);
-            }
-        }
-        found
-    }
-
     fn witnesses(&self, id: ElementId) -> BTreeSet<Witness> {
         let Variables { tree, shape, .. } = self.variables;
         let is_gate = |&id: &ElementId| gate_kind(tree, id).is_some();
         let mut witnesses = BTreeSet::new();
-        for id in self.above(id) {
+        for id in reach(id, |id| &shape[id].readers) {
             // A lone spare gate over events ends on the same input in any order.
             let tells_order = match gate_kind(tree, id) {
                 Some(GateKind::Spare) => {
@@ -93,33 +82,31 @@ impl<'a> Races<'a> {
 
     /// For each pool, two of its gates that may lose their inputs in one step.
     fn claims(&self) -> BTreeMap<usize, [ElementId; 2]> {
-        let shape = &self.variables.shape;
-        let mut claims = BTreeMap::new();
-        let has_pool = |part: &&Vec<ElementId>| part.iter().any(|&id| shape[id].pool.is_some());
-        for &struck in shape.parts.iter().filter(has_pool).flatten() {
-            let mut losses: BTreeMap<usize, Vec<(ElementId, ElementId)>> = BTreeMap::new();
-            for input in self.above(struck) {
-                for &(gate, place) in &shape[input].users {
-                    if let Some(pool) = shape[gate]
-                        .pool
-                        .filter(|_| place == 0 || !shape[input].is_primary)
-                    {
-                        losses.entry(pool).or_default().push((gate, input));
+        let Variables { tree, shape, .. } = self.variables;
+        // For each pool and element, the gates and inputs that its failure may part.
+        let mut losses: BTreeMap<(usize, ElementId), Vec<(ElementId, ElementId)>> = BTreeMap::new();
+        for (input, _) in tree.iter() {
+            for &(gate, place) in &shape[input].users {
+                if let Some(pool) = shape[gate]
+                    .pool
+                    .filter(|_| place == 0 || !shape[input].is_primary)
+                {
+                    for below in reach(input, |id| tree.element(id).inputs()) {
+                        losses.entry((pool, below)).or_default().push((gate, input));
                     }
                 }
             }
-            for (pool, losses) in losses {
-                // One gate alone can be using a spare.
-                let (gate, input) = losses[0];
-                let is_one_spare =
-                    !shape[input].is_primary && losses.iter().all(|loss| loss.1 == input);
-                if let Some(&(rival, _)) =
-                    losses.iter().find(|loss| loss.0 != gate && !is_one_spare)
-                {
-                    claims
-                        .entry(pool)
-                        .or_insert([gate.min(rival), gate.max(rival)]);
-                }
+        }
+        let mut claims = BTreeMap::new();
+        for ((pool, _), losses) in losses {
+            // One gate alone can be using a spare.
+            let (gate, input) = losses[0];
+            let is_one_spare =
+                !shape[input].is_primary && losses.iter().all(|loss| loss.1 == input);
+            if let Some(&(rival, _)) = losses.iter().find(|loss| loss.0 != gate && !is_one_spare) {
+                claims
+                    .entry(pool)
+                    .or_insert([gate.min(rival), gate.max(rival)]);
             }
         }
         claims
@@ -148,4 +135,15 @@ impl<'a> Races<'a> {
         };
         failures.chain(claims).map(warn).collect()
     }
+}
+
+/// The element and all that `next` leads to from it.
+fn reach<'a>(id: ElementId, next: impl Fn(ElementId) -> &'a [ElementId]) -> BTreeSet<ElementId> {
+    let (mut found, mut open) = (BTreeSet::new(), vec![id]);
+    while let Some(id) = open.pop() {
+        if found.insert(id) {
+            open.extend(next(id));
+        }
+    }
+    found
 }

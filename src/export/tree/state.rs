@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::shape::{Shape, gate_kind};
 use crate::export::logic::{FALSE, Logic, TRUE, all, any, at_least, odd, word};
 use crate::export::names::identifiers;
@@ -39,52 +37,6 @@ impl State {
             is_symbolic: true,
             ..Self::default()
         }
-    }
-}
-
-/// Names for the expressions that are used more than once, which keeps the text linear.
-#[derive(Default)]
-pub struct Definitions {
-    list: Vec<(String, Logic)>,
-    known: FxHashMap<Logic, Logic>,
-    made: usize,
-}
-
-impl Definitions {
-    /// `logic` if it is short, and else a name that ends in `hint`.
-    pub fn name(&mut self, hint: &str, logic: Logic) -> Logic {
-        let is_short = match &logic {
-            Logic::All(parts) | Logic::Any(parts) => {
-                parts.len() <= 3 && parts.iter().all(Logic::is_simple)
-            }
-            other => other.is_simple(),
-        };
-        if is_short {
-            return logic;
-        }
-        let named = self.known.entry(logic).or_insert_with_key(|logic| {
-            self.made += 1;
-            let name = format!("new{}_{hint}", self.made);
-            self.list.push((name.clone(), logic.clone()));
-            Logic::Word(name, logic.inlined_size())
-        });
-        named.clone()
-    }
-
-    /// Takes the definitions that `roots` need, each after those that it uses, and drops the rest.
-    pub fn take<'a>(&mut self, roots: impl IntoIterator<Item = &'a Logic>) -> Vec<(String, Logic)> {
-        let mut used = FxHashSet::default();
-        roots.into_iter().for_each(|root| root.add_words(&mut used));
-        let mut taken = Vec::new();
-        self.known = FxHashMap::default();
-        for (name, logic) in std::mem::take(&mut self.list).into_iter().rev() {
-            if used.contains(&name) {
-                logic.add_words(&mut used);
-                taken.push((name, logic));
-            }
-        }
-        taken.reverse();
-        taken
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::definitions::Definitions;
 use super::shape::gate_kind;
-use super::state::{Bit, Definitions, State, Variables, static_gate};
+use super::state::{Bit, State, Variables, static_gate};
 use crate::export::logic::{FALSE, Logic, TRUE, all, any, at_least};
 use crate::ir::{ElementId, GateKind, RestrictionKind};
 
@@ -23,10 +24,10 @@ pub struct Changes {
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(variables: &'a Variables<'a>) -> Self {
+    pub fn new(variables: &'a Variables<'a>, definitions: Definitions) -> Self {
         Self {
             variables,
-            definitions: Definitions::default(),
+            definitions,
             work: 0,
         }
     }

@@ -76,6 +76,7 @@ any_of(Rule, Choice, L0, L) :-
     ).
 
 literal(Node, State, T, Start) -->
+    { states(Node, States), member(State, States) },
     { proofs(Node, State, T, Start, Proofs), member(Proof, Proofs) },
     foldl(assume, Proof).
 
