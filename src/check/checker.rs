@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Overrides;
-use super::index::Uses;
+
 use super::nodes::Nodes;
 use super::numbers::Numbers;
 use super::outline::{Namespace, Outline};
@@ -32,7 +32,8 @@ pub struct Checker<'a> {
     pub suggestions_left: usize,
     /// Set while a sheet is read.
     pub ignores_case: bool,
-    pub uses: Option<Uses>,
+    /// For the index: from the place of each use of a name to that of its definition.
+    pub uses: Option<FxHashMap<Span, Span>>,
 
     pub scopes: Vec<Scope<'a>>,
     pub items: Vec<Item<'a>>,
@@ -71,7 +72,7 @@ impl<'a> Checker<'a> {
             misuse: None,
             suggestions_left: 100,
             ignores_case: false,
-            uses: indexed.then(Uses::default),
+            uses: indexed.then(FxHashMap::default),
             scopes: Vec::new(),
             items: Vec::new(),
             instances: FxHashMap::default(),

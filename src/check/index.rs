@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checker::Checker;
-use super::nodes::{DraftId, Signal};
+use super::nodes::DraftId;
 use super::outline::{Member, Namespace};
 use super::scope::{ItemId, Sort};
 use super::wording::{figure, joined};
@@ -20,7 +20,6 @@ pub struct Index {
     pub symbols: Vec<Symbol>,
     /// Each use of a name, in the order of their places. Definitions are not among them.
     pub references: Vec<(Span, SymbolId)>,
-    pub tables: Vec<TableOutline>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,54 +64,11 @@ pub struct Symbol {
     pub readers: Vec<SymbolId>,
 }
 
-#[derive(Debug)]
-pub struct TableOutline {
-    /// From `{` to `}`.
-    pub body: Span,
-    /// The states of its node, or none where that is unknown.
-    pub results: Vec<String>,
-    /// Each heading, as in `V lag 1`, with its states.
-    pub columns: Vec<(String, Vec<String>)>,
-}
-
-/// What the passes record for the index.
-#[derive(Default)]
-pub(super) struct Uses {
-    /// From the place of a use to the place of the definition.
-    definitions: FxHashMap<Span, Span>,
-    tables: FxHashMap<Span, TableOutline>,
-}
-
 impl Checker<'_> {
     pub(super) fn note_use(&mut self, used: Span, defined: Span) {
         if let Some(uses) = &mut self.uses {
-            uses.definitions.entry(used).or_insert(defined);
+            uses.entry(used).or_insert(defined);
         }
-    }
-
-    pub(super) fn note_table(
-        &mut self,
-        table: &ast::Table,
-        node: Option<DraftId>,
-        signals: &[Option<Signal>],
-    ) {
-        let Some(mut uses) = self.uses.take() else {
-            return;
-        };
-        uses.tables.entry(table.body).or_insert_with(|| {
-            let column = |(column, signal): (_, &Option<Signal>)| {
-                (
-                    self.heading(column),
-                    self.state_names(signal.map(|signal| signal.node)),
-                )
-            };
-            TableOutline {
-                body: table.body,
-                results: self.state_names(node),
-                columns: table.columns.iter().zip(signals).map(column).collect(),
-            }
-        });
-        self.uses = Some(uses);
     }
 
     fn state_names(&self, node: Option<DraftId>) -> Vec<String> {
@@ -144,7 +100,7 @@ impl Checker<'_> {
             );
             defined_at.extend((owner..symbols.len()).map(|id| (symbols[id].span, id)));
         }
-        let meaning = |used: Span| defined_at.get(uses.definitions.get(&used)?).copied();
+        let meaning = |used: Span| defined_at.get(uses.get(&used)?).copied();
         for item in tables {
             if let Some(node) = meaning(self.span_of(item)) {
                 let docs: Vec<_> = symbols[node]
@@ -198,17 +154,13 @@ impl Checker<'_> {
             }
         }
         let mut references: Vec<_> = uses
-            .definitions
             .keys()
             .filter_map(|&used| Some((used, meaning(used)?)))
             .collect();
         references.sort_unstable();
-        let mut tables: Vec<_> = uses.tables.into_values().collect();
-        tables.sort_by_key(|table| table.body);
         Some(Index {
             symbols,
             references,
-            tables,
         })
     }
 

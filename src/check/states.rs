@@ -44,6 +44,10 @@ impl States {
     }
 
     pub fn find(&self, name: &str) -> Option<State> {
+        const FASTER_THAN_HASHING: usize = 8;
+        if self.count() <= FASTER_THAN_HASHING {
+            return self.names.iter().position(|state| state == name);
+        }
         self.by_name.get(name).copied()
     }
 

@@ -21,6 +21,8 @@ pub struct Builder<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     /// Where the last syntax error was found.
     last_error: Option<usize>,
+    /// How many cells to expect in a row of the current table.
+    pub columns: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -36,6 +38,7 @@ impl<'a> Builder<'a> {
             tokens,
             diagnostics,
             last_error: None,
+            columns: 0,
         }
     }
 
@@ -334,11 +337,9 @@ pub fn row(cells: Vec<Cell>, outcome: Outcome, span: Span) -> Row {
     }
 }
 
-pub fn outcome(mut column: Column) -> Outcome {
-    if column.lag.is_none() && column.node.segments.len() == 1 {
-        return Outcome::Named(column.node.segments.remove(0));
-    }
-    Outcome::Column(Box::new(column))
+pub fn column(node: Path, lag: Option<Expr>) -> Column {
+    let span = lag.as_ref().map_or(node.span, |lag| node.span.to(lag.span));
+    Column { node, lag, span }
 }
 
 /// A row that did not parse is `None`.

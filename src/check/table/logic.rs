@@ -51,7 +51,7 @@ pub struct Logic<'a> {
 impl Logic<'_> {
     /// Enough for any search in an ordinary table of this size.
     pub fn quick_work(&self) -> Work {
-        Work(500_000 + 100 * self.cubes.count * self.cubes.width())
+        Work(500_000 + 30 * self.cubes.count * self.cubes.width())
     }
 
     pub fn list_overlaps(&mut self) {

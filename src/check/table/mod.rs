@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
                 .collect();
             self.tables.of_node.insert(draft.item, item);
         }
-        self.note_table(written, node, &signals);
+
         let logic = self.read_rows(scope, written, node, &signals)?;
         let node = node?;
         let is_new = self.scopes[scope].made_by.is_none() || {

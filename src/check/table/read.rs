@@ -59,7 +59,7 @@ impl<'a> Checker<'a> {
         table.columns.iter().map(signal).collect()
     }
 
-    pub fn heading(&self, column: &ast::Column) -> String {
+    fn heading(&self, column: &ast::Column) -> String {
         match column.lag.as_ref().filter(|_| has_lag(column)) {
             None => column.node.to_string(),
             Some(ast::Expr {
