@@ -45,7 +45,7 @@ pub struct Elements {
     /// Where each draft stands in the model; those that are not real come after its end.
     positions: Vec<usize>,
     pub tops: Vec<usize>,
-    /// Each dependent with its trigger.
+    /// Each dependent with its trigger, and each part of a spare with a gate that wakes it.
     pub triggers: Vec<(usize, usize)>,
     /// Sets of elements that all bear on each other.
     pub ties: Vec<Vec<usize>>,

@@ -177,6 +177,7 @@ impl Checker<'_> {
         for &gate in spare_gates {
             for (spare, span) in self.inputs(gate).skip(1) {
                 for element in self.below(spare, &mut seen) {
+                    self.elements.triggers.push((element, gate));
                     let kind = self.items[self.elements.drafts[element].item].member.kind();
                     let Some(DeclarationKind::Event(ast::Event {
                         name,
