@@ -2,6 +2,7 @@
 
 mod findings;
 pub mod flowgraph;
+mod listing;
 pub mod tree;
 
 pub use findings::*;

@@ -15,6 +15,9 @@ pub struct Family {
     pub(super) root: Edge,
 }
 
+/// The length of an item.
+type Step<'a> = &'a dyn Fn(u32) -> u32;
+
 /// Additions of machine words that a count by length may take.
 const MOST_ADDITIONS: f64 = 4e9;
 /// Terms of the series for ln(1 - p). They give every digit for p up to `SMALL`.
@@ -129,7 +132,7 @@ impl Family {
                     }
                 }
             } else if edge == Edge::TRUE {
-                logarithm += f64::ln_1p(-factor);
+                logarithm += f64::ln_1p(-factor.min(1.0));
             } else {
                 let node = self.nodes[edge.index()];
                 pending.push((node.low, factor));
@@ -140,13 +143,22 @@ impl Family {
     }
 
     pub fn count(&self, budget: &Budget) -> Result<BigUint, Exhausted> {
-        Ok(self.tally(0, budget)?.into_iter().sum())
+        Ok(self.tally(&|_| 0, budget)?.into_iter().sum())
     }
 
     /// At index n, how many sets have n items. `None` where the lengths are spread too widely.
     pub fn count_by_length(&self, budget: &Budget) -> Result<Option<Vec<BigUint>>, Exhausted> {
+        self.count_by_total(&|_| 1, budget)
+    }
+
+    /// The same where each item has a length of its own.
+    pub fn count_by_total(
+        &self,
+        step: Step,
+        budget: &Budget,
+    ) -> Result<Option<Vec<BigUint>>, Exhausted> {
         let widths = self
-            .depths(1)
+            .depths(step)
             .into_iter()
             .map(|(least, most)| most.saturating_sub(least));
         let additions = widths.map(f64::from).sum::<f64>();
@@ -157,7 +169,7 @@ impl Family {
         if additions * (1.0 + bits / 64.0) > MOST_ADDITIONS {
             return Ok(None);
         }
-        self.tally(1, budget).map(Some)
+        self.tally(step, budget).map(Some)
     }
 
     fn rough_count(&self, budget: &Budget) -> Result<f64, Exhausted> {
@@ -165,8 +177,8 @@ impl Family {
         Ok(counts.at(self.root))
     }
 
-    /// The least and most length on the way to each node, where an item has length `step`.
-    fn depths(&self, step: u32) -> Vec<(u32, u32)> {
+    /// The least and most length on the way to each node, where `step` gives an item's.
+    fn depths(&self, step: Step) -> Vec<(u32, u32)> {
         let mut depths = vec![(u32::MAX, 0); self.nodes.len()];
         depths[self.root.index()] = (0, 0);
         for index in (1..self.nodes.len()).rev() {
@@ -180,15 +192,15 @@ impl Family {
     }
 
     /// The children that hold a set, each with the length gained on the way.
-    fn onward(&self, index: usize, step: u32) -> impl Iterator<Item = (usize, u32)> {
+    fn onward(&self, index: usize, step: Step) -> impl Iterator<Item = (usize, u32)> {
         let node = self.nodes[index];
-        [(node.low, 0), (node.high, step)]
+        [(node.low, 0), (node.high, step(node.variable))]
             .into_iter()
             .filter(|&(child, _)| child != Edge::FALSE)
             .map(|(child, step)| (child.index(), step))
     }
 
-    fn tally(&self, step: u32, budget: &Budget) -> Result<Vec<BigUint>, Exhausted> {
+    fn tally(&self, step: Step, budget: &Budget) -> Result<Vec<BigUint>, Exhausted> {
         if self.root == Edge::FALSE {
             Ok(Vec::new())
         } else if self.rough_count(budget)? < 1e19 {
@@ -199,7 +211,7 @@ impl Family {
     }
 
     /// Goes from the root down, so that a node's counts can be freed once they are passed on.
-    fn tally_in<Count>(&self, step: u32, budget: &Budget) -> Result<Vec<BigUint>, Exhausted>
+    fn tally_in<Count>(&self, step: Step, budget: &Budget) -> Result<Vec<BigUint>, Exhausted>
     where
         Count: Clone + From<u8> + Into<BigUint> + for<'a> AddAssign<&'a Count>,
     {

@@ -5,6 +5,7 @@
 mod families;
 mod family;
 mod functions;
+pub mod multi;
 mod ranking;
 mod table;
 #[cfg(test)]

@@ -1,0 +1,300 @@
+//! Answers a query from the top event's diagram: probability, implicants, importance and sweeps.
+
+use super::implicants::{self, Conditions, Implicants, Numbers};
+use super::unrolled::{Request, Unrolled};
+use super::{PRUNED_SEARCH, WHOLE_SET_FIRST, constraints, faults, importance};
+use crate::analysis::{
+    Approximations, Failure, Findings, Importance, Options, Quantity, SetKind, SweepPoint, Value,
+};
+use crate::budget::Exhausted;
+use crate::diagram::binary::Edge;
+use crate::ir::{Constraint, Find, FlowgraphTarget, Model, ParamId, Query, Truncation};
+
+pub const METHOD: &str = "decision diagram";
+/// The rest of a time limit is kept for what can still be found.
+const TIME_SHARE: f64 = 0.7;
+/// Steps after which a truncated query gives up on the whole set of implicants.
+const WHOLE_SET_WORK: u64 = 30_000_000;
+
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub model: &'a Model,
+    pub query: &'a Query,
+    pub target: &'a FlowgraphTarget,
+    pub options: &'a Options,
+}
+
+impl<'a> Question<'a> {
+    pub fn wants(&self, find: Find) -> bool {
+        self.query.finds.contains(&find)
+    }
+
+    pub fn constraints(&self) -> Vec<&'a Constraint> {
+        self.target.constraints(&self.model.flowgraph).collect()
+    }
+
+    pub fn needs_probabilities(&self) -> bool {
+        let Query {
+            sweep, truncation, ..
+        } = self.query;
+        self.wants(Find::Probability)
+            || self.wants(Find::Importance)
+            || !sweep.is_empty()
+            || truncation.cutoff.is_some()
+    }
+
+    pub fn named(&self, point: &[(ParamId, f64)]) -> Vec<(String, f64)> {
+        point
+            .iter()
+            .map(|&(id, value)| (self.model.params.0[id.0].name.clone(), value))
+            .collect()
+    }
+
+    /// The error for constraints that no scenario keeps.
+    pub fn contradiction(&self, unrolled: &mut Unrolled) -> Failure {
+        let conditions = unrolled.actual().constraints.clone();
+        let can_hold = |chosen: &[usize]| {
+            let chosen: Vec<Edge> = chosen
+                .iter()
+                .flat_map(|&each| &conditions[each])
+                .copied()
+                .collect();
+            Ok::<_, Exhausted>(unrolled.diagrams.all(&chosen)? != Edge::FALSE)
+        };
+        constraints::contradiction(&self.constraints(), self.target.start, can_hold)
+            .map_or_else(Failure::from, Failure::from)
+    }
+
+    /// Without the top event's diagram there is only a search for some of the implicants.
+    pub fn without_diagram(&self, exhausted: Exhausted, findings: &mut Findings) {
+        findings.stopped = Some(exhausted);
+        if !self.wants(Find::Implicants) || !self.constraints().is_empty() {
+            return;
+        }
+        let request = Request {
+            flowgraph: &self.model.flowgraph,
+            target: self.target,
+            watched: &[],
+            for_implicants: true,
+        };
+        if let Ok(sets) = implicants::some_found(
+            &request,
+            &self.model.params.values(),
+            self.query.truncation,
+            self.options,
+        ) {
+            findings.sets.push(sets);
+            if !self.model.flowgraph.common_causes.is_empty() {
+                findings.notes.push("The search found no implicants with common cause literals, as it does not look for them.".to_owned());
+            }
+        }
+    }
+
+    /// Fails for lack of time or memory only before it has found anything.
+    pub fn deduce(&self, findings: &mut Findings) -> Result<(), Failure> {
+        let Self {
+            model,
+            target,
+            options,
+            ..
+        } = *self;
+        let watched = match self.wants(Find::Importance) {
+            true => importance::watched(&model.flowgraph, target.start),
+            false => Vec::new(),
+        };
+        let for_implicants = self.wants(Find::Implicants) || self.wants(Find::Importance);
+        let request = Request {
+            flowgraph: &model.flowgraph,
+            target,
+            watched: &watched,
+            for_implicants,
+        };
+        let budget = options.budget.with_time_share(TIME_SHARE);
+        let mut unrolled = Unrolled::new(&request, options, &budget)?;
+        unrolled.renew(&budget)?;
+        let mut numbers = self.probabilities(&mut unrolled, findings)?;
+        if !for_implicants {
+            return Ok(());
+        }
+        let Err(exhausted) = self.implicants(&mut unrolled, numbers.as_mut(), findings) else {
+            return Ok(());
+        };
+        findings.stopped = Some(exhausted);
+        if self.wants(Find::Implicants)
+            && findings.sets.is_empty()
+            && unrolled.renew(&options.budget).is_ok()
+        {
+            let mut numbers = numbers.map(|numbers| numbers.with(&[]));
+            let (sets, note) = implicants::best_found(
+                &mut unrolled,
+                numbers.as_mut(),
+                self.query.truncation,
+                options,
+            );
+            findings.sets.push(sets);
+            findings.notes.extend(note);
+        }
+        Ok(())
+    }
+
+    /// The exact figures, at each point of a sweep too. Returns the numbers, if there are any.
+    fn probabilities(
+        &self,
+        unrolled: &mut Unrolled,
+        findings: &mut Findings,
+    ) -> Result<Option<Numbers>, Failure> {
+        let allowed = unrolled.allowed()?;
+        if allowed == Edge::FALSE {
+            return Err(self.contradiction(unrolled));
+        }
+        let both = unrolled.diagrams.and(unrolled.actual().top, allowed)?;
+        if both == Edge::FALSE || both == allowed {
+            findings
+                .warnings
+                .push(faults::certain_top(self, both == allowed));
+        }
+        let at = |point: &[(ParamId, f64)]| {
+            let Some(mut numbers) =
+                Numbers::new(&unrolled.layout, &self.model.params.values_at(point))
+            else {
+                return Err(faults::no_probabilities(
+                    self,
+                    &unrolled.layout.without_probabilities(),
+                )
+                .into());
+            };
+            let whole = unrolled.diagrams.probability(&mut numbers.odds, allowed)?;
+            if whole < f64::MIN_POSITIVE {
+                return Err(
+                    constraints::improbable(&self.constraints(), &self.named(point)).into(),
+                );
+            }
+            let top = (unrolled.diagrams.probability(&mut numbers.odds, both)? / whole).min(1.0);
+            Ok::<_, Failure>((numbers, top, whole))
+        };
+        let (numbers, top, whole) = match at(&[]) {
+            Err(Failure::Model(reason)) if !self.needs_probabilities() => {
+                findings
+                    .notes
+                    .push(format!("There are no probabilities: {}.", reason.message));
+                return Ok(None);
+            }
+            outcome => outcome?,
+        };
+        let mut sweep = Vec::new();
+        for point in &self.query.sweep {
+            unrolled.diagrams.budget().report(
+                "sweep",
+                sweep.len() as u64,
+                self.query.sweep.len() as u64,
+            );
+            let probability = Some(Value::Exact(at(point)?.1));
+            sweep.push(SweepPoint {
+                params: self.named(point),
+                probability,
+                approximations: None,
+                mttf: None,
+            });
+        }
+        findings.sweep = sweep;
+        findings.probability = Some(Quantity::exact(top, METHOD));
+        findings.constraint_probability = (!self.constraints().is_empty()).then_some(whole);
+        Ok(Some(numbers))
+    }
+
+    fn implicants(
+        &self,
+        unrolled: &mut Unrolled,
+        mut numbers: Option<&mut Numbers>,
+        findings: &mut Findings,
+    ) -> Result<(), Exhausted> {
+        let Self { query, options, .. } = *self;
+        let may_prune = query.truncation != Truncation::default()
+            && !self.wants(Find::Importance)
+            && options.uses(&PRUNED_SEARCH);
+        if may_prune {
+            unrolled.diagrams.allow_work(WHOLE_SET_WORK);
+        }
+        let whole = match may_prune && !options.uses(&WHOLE_SET_FIRST) {
+            true => Err(Exhausted::Time),
+            false => self.whole_set(unrolled, numbers.as_deref_mut(), findings),
+        };
+        if whole.is_ok() || !may_prune || !findings.sets.is_empty() {
+            return whole;
+        }
+        unrolled.renew(&options.budget.with_time_share(TIME_SHARE))?;
+        let mut numbers = numbers.map(|numbers| numbers.with(&[]));
+        findings.sets.push(implicants::pruned(
+            unrolled,
+            numbers.as_mut(),
+            query.truncation,
+            true,
+            options,
+        )?);
+        findings.notes.push("Only the implicants that the truncation keeps were sought, so there is no count of them all, no mcub and no rare_event.".to_owned());
+        Ok(())
+    }
+
+    fn whole_set(
+        &self,
+        unrolled: &mut Unrolled,
+        mut numbers: Option<&mut Numbers>,
+        findings: &mut Findings,
+    ) -> Result<(), Exhausted> {
+        let Self {
+            model,
+            query,
+            options,
+            ..
+        } = *self;
+        let implicants = Implicants::all(unrolled, &Conditions::of_constraints(unrolled))?;
+        let weighed = implicants.weighed(unrolled, numbers.as_deref_mut())?;
+        unrolled.diagrams.allow_work(u64::MAX);
+        if numbers.is_some() {
+            findings.approximations = Some(weighed.approximations(&unrolled.diagrams)?);
+        }
+        if self.wants(Find::Implicants) {
+            let options = Options {
+                budget: unrolled.diagrams.budget().clone(),
+                ..options.clone()
+            };
+            let lister = weighed.lister(
+                &unrolled.diagrams.space,
+                &unrolled.layout,
+                numbers.is_some(),
+                query.truncation,
+            );
+            let mut sets = lister.counted(SetKind::Implicants, &weighed.family, &options.budget)?;
+            lister.select(&weighed.family, &options, &mut sets)?;
+            findings.sets.push(implicants::ranked(sets));
+        }
+        drop(weighed);
+        for (point, result) in query.sweep.iter().zip(&mut findings.sweep) {
+            let mut numbers = Numbers::new(&unrolled.layout, &model.params.values_at(point));
+            result.approximations = Some(
+                implicants
+                    .weighed(unrolled, numbers.as_mut())?
+                    .approximations(&unrolled.diagrams)?,
+            );
+            unrolled.diagrams.budget().check()?;
+        }
+        if let (
+            true,
+            Some(numbers),
+            Some(Quantity {
+                value: Value::Exact(exact),
+                ..
+            }),
+            Some(Approximations { mcub, .. }),
+        ) = (
+            self.wants(Find::Importance),
+            numbers,
+            &findings.probability,
+            findings.approximations,
+        ) {
+            let measures = importance::measures(unrolled, numbers, &implicants, [*exact, mcub])?;
+            findings.importance = Some(Importance::Flowgraph(measures));
+        }
+        Ok(())
+    }
+}
