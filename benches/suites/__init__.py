@@ -1,0 +1,1 @@
+"""Each suite measures one kind of job and states its targets."""
