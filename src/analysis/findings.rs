@@ -45,6 +45,8 @@ pub struct Quantity {
     pub method: String,
     /// The absolute error of a numerical method, rounding aside.
     pub error_bound: Option<f64>,
+    /// Whether that error was found by refining an integration, and is not proved.
+    pub error_is_estimate: bool,
     /// One sentence for each race, which names its trigger and dependents.
     pub races: Vec<String>,
 }
@@ -55,6 +57,7 @@ impl Quantity {
             value: Value::Exact(value),
             method: method.to_owned(),
             error_bound: None,
+            error_is_estimate: false,
             races: Vec::new(),
         }
     }

@@ -151,7 +151,12 @@ fn mttf(value: Value) -> Json {
 }
 
 fn method(quantity: &Quantity) -> Map<String, Json> {
-    let mut fields = fields(quantity.error_bound.map(|bound| ("error_bound", bound)));
+    let key = if quantity.error_is_estimate {
+        "error_estimate"
+    } else {
+        "error_bound"
+    };
+    let mut fields = fields(quantity.error_bound.map(|bound| (key, bound)));
     fields.insert("method".to_owned(), json!(quantity.method));
     if !quantity.races.is_empty() {
         fields.insert("races".to_owned(), json!(quantity.races));

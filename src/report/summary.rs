@@ -103,8 +103,13 @@ pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
 pub fn method(quantity: &Quantity) -> String {
     let method = &quantity.method;
     let error = quantity.error_bound.filter(|&bound| bound > 0.0);
+    let how = if quantity.error_is_estimate {
+        "estimated at"
+    } else {
+        "at most"
+    };
     let within = error
-        .map(|bound| format!(", error at most {bound:.1e}"))
+        .map(|bound| format!(", error {how} {bound:.1e}"))
         .unwrap_or_default();
     match quantity.value {
         Value::Exact(_) if error.is_none() => format!("exact; {method}"),

@@ -3,28 +3,29 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod known;
+mod large;
 mod peers;
 mod random;
 
 use serde_json::Value;
-use support::is_close;
+use support::{analyze_source, is_close};
 
-const OPTIMISATIONS: [&str; 9] = [
-    "dynamic-modules",
-    "dependency-gates",
-    "merge-events",
-    "dont-care",
-    "symmetry",
-    "commuting-orders",
-    "lumping",
-    "lazy-chains",
-    "priority-integrals",
-];
+/// The answer for the gate `top` of `declarations`, with the query's other `fields`.
+#[track_caller]
+fn ask(declarations: &str, fields: &str, args: &[&str]) -> Value {
+    analyze_source(
+        &format!("{declarations}\nquery q {{ top: top; {fields} }}\n"),
+        args,
+    )
+}
 
 fn number(value: &Value) -> f64 {
     match value.as_str() {
         Some("inf") => f64::INFINITY,
-        _ => value.as_f64().unwrap_or_else(|| panic!("{value} is no number")),
+        _ => value
+            .as_f64()
+            .unwrap_or_else(|| panic!("{value} is no number")),
     }
 }
 

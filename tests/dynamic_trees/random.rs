@@ -1,47 +1,213 @@
-//! Random trees against the plain Markov chain.
+//! Random trees against the plain Markov chain. One run of `dfmc` takes a batch of them.
 
+use proptest::collection::vec;
 use proptest::prelude::*;
+use serde_json::Value;
 
-use crate::support::tree::{Chain, Features, Tree, repeated_trees, trees};
-use crate::support::{analyze_source, seeded};
-use crate::{OPTIMISATIONS, assert_range, range};
+use crate::support::tree::{Chain, Element, Features, Gate, Tree, repeated_trees, trees};
+use crate::support::{Scratch, is_close, seeded};
+use crate::{number, range};
 
-/// With every optimisation, with none, with all but one, and with only that one.
-fn check(tree: &Tree, singled_out: usize) {
-    let chain = Chain::new(tree);
-    let (probability, mttf) = (chain.unreliability(1.0), chain.mttf());
-    let source = tree.source("time: 1; find: probability, mttf;");
-    let mut others = OPTIMISATIONS.to_vec();
+const REDUCTIONS: [&str; 8] = [
+    "dynamic-modules",
+    "dependency-gates",
+    "merge-events",
+    "dont-care",
+    "symmetry",
+    "commuting-orders",
+    "lumping",
+    "lazy-chains",
+];
+
+const MONOTONE: Features = Features {
+    negations: false,
+    ..Features::ALL
+};
+const UNRESTRICTED: Features = Features {
+    restrictions: false,
+    phases: false,
+    ..MONOTONE
+};
+
+/// A file in which each tree is an instance of a component, with a query of its own.
+fn batch(trees: &[Tree], fields: &str) -> Scratch {
+    let mut text = String::new();
+    for (index, tree) in trees.iter().enumerate() {
+        let source = tree.source("");
+        let (declarations, _) = source.split_once("query").unwrap();
+        let top = tree.name(tree.top);
+        text += &format!(
+            "component T{index}() {{\n{declarations}}}\ninstance t{index} = T{index}();\n"
+        );
+        text += &format!("query q{index} {{ top: t{index}.{top}; {fields} }}\n");
+    }
+    let scratch = Scratch::new();
+    scratch.write("batch.dfm", text);
+    scratch
+}
+
+fn answers(batch: &Scratch, command: &str, args: &[&str]) -> Vec<Value> {
+    let run = batch
+        .dfmc(&[&[command, "batch.dfm", "--format", "json"], args].concat())
+        .success();
+    let report: Value = serde_json::from_str(&run.stdout).unwrap();
+    report["queries"].as_array().unwrap().clone()
+}
+
+#[track_caller]
+fn agree(figure: &Value, expected: (f64, f64), relative: f64, tree: &Tree, disabled: &str) {
+    let (min, max) = range(figure);
+    assert!(
+        is_close(min, expected.0, relative) && is_close(max, expected.1, relative),
+        "{figure} is not {expected:?} with [{disabled}] disabled: {tree:?}"
+    );
+}
+
+/// With every optimisation, with none, with integrals for chains, with all reductions but one, and
+/// with only that one.
+fn check(trees: &[Tree], singled_out: usize) {
+    let batch = batch(trees, "time: 1; find: probability, mttf;");
+    let mut others = REDUCTIONS.to_vec();
     let one = others.remove(singled_out);
-    let first = analyze_source(&source, &[]);
-    assert_range(&first["probability"], probability, 1e-5);
-    assert_range(&first["mttf"], mttf, 1e-9);
-    let names_a_race = first["probability"].get("races").is_some_and(|races| races[0].is_string());
-    assert_eq!(names_a_race, first["probability"].get("min").is_some());
-    for disabled in ["all", one, &others.join(",")] {
-        let query = analyze_source(&source, &["--disable", disabled]);
-        assert_range(&query["probability"], range(&first["probability"]), 1e-8);
-        assert_range(&query["mttf"], mttf, 1e-9);
+    let first = answers(&batch, "analyze", &[]);
+    assert_eq!(first.len(), trees.len());
+    for (tree, answer) in trees.iter().zip(&first) {
+        let (chain, probability) = (Chain::new(tree), &answer["probability"]);
+        agree(probability, chain.unreliability(1.0), 1e-5, tree, "");
+        agree(&answer["mttf"], chain.mttf(), 1e-9, tree, "");
+        assert_eq!(
+            probability["races"][0].is_string(),
+            probability.get("min").is_some(),
+            "{tree:?}"
+        );
+    }
+    for disabled in ["all", "small-chains", one, &others.join(",")] {
+        let again = answers(&batch, "analyze", &["--disable", disabled]);
+        for ((tree, first), again) in trees.iter().zip(&first).zip(again) {
+            for figure in ["probability", "mttf"] {
+                agree(&again[figure], range(&first[figure]), 1e-8, tree, disabled);
+            }
+        }
     }
 }
 
-const RACY: Features = Features { negations: false, phases: false, ..Features::ALL };
+fn check_importance(trees: &[Tree]) {
+    let answers = answers(&batch(trees, "time: 1; find: importance;"), "analyze", &[]);
+    for (index, (tree, answer)) in trees.iter().zip(answers).enumerate() {
+        let chain = Chain::new(tree);
+        let top = chain.unreliability(1.0).1;
+        for event in tree.events().filter(|_| top > 0.0) {
+            let given = |probability: f64| {
+                let mut changed = tree.clone();
+                changed.elements[event] = Element::Coin(probability);
+                Chain::new(&changed).unreliability(1.0).1
+            };
+            let (if_failed, if_sound) = (given(1.0), given(0.0));
+            let both = chain
+                .probability(1.0, |state| state.failed[event] && state.failed[tree.top])
+                .1;
+            let name = format!("t{index}.{}", tree.name(event));
+            // An event that is not listed must have no influence.
+            let measures = [
+                ("birnbaum", if_failed - if_sound, 0.0),
+                ("fussell_vesely", 1.0 - if_sound / top, 0.0),
+                ("risk_increase", if_failed / top, 1.0),
+                ("risk_reduction", top / if_sound, 1.0),
+                ("diagnostic", both / top, both / top),
+            ];
+            for (key, expected, otherwise) in measures {
+                let entry = answer[key]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .find(|entry| entry["event"] == *name);
+                let actual = entry.map_or(otherwise, |entry| number(&entry["exact"]));
+                assert!(
+                    is_close(actual, expected, 1e-4) || (actual - expected).abs() < 1e-5,
+                    "{key} of {name} is {actual}, not {expected}: {tree:?}"
+                );
+            }
+        }
+    }
+}
+
+/// Two trees that share nothing, below a `pand` or a `por`.
+fn in_order(mut left: Tree, right: Tree, gate: Gate) -> Tree {
+    let offset = left.elements.len();
+    let shift = |ids: &mut Vec<usize>| ids.iter_mut().for_each(|id| *id += offset);
+    for mut element in right.elements {
+        if let Element::Gate(_, inputs) = &mut element {
+            shift(inputs);
+        }
+        left.elements.push(element);
+    }
+    for mut dependency in right.dependencies {
+        dependency.trigger += offset;
+        shift(&mut dependency.dependents);
+        left.dependencies.push(dependency);
+    }
+    left.elements
+        .push(Element::Gate(gate, vec![left.top, right.top + offset]));
+    Tree {
+        top: left.elements.len() - 1,
+        ..left
+    }
+}
+
+fn priorities() -> impl Strategy<Value = Tree> {
+    let left = Features {
+        max_events: 3,
+        ..MONOTONE
+    };
+    let right = Features {
+        coins: false,
+        restrictions: false,
+        ..left
+    };
+    let gate = |(pand, strict)| {
+        if pand {
+            Gate::Pand { strict }
+        } else {
+            Gate::Por { strict }
+        }
+    };
+    (
+        trees(left),
+        trees(right),
+        any::<(bool, bool)>().prop_map(gate),
+    )
+        .prop_map(|(left, right, gate)| in_order(left, right, gate))
+}
 
 proptest! {
-    #![proptest_config(seeded(120))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(4) })]
 
     #[test]
-    fn small_trees_agree_with_the_plain_chain(tree in trees(Features::ALL), one in 0..7usize) {
-        check(&tree, one);
+    fn small_trees_agree_with_the_plain_chain(batch in vec(trees(Features::ALL), 40), one in 0..8usize) {
+        check(&batch, one);
     }
 
     #[test]
-    fn trees_without_restrictions_agree(tree in trees(Features { restrictions: false, ..RACY }), one in 0..7usize) {
-        check(&tree, one);
+    fn trees_without_restrictions_agree(batch in vec(trees(UNRESTRICTED), 40), one in 0..8usize) {
+        check(&batch, one);
     }
 
     #[test]
-    fn repeated_trees_agree(tree in repeated_trees(Features { max_events: 7, ..RACY }), one in 0..7usize) {
-        check(&tree, one);
+    fn trees_of_repeated_parts_agree(
+        batch in vec(repeated_trees(Features { max_events: 7, ..UNRESTRICTED }), 20),
+        restricted in vec(repeated_trees(Features { max_events: 7, ..Features::ALL }), 10),
+        one in 0..8usize,
+    ) {
+        check(&[batch, restricted].concat(), one);
+    }
+
+    #[test]
+    fn priorities_over_independent_trees_agree(batch in vec(priorities(), 10), one in 0..8usize) {
+        check(&batch, one);
+    }
+
+    #[test]
+    fn importance_follows_its_definition(batch in vec(trees(Features { max_events: 5, ..Features::ALL }), 10)) {
+        check_importance(&batch);
     }
 }

@@ -66,21 +66,13 @@ impl Figures<'_> {
         };
         if last.relative_error > 0.0 && solver.stopped().is_none() {
             quantity.error_bound = Some(last.relative_error * last.most.failed);
+            quantity.error_is_estimate = last.estimated;
         }
         if values
             .iter()
             .any(|value| matches!(value, Value::Race { .. }))
         {
-            let races = solver.chains().flat_map(|(chain, net)| {
-                chain
-                    .deciding_races()
-                    .into_iter()
-                    .map(move |race| (race, net))
-            });
-            quantity.races = name_races(self.tree, races);
-        }
-        if last.estimated && solver.stopped().is_none() {
-            findings.notes.push("The error of the probability is estimated by refining a numerical integration; it is not proved.".to_owned());
+            quantity.races = name_races(self.tree, solver.deciding_races());
         }
         if values.len() > 1 {
             findings.curve = demand.times.iter().copied().zip(values).collect();
@@ -97,10 +89,7 @@ impl Figures<'_> {
         findings: &mut Findings,
     ) -> Result<(), Exhausted> {
         let times = self.demand().times;
-        let demand = Demand {
-            times,
-            complete: false,
-        };
+        let demand = self.demand();
         self.sweep(options, findings, |net, options, point| {
             let solver = Solver::new(net, demand, Some(base), options)?;
             point.probability = Some(value(
@@ -143,7 +132,7 @@ impl Figures<'_> {
             earlier,
             &options.with_time_share(share),
         )?;
-        findings.stopped = findings.stopped.or(base.solver.stopped());
+        findings.stopped = findings.stopped.or(base.stopped);
         findings.mttf = Some(base.quantity);
         if !self.net.is_monotone() {
             findings.notes.push("The top event can hold and then cease to. The MTTF is the mean time until it first holds.".to_owned());
@@ -151,7 +140,7 @@ impl Figures<'_> {
         self.sweep(options, findings, |net, options, point| {
             let swept = mttf(self.tree, net, Some(&base.solver), options)?;
             point.mttf = Some(swept.quantity.value);
-            Ok(swept.solver.stopped())
+            Ok(swept.stopped)
         })
     }
 

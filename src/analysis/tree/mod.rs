@@ -36,6 +36,8 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &switches::LUMPING,
     &switches::LAZY_CHAINS,
     &switches::PRIORITY_INTEGRALS,
+    &switches::CONDITIONING,
+    &switches::SMALL_CHAINS,
 ];
 
 /// Of the time that is left, what one result may take while others are still wanted.

@@ -3,7 +3,7 @@
 use super::chain::Demand;
 use super::figures::{name_races, range};
 use super::net::Net;
-use super::solver::Solver;
+use super::solver::{Estimate, Solver};
 use crate::analysis::{Options, Quantity, Value};
 use crate::budget::Exhausted;
 use crate::ir::Tree;
@@ -18,6 +18,7 @@ const FINEST_STEP: f64 = 1e-4;
 pub struct Mttf {
     pub quantity: Quantity,
     pub solver: Solver,
+    pub stopped: Option<Exhausted>,
 }
 
 pub fn mttf(
@@ -26,70 +27,106 @@ pub fn mttf(
     earlier: Option<&Solver>,
     options: &Options,
 ) -> Result<Mttf, Exhausted> {
-    let mut solver = if net.is_monotone() {
-        Solver::new(
-            net,
-            Demand {
-                times: &[],
-                complete: true,
-            },
-            earlier,
-            options,
-        )?
-    } else {
-        Solver::whole(net, earlier, options)?
-    };
-    // The choices that are best for each time need not be open to one run together.
-    if solver.has_choices() && solver.only_chain().is_none() {
-        solver = Solver::whole(net, Some(&solver), options)?;
+    if !net.is_monotone() {
+        return solve(tree, net, Solver::whole(net, earlier, options)?, options);
     }
-    let (least, mut quantity) = match solver.only_chain() {
-        Some((chain, net)) => {
-            let ([least, most], races) = chain.mttf();
-            let mut quantity = Quantity {
-                value: range(least, most, 0.0),
-                ..Quantity::exact(0.0, solver.method())
-            };
-            if let Value::Race { .. } = quantity.value {
-                quantity.races = name_races(tree, races.into_iter().map(|race| (race, net)));
-            }
-            (least, quantity)
+    let solver = Solver::new(
+        net,
+        Demand {
+            times: &[],
+            complete: true,
+        },
+        earlier,
+        options,
+    )?;
+    let mut result = solve(tree, net, solver, options)?;
+    // Where the choices that are best differ from time to time, no one run can make them all, and
+    // the integrals are only bounds.
+    if let (Value::Bounds { .. }, None) = (result.quantity.value, result.stopped) {
+        let whole = Solver::whole(net, Some(&result.solver), options);
+        match whole.and_then(|whole| whole.stopped().map_or(Ok(whole), Err)) {
+            Ok(whole) => return solve(tree, net, whole, options),
+            Err(exhausted) => result.stopped = Some(exhausted),
         }
-        None => {
-            let (mean, error) = integrate(&solver, net, options)?;
-            let quantity = Quantity::exact(mean, "integral of the reliability");
-            (
-                mean,
-                Quantity {
-                    error_bound: mean.is_finite().then_some(error),
-                    ..quantity
-                },
-            )
-        }
-    };
-    if solver.stopped().is_some() {
-        let lower = least - quantity.error_bound.take().unwrap_or(0.0);
-        quantity.value = Value::Bounds {
-            lower,
-            upper: f64::INFINITY,
-        };
-        quantity.races.clear();
     }
-    Ok(Mttf { quantity, solver })
+    Ok(result)
 }
 
-/// The integral of the reliability, with an estimate of its error. Over `x`, where the time is
-/// `exp(x - exp(-x))`, the trapezoid rule doubles its digits as its step halves.
-fn integrate(solver: &Solver, net: &Net, options: &Options) -> Result<(f64, f64), Exhausted> {
-    if let Some(exhausted) = solver.missing_diagram() {
-        return Err(exhausted);
-    } else if solver.at(&[f64::INFINITY], options)?[0].most.working > 0.0 {
-        return Ok((f64::INFINITY, 0.0));
+fn solve(tree: &Tree, net: &Net, solver: Solver, options: &Options) -> Result<Mttf, Exhausted> {
+    let stopped = solver.stopped();
+    let mut quantity = Quantity::exact(0.0, "integral of the reliability");
+    let (mut lower, mut upper, mut only_bounds) = (0.0, f64::INFINITY, stopped.is_some());
+    if let Some((chain, net)) = solver.only_chain() {
+        let ([least, most], races) = chain.mttf();
+        lower = least;
+        quantity = Quantity {
+            value: range(least, most, 0.0),
+            races: name_races(tree, races.into_iter().map(|race| (race, net))),
+            ..Quantity::exact(0.0, solver.method())
+        };
+    } else if solver.missing_diagram().is_none() {
+        let least = integrate(&solver, net, |estimate| estimate.most.working, options)?;
+        let mut most = least;
+        if solver.has_choices() && stopped.is_none() {
+            most = integrate(&solver, net, |estimate| estimate.least.working, options)?;
+            only_bounds = !(least.by_series && most.by_series);
+            upper = most.mean * (1.0 + most.relative_error);
+        }
+        lower = least.mean * (1.0 - least.relative_error);
+        let relative_error = least.relative_error.max(most.relative_error);
+        let finite = [most.mean, least.mean]
+            .into_iter()
+            .find(|mean| mean.is_finite());
+        quantity.value = range(least.mean, most.mean, relative_error);
+        quantity.races = name_races(tree, solver.deciding_races());
+        quantity.error_bound = finite
+            .filter(|_| !only_bounds)
+            .map(|mean| mean * relative_error);
+        quantity.error_is_estimate = true;
+    }
+    if only_bounds {
+        quantity.value = Value::Bounds { lower, upper };
+    }
+    if !matches!(quantity.value, Value::Race { .. }) {
+        quantity.races.clear();
+    }
+    Ok(Mttf {
+        quantity,
+        solver,
+        stopped,
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Integral {
+    mean: f64,
+    relative_error: f64,
+    /// Uniformisation gave every value, which proves that fixed choices are best at all times.
+    by_series: bool,
+}
+
+/// Over `x`, where the time is `exp(x - exp(-x))`, the trapezoid rule doubles its digits as its
+/// step halves.
+fn integrate(
+    solver: &Solver,
+    net: &Net,
+    reliability: fn(&Estimate) -> f64,
+    options: &Options,
+) -> Result<Integral, Exhausted> {
+    let mut integral = Integral {
+        mean: 0.0,
+        relative_error: 0.0,
+        by_series: true,
+    };
+    if reliability(&solver.at(&[f64::INFINITY], options)?[0]) > 0.0 {
+        return Ok(Integral {
+            mean: f64::INFINITY,
+            ..integral
+        });
     } else if net.total_rate() == 0.0 {
-        return Ok((0.0, 0.0));
+        return Ok(integral);
     }
     let (scale, horizon) = (1.0 / net.total_rate(), solver.horizon());
-    let mut relative_error: f64 = 0.0;
     // The sum of the integrand over `arguments`, and the reliability at the last.
     let mut sum_over = |arguments: &[f64]| -> Result<(f64, f64), Exhausted> {
         let times: Vec<f64> = arguments
@@ -103,12 +140,13 @@ fn integrate(solver: &Solver, net: &Net, options: &Options) -> Result<(f64, f64)
             .zip(solver.at(&times, options)?)
         {
             last = if *time < f64::MAX {
-                estimate.most.working
+                reliability(&estimate)
             } else {
                 0.0
             };
             sum += last * time * (1.0 + (-x).exp());
-            relative_error = relative_error.max(estimate.relative_error);
+            integral.relative_error = integral.relative_error.max(estimate.relative_error);
+            integral.by_series &= !estimate.estimated;
         }
         Ok((sum, last))
     };
@@ -132,7 +170,12 @@ fn integrate(solver: &Solver, net: &Net, options: &Options) -> Result<(f64, f64)
         (step, count) = (step / 2.0, 2 * count - 1);
         let (mean, change) = (sum * step, (sum * step - coarse).abs());
         if change <= TOLERANCE * mean || step < FINEST_STEP {
-            return Ok((mean, change + mean * relative_error));
+            let relative_error = integral.relative_error + change / mean.max(f64::MIN_POSITIVE);
+            return Ok(Integral {
+                mean,
+                relative_error,
+                ..integral
+            });
         }
     }
 }

@@ -38,3 +38,11 @@ pub static PRIORITY_INTEGRALS: Optimisation = Optimisation {
     name: "priority-integrals",
     summary: "integrate a `pand` or `por` gate over large independent inputs, without a chain",
 };
+pub static CONDITIONING: Optimisation = Optimisation {
+    name: "conditioning",
+    summary: "integrate over the failure time of one event that ties many dynamic parts together",
+};
+pub static SMALL_CHAINS: Optimisation = Optimisation {
+    name: "small-chains",
+    summary: "use a Markov chain in place of those integrals where it is small",
+};

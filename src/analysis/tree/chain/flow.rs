@@ -115,14 +115,31 @@ impl Flow {
         self.series.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The values that a backward equation tends to.
+    pub fn equilibrium(&self) -> Vec<f64> {
+        let mut values = self.initial.clone();
+        for (node, rule) in self.rules.iter().enumerate() {
+            values[node] = match *rule {
+                Rule::Decay(0.0) => values[node],
+                Rule::Decay(rate) => self.gather(node, &values) / rate,
+                _ => self.gather(node, &values),
+            };
+        }
+        values
+    }
+
     pub fn update_instants(&self, values: &mut [f64]) {
         for &node in &self.instants {
-            let row = self.rows.row(node);
-            values[node] = match self.rules[node] {
-                Rule::Least => pick_option(row, values, f64::min),
-                Rule::Most => pick_option(row, values, f64::max),
-                _ => weighted_sum(row, values),
-            };
+            values[node] = self.gather(node, values);
+        }
+    }
+
+    fn gather(&self, node: usize, values: &[f64]) -> f64 {
+        let row = self.rows.row(node);
+        match self.rules[node] {
+            Rule::Least => pick_option(row, values, f64::min),
+            Rule::Most => pick_option(row, values, f64::max),
+            _ => weighted_sum(row, values),
         }
     }
 

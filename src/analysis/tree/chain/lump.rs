@@ -63,6 +63,7 @@ pub(super) fn lump(
         races,
         stopped: None,
         flows: OnceLock::new(),
+        passage: OnceLock::new(),
     })
 }
 

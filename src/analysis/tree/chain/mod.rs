@@ -3,6 +3,7 @@
 mod collocation;
 mod explore;
 mod flow;
+mod given;
 mod lump;
 mod uniformisation;
 
@@ -142,6 +143,7 @@ pub struct Chain {
     /// Set where a limit left states unexplored.
     pub stopped: Option<Exhausted>,
     flows: OnceLock<Vec<Flow>>,
+    passage: OnceLock<given::Passage>,
 }
 
 impl Chain {
@@ -204,8 +206,17 @@ impl Chain {
         }
     }
 
-    /// Where a chain without choices ends.
+    /// Where it ends.
     pub fn limit(&self) -> Snapshot {
+        if self.has_choices() {
+            let flows = self.flows.get_or_init(|| self.build_flows());
+            return extremes(
+                &flows
+                    .iter()
+                    .map(|flow| flow.equilibrium()[self.start])
+                    .collect::<Vec<_>>(),
+            );
+        }
         let mut values = vec![0.0; 2 * self.outcomes.len()];
         for (node, mass) in self.spread(|_| true).into_iter().enumerate() {
             if let Some(slot) = self.slot(node) {
@@ -296,47 +307,77 @@ impl Chain {
         }
     }
 
-    /// Kolmogorov's forward equation or, where there are choices, backward ones.
+    /// One that reads every slot or, where there are choices, one for each of `GOALS`.
     fn build_flows(&self) -> Vec<Flow> {
-        let nodes = || 0..self.roles.len();
-        let rule = |node: usize, choice: Rule| match self.roles[node] {
-            Role::Toss => Rule::Sum,
-            Role::Choice(_) => choice,
-            _ => Rule::Decay(self.exit_rate(node)),
-        };
         if !self.has_choices() {
-            let mut masses = self.spread(|role| role == Role::Toss);
-            masses.reverse();
-            let rules = nodes().rev().map(|node| rule(node, Rule::Sum)).collect();
-            let slots = nodes().rev().map(|node| self.slot(node)).enumerate();
+            let slots = (0..self.roles.len())
+                .rev()
+                .map(|node| self.slot(node))
+                .enumerate();
             let taps = slots
                 .filter_map(|(node, slot)| Some((node, slot?)))
                 .collect();
-            return vec![Flow::new(
-                rules,
-                self.rows.mirrored(),
-                masses,
-                taps,
-                2 * self.outcomes.len(),
-            )];
+            return vec![self.forward(taps, 2 * self.outcomes.len())];
         }
-        let goals = [
-            (Rule::Least, [0, 1]),
-            (Rule::Most, [0, 1]),
-            (Rule::Most, [1, 3]),
-        ];
-        let backward = |&(choice, slots): &(Rule, [usize; 2])| {
-            let counts = |node| self.slot(node).is_some_and(|slot| slots.contains(&slot));
-            let values = nodes().map(|node| f64::from(counts(node))).collect();
-            let rules = nodes().map(|node| rule(node, choice)).collect();
-            Flow::new(rules, self.rows.clone(), values, vec![(self.start, 0)], 1)
-        };
-        goals[..if self.is_complete() { 2 } else { 3 }]
+        let goals = &GOALS[..GOALS.len() - usize::from(self.is_complete())];
+        goals
             .iter()
-            .map(backward)
+            .map(|(choice, slots)| self.backward(*choice, slots, vec![(self.start, 0)], 1))
             .collect()
     }
+
+    fn rules(&self, choice: Rule) -> impl DoubleEndedIterator<Item = Rule> {
+        (0..self.roles.len()).map(move |node| match self.roles[node] {
+            Role::Toss => Rule::Sum,
+            Role::Choice(_) => choice,
+            _ => Rule::Decay(self.exit_rate(node)),
+        })
+    }
+
+    /// The probability of being in each state. Its nodes are numbered from the other end.
+    fn forward(&self, taps: Vec<(usize, usize)>, readings: usize) -> Flow {
+        let mut masses = self.spread(|role| role == Role::Toss);
+        masses.reverse();
+        Flow::new(
+            self.rules(Rule::Sum).rev().collect(),
+            self.rows.mirrored(),
+            masses,
+            taps,
+            readings,
+        )
+    }
+
+    /// The probability of getting from each state to one of `slots`.
+    fn backward(
+        &self,
+        choice: Rule,
+        slots: &[usize],
+        taps: Vec<(usize, usize)>,
+        readings: usize,
+    ) -> Flow {
+        let counts = |node| self.slot(node).is_some_and(|slot| slots.contains(&slot));
+        let values = (0..self.roles.len())
+            .map(|node| f64::from(counts(node)))
+            .collect();
+        Flow::new(
+            self.rules(choice).collect(),
+            self.rows.clone(),
+            values,
+            taps,
+            readings,
+        )
+    }
 }
+
+/// For one output: failed and working with the choices against failure, the same with the choices
+/// for it, and unexplored. Working is solved for itself, so that it keeps its digits.
+const GOALS: [(Rule, [usize; 2]); 5] = [
+    (Rule::Least, [0, 1]),
+    (Rule::Most, [2, 3]),
+    (Rule::Most, [0, 1]),
+    (Rule::Least, [2, 3]),
+    (Rule::Most, [1, 3]),
+];
 
 /// From the probability of each slot.
 fn distribution(slots: &[f64]) -> Snapshot {
@@ -351,14 +392,16 @@ fn distribution(slots: &[f64]) -> Snapshot {
     }
 }
 
-/// From the least and the most probability of failure and, if there are any, of unexplored states.
+/// From a value for each of `GOALS`.
 fn extremes(values: &[f64]) -> Snapshot {
-    let unexplored = values.get(2).copied().unwrap_or(0.0);
-    let both = |failed: f64| vec![failed.min(1.0), (1.0 - failed).max(0.0)];
+    let unexplored = values.get(4).copied().unwrap_or(0.0);
     Snapshot {
-        least: both(values[0]),
-        most: both(values[1]),
-        worst: both(values[1] + unexplored),
+        least: values[..2].to_vec(),
+        most: values[2..4].to_vec(),
+        worst: vec![
+            (values[2] + unexplored).min(1.0),
+            (values[3] - unexplored).max(0.0),
+        ],
         unexplored,
         ..Snapshot::default()
     }

@@ -138,6 +138,18 @@ pub fn merge_events(mut net: Net) -> Net {
         net.nodes[gate].kind = Kind::AtLeast(if any { 1 } else { inputs.len() });
         net.nodes[gate].inputs = inputs;
     }
+    for gate in net.ids() {
+        if let (Kind::AtLeast(1), &[only]) = (net.nodes[gate].kind, &net.nodes[gate].inputs[..])
+            && private[only]
+            && net.nodes[only].is_event()
+        {
+            let triggers = std::mem::take(&mut net.nodes[gate].triggers);
+            net.nodes[gate] = Node {
+                triggers,
+                ..net.nodes[only].clone()
+            };
+        }
+    }
     net.slice(&net.outputs)
 }
 

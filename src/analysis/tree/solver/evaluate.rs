@@ -1,7 +1,8 @@
 //! Combines the modules' outcomes into the probability of the top event.
 
+use super::Solver;
 use super::crown::{Leaf, draws};
-use super::{Engine, Solver};
+use super::pivot::PIVOT;
 use crate::analysis::Options;
 use crate::analysis::tree::chain::{Snapshot, poisson_weights};
 use crate::analysis::tree::net::Kind;
@@ -61,14 +62,16 @@ fn chance_of(failed: f64) -> Chance {
 }
 
 /// The state of the crown's leaves at one time, with races settled one way.
-struct Point {
-    time: f64,
-    /// For each engine.
-    draws: Vec<Vec<Chance>>,
+pub struct Point {
+    pub time: f64,
+    /// For each module.
+    pub draws: Vec<Vec<Chance>>,
+    /// Of the event that is conditioned on, if there is one.
+    pub pivot_failed: bool,
 }
 
 impl Solver {
-    /// For ascending times or, without races, for the one time infinity.
+    /// For ascending times, or for the one time infinity.
     pub fn at(&self, times: &[f64], options: &Options) -> Result<Vec<Estimate>, Exhausted> {
         let snapshots = self.snapshots(times, options)?;
         let is_cut_short = self.chains().any(|(chain, _)| chain.stopped.is_some());
@@ -81,7 +84,7 @@ impl Solver {
         }
         let mut points = Vec::new();
         for (&time, snapshots) in times.iter().zip(&snapshots) {
-            points.extend(sides.iter().map(|&side| Point::new(time, snapshots, side)));
+            points.extend(sides.iter().map(|&side| self.point(time, snapshots, side)));
         }
         let ranges = self.ranges(&points, options)?;
         let estimate = |(snapshots, ranges): (&Vec<Snapshot>, &[[Chance; 2]])| {
@@ -126,7 +129,7 @@ impl Solver {
         options: &Options,
     ) -> Result<Vec<(ElementId, Chance, Cofactors)>, Exhausted> {
         let structure = self.structure.as_ref().map_err(|&exhausted| exhausted)?;
-        let point = Point::new(time, &self.snapshots(&[time], options)?[0], |snapshot| {
+        let point = self.point(time, &self.snapshots(&[time], options)?[0], |snapshot| {
             &snapshot.most
         });
         let chances = self.chances(structure.leaves(), &point);
@@ -147,11 +150,11 @@ impl Solver {
 
     /// From any moment, the mean time until nothing more can happen is at most this.
     pub fn horizon(&self) -> f64 {
-        let of_engines: Vec<f64> = (self.engines.all.iter())
-            .map(|engine| match &**engine {
-                Engine::Chain(chain) => chain.horizon(),
-                Engine::Priority(priority) => priority.horizon,
-            })
+        let of_engines: Vec<f64> = self
+            .engines
+            .all
+            .iter()
+            .map(|engine| engine.horizon())
             .collect();
         let crown = self
             .split
@@ -168,10 +171,14 @@ impl Solver {
     }
 
     /// For each time, one for each engine.
-    fn snapshots(&self, times: &[f64], options: &Options) -> Result<Vec<Vec<Snapshot>>, Exhausted> {
+    pub(super) fn snapshots(
+        &self,
+        times: &[f64],
+        options: &Options,
+    ) -> Result<Vec<Vec<Snapshot>>, Exhausted> {
         let mut all = vec![Vec::new(); times.len()];
         for engine in &self.engines.all {
-            for (of_time, snapshot) in all.iter_mut().zip(engine.at(times, &options.budget)?) {
+            for (of_time, snapshot) in all.iter_mut().zip(engine.at(times, options)?) {
                 of_time.push(snapshot);
             }
         }
@@ -180,7 +187,7 @@ impl Solver {
 
     /// The lower and upper bound at each point, which are equal if the crown has its diagram.
     fn ranges(&self, points: &[Point], options: &Options) -> Result<Vec<[Chance; 2]>, Exhausted> {
-        let Ok(structure) = &self.structure else {
+        if self.structure.is_err() {
             let of_leaf = |leaf: ElementId| {
                 points
                     .iter()
@@ -198,12 +205,30 @@ impl Solver {
                 .into_iter()
                 .map(|(lower, upper)| [chance_of(lower), chance_of(upper)]);
             return Ok(ranges.cycle().take(points.len()).collect());
-        };
+        }
         let exact = |point: &Point| {
             options.budget.check()?;
-            Ok([structure.probability(&self.chances(structure.leaves(), point)); 2])
+            Ok([self.exactly(point)?; 2])
         };
         points.iter().map(exact).collect()
+    }
+
+    pub(super) fn exactly(&self, point: &Point) -> Result<Chance, Exhausted> {
+        let structure = self.structure.as_ref().map_err(|&exhausted| exhausted)?;
+        Ok(structure.probability(&self.chances(structure.leaves(), point)))
+    }
+
+    fn point(&self, time: f64, snapshots: &[Snapshot], side: fn(&Snapshot) -> &Vec<f64>) -> Point {
+        let draws = self
+            .parts
+            .iter()
+            .map(|part| draws(side(&snapshots[part.engine])))
+            .collect();
+        Point {
+            time,
+            draws,
+            pivot_failed: false,
+        }
     }
 
     fn chances(&self, leaves: &[ElementId], point: &Point) -> Vec<Chance> {
@@ -215,21 +240,12 @@ impl Solver {
 
     fn chance(&self, leaf: ElementId, point: &Point) -> Chance {
         match self.crown.leaves[leaf.0] {
+            Some(Leaf::Own(id)) if self.split.net.nodes[id].element == PIVOT => {
+                chance_of(point.pivot_failed.into())
+            }
             Some(Leaf::Own(id)) => event_chance(self.split.net.nodes[id].kind, point.time),
-            Some(Leaf::Draw { module, outcome }) => point.draws[self.parts[module].engine][outcome],
+            Some(Leaf::Draw { module, outcome }) => point.draws[module][outcome],
             None => chance_of(0.0),
-        }
-    }
-}
-
-impl Point {
-    fn new(time: f64, snapshots: &[Snapshot], side: fn(&Snapshot) -> &Vec<f64>) -> Self {
-        Self {
-            time,
-            draws: snapshots
-                .iter()
-                .map(|snapshot| draws(side(snapshot)))
-                .collect(),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use super::Solver;
 use crate::analysis::Options;
-use crate::analysis::tree::chain::{Demand, Outcome, Snapshot};
+use crate::analysis::tree::chain::{Demand, Snapshot};
 use crate::analysis::tree::net::{Id, Kind, Net, connected, owners};
 use crate::analysis::tree::structure::Chance;
 use crate::budget::Exhausted;
@@ -35,7 +35,10 @@ pub fn over_modules(net: &Net) -> Option<Id> {
         gate = input;
     }
     let node = &net.nodes[gate];
-    if !matches!(node.kind, Kind::Pand { .. } | Kind::Por { .. }) || !node.triggers.is_empty() {
+    if !matches!(node.kind, Kind::Pand { .. } | Kind::Por { .. })
+        || !node.triggers.is_empty()
+        || node.inputs.len() < 2
+    {
         return None;
     }
     let passes_on = |id: Id| id == gate || id == net.outputs[0];
@@ -54,9 +57,10 @@ pub fn over_modules(net: &Net) -> Option<Id> {
 }
 
 pub struct Priority {
-    pub outcomes: Vec<Outcome>,
     pub horizon: f64,
     panels: Vec<Panel>,
+    /// The probability of working for ever, which is 0 only where it truly is.
+    survival: f64,
     relative_error: f64,
 }
 
@@ -82,7 +86,6 @@ impl Priority {
         demand: Demand,
         options: &Options,
     ) -> Result<Option<Self>, Exhausted> {
-        let options = &options.with_time_share(0.6);
         let mut inputs = Vec::new();
         for &input in &net.nodes[gate].inputs {
             let demand = Demand {
@@ -119,12 +122,13 @@ impl Priority {
         let mut relative_error: f64 = 0.0;
         while panels.len() <= MOST_PANELS {
             relative_error = relative_error.max(sample(&mut panels, &inputs, options)?);
-            let rough = rule.integrate(&mut panels, is_pand);
+            let (rough, too_late) = rule.integrate(&mut panels, is_pand);
             if !rough.contains(&true) {
-                let outcomes = vec![vec![true], vec![false]];
+                let deciding = &inputs[if is_pand { inputs.len() - 1 } else { 0 }];
+                let survival = too_late + deciding.at(&[f64::INFINITY], options)?[0].least.working;
                 let relative_error = relative_error + ESTIMATED_ERROR;
                 return Ok(Some(Self {
-                    outcomes,
+                    survival,
                     horizon,
                     panels,
                     relative_error,
@@ -151,12 +155,10 @@ impl Priority {
         let panel = &self.panels[place.min(self.panels.len() - 1)];
         let position = ((time - panel.start) / (panel.end - panel.start)).min(1.0);
         let value = |samples: &Samples| interpolate(samples, 1, position).clamp(0.0, 1.0);
-        let working = value(&panel.gate.working);
-        // What still works at the end, beyond what the end leaves out, works for ever.
-        let working = if time.is_infinite() && working < 1e-30 {
-            0.0
+        let working = if time > HORIZONS * self.horizon {
+            self.survival
         } else {
-            working
+            value(&panel.gate.working)
         };
         let snapshot = Snapshot::certain(vec![value(&panel.gate.failed), working]);
         Snapshot {
@@ -327,8 +329,10 @@ impl Rule {
         }
     }
 
-    /// Computes the gate on every panel, and says of each whether it is too rough.
-    fn integrate(&self, panels: &mut [Panel], is_pand: bool) -> Vec<bool> {
+    /// Computes the gate on every panel, and says of each whether it is too rough. Also gives the
+    /// probability that the input that decides has failed, but at the wrong time.
+    fn integrate(&self, panels: &mut [Panel], is_pand: bool) -> (Vec<bool>, f64) {
+        let mut missed = 0.0;
         let mut rough = vec![false; panels.len()];
         for panel in panels.iter_mut() {
             panel.gate = if is_pand {
@@ -368,8 +372,9 @@ impl Rule {
                 *rough |=
                     panel.start > 0.0 && (is_rough(&failed, 1e-250) || is_rough(&working, 1e-6));
             }
+            missed = so_far.working;
         }
-        rough
+        (rough, missed)
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use petgraph::algo::dominators;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::pivot::PIVOT;
 use crate::analysis::tree::net::simplify::acts_as;
 use crate::analysis::tree::net::{Id, Kind, Net, Node, connected, owners};
 
@@ -51,7 +52,8 @@ impl Split {
         for id in net.ids() {
             if let Some(module) = owner[id] {
                 modules[module].members.push(id);
-                modules[module].ports.extend(is_read[id].then_some(id));
+                let is_port = is_read[id] || net.nodes[id].element == PIVOT;
+                modules[module].ports.extend(is_port.then_some(id));
             }
         }
         Self {
