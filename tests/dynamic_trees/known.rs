@@ -77,7 +77,8 @@ fn spare_gates_that_claim_in_one_step_race() {
 fn the_best_order_may_change_with_the_time_that_is_left() {
     let answer = ask(
         "event s rate 1; event a rate 0; event b rate 0; fdep s -> a, b;
-         event x rate 1; event y rate 3 phases 2; seq a, x; seq b, y;
+         event x rate 1; event y1 rate 3; event y2 rate 3 dormancy 0; gate y = spare(y1, y2);
+         seq a, x; seq b, y1;
          gate ab = pand(a, b, x); gate ba = pand(b, a, y); gate top = or(ab, ba);",
         "time: 2;",
         &[],
