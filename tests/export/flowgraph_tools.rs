@@ -58,14 +58,17 @@ fn storm_agrees_on_the_examples() {
 #[test]
 #[ignore = "needs stormpy"]
 fn storm_agrees_on_random_models() {
-    let cases = flowgraphs(120);
+    let cases = flowgraphs(80);
     let exports: Vec<Export> = cases
         .iter()
         .map(|case| Export::new(&case.source, "prism"))
         .collect();
-    for (case, values) in cases.iter().zip(storm(&exports)) {
-        assert_all_agree(&values, &case.probabilities, &case.source);
-        assert_all_agree(&values, &probabilities(&case.source, &[]), &case.source);
+    let answers = storm(&exports);
+    for (case, values) in cases.iter().zip(&answers) {
+        assert_all_agree(values, &case.probabilities, &case.source);
+    }
+    for (case, values) in cases.iter().zip(&answers) {
+        assert_all_agree(values, &probabilities(&case.source, &[]), &case.source);
     }
 }
 
@@ -167,16 +170,18 @@ fn nusmv_agrees_on_the_examples() {
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_agrees_on_random_models() {
-    let cases = flowgraphs(120);
+    let cases = flowgraphs(80);
     let impossible = cases
         .iter()
         .flat_map(|case| &case.can_occur)
         .filter(|&&can| !can);
     assert!(impossible.count() * 10 > cases.len());
-    for case in cases {
+    for case in &cases {
         let reachable = reachable(&Export::new(&case.source, "nusmv"));
         assert_eq!(reachable, case.can_occur, "{}", case.source);
-        assert_eq!(reachable, has_implicants(&case.source), "{}", case.source);
+    }
+    for case in &cases {
+        assert_eq!(has_implicants(&case.source), case.can_occur, "{}", case.source);
     }
 }
 

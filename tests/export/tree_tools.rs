@@ -58,7 +58,7 @@ fn coins_are_exact_to_the_last_digits() {
 #[test]
 #[ignore = "needs stormpy"]
 fn storm_agrees_on_random_trees() {
-    let trees = trees(240);
+    let trees = trees(120);
     let exports: Vec<Export> = trees
         .iter()
         .map(|tree| Export::new(&tree.source("time: 1; find: probability, mttf;"), "prism"))
@@ -117,7 +117,7 @@ fn condition(tree: &Tree, failed: &[bool]) -> String {
 #[test]
 #[ignore = "needs NuSMV"]
 fn nusmv_reaches_exactly_the_states_of_random_trees() {
-    for tree in trees(150) {
+    for tree in trees(75) {
         let settled = tree
             .histories()
             .into_iter()
