@@ -31,6 +31,7 @@ use crate::source::{Files, Sources};
 use crate::{import, syntax};
 use checker::Checker;
 use outline::Outline;
+pub use sweep::decimal_range;
 
 /// What the command line changes in a model.
 #[derive(Clone, Debug, Default)]

@@ -37,7 +37,7 @@ impl Checker<'_> {
                 if by != 0.0 && steps >= 0.0 {
                     let fits = steps.ceil() < limits::SWEEP_POINTS as f64;
                     return fits
-                        .then(|| range(from, to, by))
+                        .then(|| decimal_range(from, to, by))
                         .or_else(|| self.too_many_points(span));
                 }
                 (
@@ -206,7 +206,7 @@ fn size_if_varying(number: &Number, varies: &[bool]) -> Option<usize> {
 }
 
 /// Both ends are included, so the last step may be shorter.
-fn range(from: f64, to: f64, by: f64) -> Vec<f64> {
+pub fn decimal_range(from: f64, to: f64, by: f64) -> Vec<f64> {
     const SLACK: f64 = 1e-9;
     let inner = (0..((to - from) / by - SLACK).ceil() as usize).map(|step| {
         let offset = step as f64 * by;

@@ -219,10 +219,5 @@ fn time_range(from: f64, to: f64, step: f64) -> Result<Vec<f64>, String> {
             limits::SWEEP_POINTS
         ));
     }
-    // Twelve digits drop the rounding of `3 * 0.1`.
-    let tidy = |time: f64| format!("{time:.11e}").parse().unwrap_or(time);
-    Ok((0..steps as u32)
-        .map(|index| tidy(from + f64::from(index) * step))
-        .chain([to])
-        .collect())
+    Ok(check::decimal_range(from, to, step))
 }

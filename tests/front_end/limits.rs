@@ -190,7 +190,7 @@ fn wide_tables_are_checked_without_listing_their_inputs() {
             (0..=first)
                 .map(|column| (column, column == first))
                 .collect(),
-            first % 2 == 0,
+            first.is_multiple_of(2),
         )
     };
     let source = table(100, (0..100).map(first_true));
@@ -210,7 +210,7 @@ fn long_tables_are_checked_without_comparing_every_pair() {
             (0..15)
                 .map(|column| (column, input >> column & 1 == 1))
                 .collect(),
-            input.count_ones() % 2 == 0,
+            input.count_ones().is_multiple_of(2),
         )
     };
     assert_accepted(&table(15, (0..1 << 15).map(parity)));
