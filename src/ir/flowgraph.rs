@@ -52,7 +52,10 @@ impl Flowgraph {
                     .iter()
                     .map(|&each| group.members[each])
                     .collect();
-                let chances: Vec<_> = members.iter().map(|&id| &self.node(id).modes()[0]).collect();
+                let chances: Vec<_> = members
+                    .iter()
+                    .map(|&id| &self.node(id).modes()[0])
+                    .collect();
                 failures.push(CommonFailure {
                     group: index,
                     probability: group.share(members.len()) * Number::mean(&chances),

@@ -111,7 +111,11 @@ fn a_long_lag_keeps_only_the_draws_that_are_read() {
     let source = "random x: bool = { true: 0.25, false: 0.75 }; node y: bool;
         table y(x lag 200) { _ -> x lag 200; }
         query q { top: y(0) = true and y(-1) = false; start: -1; }";
-    assert_agrees(storm([&Export::new(source, "prism")])[0][0], 0.25 * 0.75, source);
+    assert_agrees(
+        storm([&Export::new(source, "prism")])[0][0],
+        0.25 * 0.75,
+        source,
+    );
 }
 
 #[test]
@@ -181,7 +185,12 @@ fn nusmv_agrees_on_random_models() {
         assert_eq!(reachable, case.can_occur, "{}", case.source);
     }
     for case in &cases {
-        assert_eq!(has_implicants(&case.source), case.can_occur, "{}", case.source);
+        assert_eq!(
+            has_implicants(&case.source),
+            case.can_occur,
+            "{}",
+            case.source
+        );
     }
 }
 
@@ -264,7 +273,10 @@ fn prolog_lists_implicants_but_gives_no_probability_with_any() {
 #[ignore = "needs SWI-Prolog"]
 fn prolog_agrees_on_the_examples() {
     let too_large = example("eccs1");
-    for source in written_models().into_iter().filter(|source| *source != too_large) {
+    for source in written_models()
+        .into_iter()
+        .filter(|source| *source != too_large)
+    {
         assert_all_agree(
             &prolog_probabilities(&source),
             &probabilities(&source, &[]),

@@ -43,27 +43,22 @@ query demanded { top: demand(0) = true; start: 0; }
     TOO_LARGE = "E0705", "too large for the target",
     "The target has no compact form for a part of this model, and written out it would be more \
      than the tool can load. The message names the part. `dfmc analyze` has no such limit.",
-    "export model.dfm --to nusmv",
+    "export model.dfm --to prism",
     ["model.dfm" => "\
-component Delay(input: bool) {
-    node output: bool;
-    table output(input lag 100000) { _ -> input lag 100000; }
+component Channel() {
+    event sensor prob 0.01;
+    event cable prob 0.01;
+    event logic prob 0.01;
+    event relay prob 0.01;
+    gate dead = or(sensor, cable, logic, relay);
 }
-component Five(input: bool) {
-    instance a = Delay(input);
-    instance b = Delay(a.output);
-    instance c = Delay(b.output);
-    instance d = Delay(c.output);
-    instance e = Delay(d.output);
-}
-random source: bool = uniform;
-instance a = Five(source);
-instance b = Five(a.e.output);
-instance c = Five(b.e.output);
-instance d = Five(c.e.output);
-instance e = Five(d.e.output);
+instance a = Channel();
+instance b = Channel();
+instance c = Channel();
+instance d = Channel();
+gate lost = spare(a.dead, b.dead, c.dead, d.dead);
 
-query late { top: e.e.output(0) = true; start: 0; }
+query demand { top: lost; time: 1; }
 "];
 
     NO_TIME = "E0706", "a chain with coins needs a mission time",
