@@ -74,9 +74,9 @@ proptest! {
         let source = model.text();
         let args = ["--format", "json", "--limit", "all"];
         let before = run("analyze", "m.dfm", &source, &args);
-        prop_assume!(before.status == Some(0));
+        prop_assume!(before.status != Some(1));
         let converted = export("m.dfm", &source, "dfm");
-        let (before, after) = (before.first_query(), run("analyze", "m.dfm", &converted, &args).success().first_query());
+        let (before, after) = (before.success().first_query(), run("analyze", "m.dfm", &converted, &args).success().first_query());
         prop_assert_eq!(&after["implicant_count"], &before["implicant_count"], "{}", converted);
         assert_same_range(range(&after), range(&before), &converted);
     }

@@ -128,7 +128,11 @@ impl<'a> Writer<'a> {
                 None => {}
             }
         }
-        let headings = list(columns.iter().map(|&(column, _)| self.column(column)));
+        let headings = list(
+            columns
+                .iter()
+                .map(|&(column, _)| self.column(table, column)),
+        );
         self.paragraph();
         emit!(self.text, "table {}({headings}) {{", spell(&node.name));
         let mut otherwise = table.otherwise;
@@ -153,9 +157,15 @@ impl<'a> Writer<'a> {
         emit!(self.text, "}}");
     }
 
-    fn column(&self, column: Column) -> String {
-        let name = spell(&self.node(column.node).name);
+    fn column(&self, table: &Table, column: Column) -> String {
+        let node = self.node(column.node);
+        let name = spell(&node.name);
+        let draws_any = |&other: &Column| self.draw(other) == Some(&Distribution::Any);
         match column.lag {
+            // A bare heading would take the result `any` for itself.
+            0 if node.name == "any" && table.columns.iter().any(draws_any) => {
+                format!("{name} lag 1 - 1")
+            }
             0 => name.into_owned(),
             lag => format!("{name} lag {lag}"),
         }
@@ -177,11 +187,15 @@ impl<'a> Writer<'a> {
             Outcome::Column(index) => {
                 let column = table.columns[index];
                 match self.draw(column) {
-                    Some(draw) => self.distribution(node, draw),
-                    None if node.states.iter().any(|name| is_both(&column, name)) => {
-                        format!("{} lag 0", self.column(column))
+                    // Never `uniform`, which may name a column.
+                    Some(Distribution::Weighted(weights)) => {
+                        self.weights(node, weights.iter().map(|(state, weight)| (*state, weight)))
                     }
-                    None => self.column(column),
+                    Some(Distribution::Any) => "any".into(),
+                    None if node.states.iter().any(|name| is_both(&column, name)) => {
+                        format!("{} lag 0", self.column(table, column))
+                    }
+                    None => self.column(table, column),
                 }
             }
         }

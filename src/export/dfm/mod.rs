@@ -7,6 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::text::{Arithmetic, MADE_BY, emit};
 use crate::ir::{CcfGroup, CcfModel, Model, Number, Origin, Query, Target};
+use crate::source::FileId;
+use crate::syntax::format::format;
 use crate::syntax::spell;
 
 pub fn export(model: &Model, queries: &[Query]) -> String {
@@ -22,7 +24,7 @@ pub fn export(model: &Model, queries: &[Query]) -> String {
     writer.flowgraph();
     writer.tree();
     queries.iter().for_each(|query| writer.query(query));
-    writer.text.trim_end().to_owned() + "\n"
+    format(FileId::default(), &writer.text).unwrap_or(writer.text)
 }
 
 struct Writer<'a> {

@@ -139,6 +139,10 @@ impl<'a> Scanner<'a> {
         };
         let end = rest.char_indices().find(ends_word);
         let length = end.map_or(rest.len(), |(index, _)| index);
+        if let Some(control) = rest[..length].chars().find(|next| next.is_control()) {
+            let message = format!("the character U+{:04X} has no meaning here", control as u32);
+            return Err(error(self.take(length), message, "remove it"));
+        }
         Ok((length > 0).then(|| Word {
             name: build::word(&rest[..length], self.take(length)),
             quoted: false,

@@ -57,6 +57,8 @@ pub fn parse(file: FileId, text: &str, room: &mut usize) -> Parsed<Element> {
     let place = |position: u64| text.floor_char_boundary(offset + position as usize);
     let mut reader = Reader::from_str(body);
     reader.config_mut().allow_dangling_amp = true;
+    // It would take a non-breaking space, and what follows it, for part of a name.
+    reader.config_mut().check_end_names = false;
     loop {
         let start = place(reader.buffer_position());
         let event = reader.read_event().map_err(|error| {
@@ -75,7 +77,7 @@ pub fn parse(file: FileId, text: &str, room: &mut usize) -> Parsed<Element> {
                 parser.open(&tag, span)?;
                 parser.close();
             }
-            Event::End(_) => parser.close(),
+            Event::End(tag) => parser.end(tag.name().0, span)?,
             Event::Text(_) => parser.text(&text[span.range()], span)?,
             Event::CData(data) => parser.text(&data.into_inner(), span)?,
             Event::GeneralRef(_) => {
@@ -97,6 +99,11 @@ pub fn too_large(span: Span, limit: String) -> Box<Diagnostic> {
 
 pub fn error(span: Span, message: impl Into<String>, help: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::new(&XML_SYNTAX, span, message).help(help))
+}
+
+fn local_name(name: &str) -> &str {
+    let qualified = name.split(is_blank).next().unwrap_or(name);
+    qualified.rsplit(':').next().unwrap_or(qualified)
 }
 
 struct Parser<'a> {
@@ -136,7 +143,9 @@ impl Parser<'_> {
         // Pasted text may have a non-breaking space where XML wants a plain one.
         let length = name.find(is_blank).unwrap_or(name.len());
         let mut attributes = Vec::new();
-        for attribute in BytesStart::from_content(&**tag, length).attributes() {
+        for attribute in
+            BytesStart::from_content(tag.trim_end_matches(is_blank), length).attributes()
+        {
             let attribute = attribute.map_err(|_| {
                 let message = format!("the attributes of `<{}>` are malformed", &name[..length]);
                 error(span, message, "write each once, as `key=\"value\"`")
@@ -149,9 +158,8 @@ impl Parser<'_> {
                 .replace(['\t', '\r', '\n'], " ");
             attributes.push((key.to_owned(), Name { text, span }));
         }
-        let local = name[..length].rsplit(':').next().unwrap_or_default();
         self.open.push(Element {
-            tag: local.to_owned(),
+            tag: local_name(name).to_owned(),
             span,
             attributes,
             children: Vec::new(),
@@ -166,6 +174,23 @@ impl Parser<'_> {
         let range = start..start + slice.len();
         self.text.get(range.clone())?;
         Some(Span::new(self.file, range))
+    }
+
+    fn end(&mut self, name: &str, span: Span) -> Parsed<()> {
+        if let Some(open) = self.open.last().filter(|open| open.tag != local_name(name)) {
+            let message = format!(
+                "this is not well-formed XML: expected `</{}>`, found `</{name}>`",
+                open.tag
+            );
+            let error = error(
+                span,
+                message,
+                "close each tag in order, or end it with `/>`",
+            );
+            return Err(Box::new(error.related(open.span, "this is still open")));
+        }
+        self.close();
+        Ok(())
     }
 
     fn close(&mut self) {

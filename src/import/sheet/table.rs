@@ -48,7 +48,8 @@ impl<'a> Heading<'a> {
 
     fn holds_remarks(&self, column: usize) -> bool {
         const TITLES: [&str; 6] = ["note", "notes", "comment", "comments", "remark", "remarks"];
-        is_one_of(&self.names.cell(column), &TITLES) && self.lags.cell(column).text.is_empty()
+        is_one_of(&self.names.cell(column), &TITLES)
+            && integer(&self.lags.cell(column).text).is_none()
     }
 
     fn column(&self, index: usize) -> Result<ast::Column, Box<Diagnostic>> {
