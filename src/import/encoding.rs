@@ -18,17 +18,25 @@ pub struct Encoding {
 
 impl Encoding {
     pub fn detect(path: &Path, bytes: &[u8]) -> Self {
-        let known = encoding_rs::Encoding::for_bom(bytes).or_else(|| {
-            let charset = unmarked_utf16(bytes)
-                .or_else(|| declared(path, bytes))
-                .or_else(|| std::str::from_utf8(bytes).is_ok().then_some(UTF_8))?;
-            Some((charset, 0))
-        });
-        let (charset, mark_length) = known.unwrap_or((WINDOWS_1252, 0));
+        let label = declared_label(path, bytes);
+        let declared = label
+            .as_ref()
+            .map(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
+        // Editors leave a stale `UTF-8` or `UTF-16` there when they save in another encoding.
+        let legacy = declared
+            .flatten()
+            .filter(|charset| charset.output_encoding() != UTF_8);
+        let evident = encoding_rs::Encoding::for_bom(bytes)
+            .or_else(|| Some((unmarked_utf16(bytes).or(legacy)?, 0)));
+        let (charset, mark_length, guessed) = match evident {
+            Some((charset, mark_length)) => (charset, mark_length, false),
+            None if std::str::from_utf8(bytes).is_err() => (WINDOWS_1252, 0, true),
+            None => (UTF_8, 0, declared == Some(None) && !bytes.is_ascii()),
+        };
         Self {
             charset,
             mark_length,
-            guessed: known.is_none(),
+            guessed,
         }
     }
 
@@ -86,7 +94,11 @@ pub fn decode(
     }
     if encoding.guessed {
         let (span, found) = first(|character| !character.is_ascii());
-        let message = "the file is not UTF-8, so it is read as Windows-1252";
+        let message = if encoding.charset == UTF_8 {
+            "the file declares an unknown encoding, so it is read as UTF-8"
+        } else {
+            "the file is not UTF-8, so it is read as Windows-1252"
+        };
         diagnostics.push(
             Diagnostic::new(&GUESSED_ENCODING, span, message)
                 .label(format!("read as `{}`", found.escape_debug()))
@@ -106,18 +118,15 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
         .find_map(|(side, charset)| prevails(side).then_some(charset))
 }
 
-/// The legacy encoding that an XML declaration names. Editors leave a stale `UTF-8` or `UTF-16`
-/// there when they save in another, so those two are judged by the bytes.
-fn declared(path: &Path, bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+/// The encoding that an XML declaration names.
+fn declared_label(path: &Path, bytes: &[u8]) -> Option<String> {
     if !super::is_open_psa(path) {
         return None;
     }
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     let (_, rest) = declaration.split_once("encoding")?;
-    let label = rest.split(['"', '\'']).nth(1)?;
-    encoding_rs::Encoding::for_label(label.as_bytes())
-        .filter(|charset| charset.output_encoding() != UTF_8)
+    rest.split(['"', '\'']).nth(1).map(str::to_owned)
 }
 
 fn binary_kind(bytes: &[u8], text: &str) -> Option<&'static str> {

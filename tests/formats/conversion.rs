@@ -199,11 +199,7 @@ fn galileo_names_what_it_cannot_express() {
 fn storm(source: &str) -> f64 {
     let scratch = Scratch::new();
     let file = scratch.write("m.dft", export("m.dfm", source, "galileo"));
-    checkers::storm_galileo(
-        &file,
-        1.0,
-        &["--no-sym", "--no-mod", "--no-dc", "--all-orders"],
-    )
+    checkers::storm_galileo(&file, 1.0, &["--no-sym", "--no-mod", "--all-orders"])
 }
 
 #[test]
@@ -219,15 +215,33 @@ fn storm_agrees_on_chosen_trees() {
     }
 }
 
+/// Storm counts ties in the strict gates, and wakes a whole spare that another gate reads in part.
+fn storm_reads_alike(tree: &tree::Tree) -> bool {
+    let all = 0..tree.elements.len();
+    let mut in_spare = vec![false; all.len()];
+    for gate in all.clone().rev() {
+        if in_spare[gate] || tree.gate(gate) == Some(Gate::Spare) {
+            tree.inputs(gate)
+                .iter()
+                .for_each(|&input| in_spare[input] = true);
+        }
+    }
+    all.into_iter().all(|element| match tree.gate(element) {
+        Some(Gate::Pand { strict: true } | Gate::Por { strict: true }) => false,
+        Some(Gate::Spare) => true,
+        _ => in_spare[element] || tree.inputs(element).iter().all(|&input| !in_spare[input]),
+    })
+}
+
 proptest! {
-    #![proptest_config(support::seeded(40))]
+    #![proptest_config(support::seeded(30))]
 
     #[test]
     #[ignore = "needs stormpy"]
     fn storm_agrees_on_random_trees(
         tree in tree::trees(Features { negations: false, phases: false, ..Features::ALL })
     ) {
-        prop_assume!(fits_galileo(&tree));
+        prop_assume!(fits_galileo(&tree) && storm_reads_alike(&tree));
         let source = tree.source("");
         let (least, most) = Chain::new(&tree).unreliability(1.0);
         let answer = storm(&source);

@@ -38,8 +38,8 @@ codes! {
     GUESSED_ENCODING = "W0402", "the encoding is a guess",
     "The file is neither UTF-8 nor UTF-16, so it is read as Windows-1252, the usual code page in \
      western Europe and the Americas. From any other code page, letters outside ASCII come out \
-     wrong. Save the file in UTF-8. The example's declaration names no known encoding, with the \
-     same effect.",
+     wrong. Save the file in UTF-8. An XML file that declares an unknown encoding is \
+     judged by its bytes too.",
     "check tree.xml", ["tree.xml" => concat!(
         "<?xml version=\"1.0\" encoding=\"ANSI\"?>\n",
         open_psa!("  <define-basic-event name=\"a\"><label>Kühler</label><float value=\"0.1\"/></define-basic-event>\n"))];
