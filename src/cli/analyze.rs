@@ -130,12 +130,7 @@ pub fn run(args: &Args, budget: &Budget) -> Result<(), Stop> {
         },
         &overrides,
     )?;
-    if model.queries.is_empty() {
-        return Err(Stop::Usage(format!(
-            "{} has no query; add one, such as `query q {{ top: X(0) = low; start: -3; }}` or `query q {{ top: g; time: 1000; }}`",
-            args.model.file.display()
-        )));
-    }
+    args.model.require_query(&model)?;
     if let Some(path) = &args.output {
         output::check_destination(path, &sources)?;
     }

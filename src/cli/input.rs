@@ -158,6 +158,16 @@ impl ModelArgs {
         }
     }
 
+    pub fn require_query(&self, model: &Model) -> Result<(), Stop> {
+        if model.queries.is_empty() {
+            return Err(Stop::Usage(format!(
+                "{} has no query; add one, such as `query q {{ top: X(0) = low; start: -3; }}` or `query q {{ top: g; time: 1000; }}`",
+                self.file.display()
+            )));
+        }
+        Ok(())
+    }
+
     /// Compiles the model and reports its diagnostics.
     pub fn load(&self, files: &dyn Files, overrides: &Overrides) -> Result<Loaded, Stop> {
         let compilation = compile(&self.file, files, overrides)?;

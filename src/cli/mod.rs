@@ -11,6 +11,7 @@ mod lsp;
 mod output;
 mod progress;
 mod resources;
+mod simulate;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -45,6 +46,7 @@ enum Command {
     Check(check::Args),
     #[command(alias = "analyse")]
     Analyze(analyze::Args),
+    Simulate(simulate::Args),
     Export(export::Args),
     Fmt(fmt::Args),
     Explain(explain::Args),
@@ -100,6 +102,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Check(args) => unlimited.run(|_| check::run(&args)),
         Command::Analyze(args) => args.resources.run(|budget| analyze::run(&args, budget)),
+        Command::Simulate(args) => args.resources.run(|budget| simulate::run(&args, budget)),
         Command::Export(args) => unlimited.run(|_| export::run(&args)),
         Command::Fmt(args) => unlimited.run(|_| fmt::run(&args)),
         Command::Lsp(_) => unlimited.run(|_| lsp::run()),

@@ -231,7 +231,7 @@ fn add_sets(object: &mut Object, answer: &Answer, sets: &Sets) {
     object.list(&format!("{key}s"), sets.listed.iter().map(item));
 }
 
-fn literal(literal: &Literal) -> Json {
+pub(super) fn literal(literal: &Literal) -> Json {
     match literal {
         Literal::State { node, state, time } => {
             json!({ "node": node, "state": state, "time": time })

@@ -6,6 +6,7 @@ mod json;
 mod summary;
 mod tables;
 mod text;
+pub mod timeline;
 pub mod words;
 
 pub use csv::csv;

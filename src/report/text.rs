@@ -7,7 +7,7 @@ use super::{Answer, Report, summary, words};
 use crate::analysis::Sets;
 use crate::ir::Model;
 
-const WIDTH: usize = 100;
+pub(super) const WIDTH: usize = 100;
 
 pub fn text(report: &Report) -> String {
     report
@@ -48,14 +48,14 @@ fn answer_text(answer: &Answer, model: &Model) -> String {
 }
 
 /// `lines` after `lead`, and then under each other.
-fn hanging(lead: &str, lines: &[String]) -> String {
+pub(super) fn hanging(lead: &str, lines: &[String]) -> String {
     format!(
         "{lead}{}\n",
         lines.join(&format!("\n{}", " ".repeat(lead.width())))
     )
 }
 
-fn sentences(sentences: impl Iterator<Item = impl AsRef<str>>) -> String {
+pub(super) fn sentences(sentences: impl Iterator<Item = impl AsRef<str>>) -> String {
     let paragraph = |sentence: &str| {
         let words = sentence
             .split(|c: char| c.is_whitespace() || c.is_control())

@@ -158,7 +158,8 @@ impl<'a> Question<'a> {
                 Numbers::new(&unrolled.layout, &self.model.params.values_at(point))
             else {
                 return Err(faults::no_probabilities(
-                    self,
+                    &self.model.flowgraph,
+                    self.query,
                     &unrolled.layout.without_probabilities(),
                 )
                 .into());

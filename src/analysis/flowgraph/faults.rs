@@ -3,20 +3,18 @@
 use super::deduction::Question;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::flowgraph_analysis as codes;
-use crate::ir::NodeId;
+use crate::ir::{Flowgraph, NodeId, Query};
 
 const MOST_POINTED_AT: usize = 8;
 
 /// `nodes` are those with a draw from `any` that the question reads.
-pub fn no_probabilities(question: &Question, nodes: &[NodeId]) -> Diagnostic {
-    let mut nodes = nodes.iter().map(|&id| question.model.flowgraph.node(id));
-    let (name, span) = nodes
-        .next()
-        .map_or(("", question.query.origin.span), |node| {
-            (&node.name, node.origin.span)
-        });
+pub fn no_probabilities(flowgraph: &Flowgraph, query: &Query, nodes: &[NodeId]) -> Diagnostic {
+    let mut nodes = nodes.iter().map(|&id| flowgraph.node(id));
+    let (name, span) = nodes.next().map_or(("", query.origin.span), |node| {
+        (&node.name, node.origin.span)
+    });
     let diagnostic = Diagnostic::new(&codes::NO_PROBABILITIES, span, format!("`{name}` may be in `any` state, and none has a probability"))
-        .related(question.query.origin.span, "this query needs probabilities")
+        .related(query.origin.span, "this query needs probabilities")
         .help("give the node a distribution, such as `uniform`, or ask only for `implicants`, with no cutoff or sweep");
     nodes
         .take(MOST_POINTED_AT)

@@ -1,14 +1,18 @@
 //! The analyses of flowgraphs.
 
+mod chances;
+mod consequences;
 mod constraints;
 mod deduction;
 mod faults;
+mod forward;
 mod implicants;
 mod importance;
+pub mod simulate;
 mod unrolled;
 
 use super::{Failure, Findings, Optimisation, Options};
-use crate::ir::{FlowgraphTarget, Model, Query};
+use crate::ir::{Find, FlowgraphTarget, Model, Query};
 use deduction::Question;
 
 static PRUNED_SEARCH: Optimisation = Optimisation {
@@ -21,6 +25,11 @@ static WHOLE_SET_FIRST: Optimisation = Optimisation {
 };
 
 pub static OPTIMISATIONS: &[&Optimisation] = &[
+    &forward::FORWARD_PASS,
+    &forward::UNROLLED_DIAGRAM,
+    &forward::LATE_DRAWS,
+    &forward::STATE_MERGING,
+    &forward::STATE_SYMMETRY,
     &unrolled::VARIABLE_ORDERS,
     &unrolled::GARBAGE_COLLECTION,
     &PRUNED_SEARCH,
@@ -40,9 +49,24 @@ pub fn analyse(
         options,
     };
     let mut findings = Findings::default();
-    match question.deduce(&mut findings) {
-        Err(Failure::Exhausted(exhausted)) => question.without_diagram(exhausted, &mut findings),
-        outcome => outcome?,
+    if question.wants(Find::Implicants) || question.wants(Find::Importance) {
+        match question.deduce(&mut findings) {
+            Err(Failure::Exhausted(exhausted)) => {
+                question.salvage_probability(&mut findings)?;
+                question.without_diagram(exhausted, &mut findings);
+            }
+            outcome => outcome?,
+        }
+    } else if question.needs_probabilities() {
+        question.find_probability(options, true, &mut findings)?;
+    }
+    if question.wants(Find::Consequences) {
+        match consequences::find(model, target, options, &mut findings) {
+            Err(Failure::Exhausted(exhausted)) if query.finds.len() > 1 => {
+                findings.stopped = Some(exhausted);
+            }
+            outcome => outcome?,
+        }
     }
     Ok(findings)
 }

@@ -1,0 +1,28 @@
+//! The forward pass, inductive analysis and the simulator.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod consequences;
+mod lines;
+mod probability;
+mod simulation;
+
+use support::{Run, Scratch};
+
+/// Lists for `--disable`: each engine alone, and the pass without each of its optimisations.
+const SWITCHES: [&str; 6] = [
+    "forward-pass",
+    "unrolled-diagram",
+    "unrolled-diagram,late-draws",
+    "unrolled-diagram,state-merging",
+    "unrolled-diagram,state-symmetry",
+    "unrolled-diagram,late-draws,state-merging,state-symmetry",
+];
+
+/// `dfmc COMMAND FILE --format json ARGS` on the text of a model.
+fn run(command: &str, source: &str, args: &[&str]) -> Run {
+    let scratch = Scratch::new();
+    scratch.write("model.dfm", source);
+    scratch.dfmc(&[&[command, "model.dfm", "--format", "json"], args].concat())
+}
