@@ -64,6 +64,10 @@ impl Budget {
         }
     }
 
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     pub fn free_bytes(&self) -> usize {
         self.max_bytes.saturating_sub(allocated())
     }

@@ -193,7 +193,7 @@ impl Primes {
     fn of(&mut self, function: Edge) -> Result<Edge, Exhausted> {
         let place = function.0 as usize;
         if place >= self.known.len() {
-            let length = 2 * self.functions.capacity();
+            let length = 2 * self.functions.table.capacity();
             (self.families.table.budget()).reserve(length * size_of::<Edge>())?;
             self.known.resize(length, UNKNOWN);
         } else if self.known[place] != UNKNOWN {

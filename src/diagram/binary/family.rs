@@ -42,6 +42,14 @@ impl<T: Copy> Folded<T> {
 }
 
 impl Family {
+    /// The same sets, with each item replaced by its entry in `items`.
+    pub fn renamed(mut self, items: &[u32]) -> Self {
+        for node in &mut self.nodes[1..] {
+            node.variable = items[node.variable as usize];
+        }
+        self
+    }
+
     /// The items that are in any set, some of them repeatedly.
     pub fn items(&self) -> impl Iterator<Item = usize> {
         self.nodes[1..].iter().map(|node| node.variable as usize)

@@ -89,19 +89,16 @@ impl Functions {
         self.table.set_quota(quota);
     }
 
-    /// Nodes held, whether in use or not.
-    pub fn size(&self) -> usize {
-        self.table.nodes.len()
+    /// If the table is filling up, frees what `roots` do not need and updates them. Other edges
+    /// then become invalid.
+    pub fn collect_if_due(&mut self, roots: &mut [Edge]) -> bool {
+        self.table.collect_if_due(roots)
     }
 
-    /// How many nodes fit in the memory that is held now.
-    pub fn capacity(&self) -> usize {
-        self.table.capacity()
-    }
-
-    /// Frees what `roots` do not need, and updates them. Other edges become invalid.
-    pub fn collect(&mut self, roots: &mut [Edge]) {
-        self.table.collect(roots);
+    /// One function, while the others stay.
+    pub fn copy(&self, root: Edge) -> Result<Diagram, Exhausted> {
+        let (nodes, root) = self.table.copy(root)?;
+        Ok(Diagram { nodes, root })
     }
 
     pub fn freeze(self, root: Edge) -> Diagram {

@@ -6,6 +6,7 @@ mod families;
 mod family;
 mod functions;
 pub mod multi;
+mod narrow;
 mod ranking;
 mod table;
 #[cfg(test)]
@@ -15,5 +16,6 @@ mod weights;
 pub use families::Families;
 pub use family::Family;
 pub use functions::{Diagram, Functions};
+pub use narrow::{Bracket, Narrow, Near};
 pub use table::Edge;
 pub use weights::{Conditional, Weight};

@@ -65,6 +65,7 @@ pub type Key = [u32; 3];
 
 const FIRST_SLOTS: usize = 32;
 const MOST_SLOTS: usize = 1 << 31;
+const FEWEST_NODES_TO_COLLECT: usize = 1 << 16;
 const WORK_BETWEEN_CHECKS: u64 = 1 << 14;
 
 fn hash([a, b, c]: Key) -> u64 {
@@ -80,6 +81,8 @@ pub struct Table {
     /// the node's hash, so that a probe seldom has to read the node.
     slots: Vec<u32>,
     cache: Vec<(Key, Edge)>,
+    /// By the last collection.
+    nodes_kept: usize,
     budget: Budget,
     pub work: u64,
     next_check: u64,
@@ -92,6 +95,7 @@ impl Table {
             nodes: vec![TERMINAL],
             slots: vec![0; FIRST_SLOTS],
             cache: vec![Default::default(); FIRST_SLOTS],
+            nodes_kept: 0,
             budget: budget.clone(),
             work: 0,
             next_check: WORK_BETWEEN_CHECKS,
@@ -218,9 +222,21 @@ impl Table {
         self.slots.len() / 2
     }
 
+    pub fn collect_if_due(&mut self, roots: &mut [Edge]) -> bool {
+        let worth_it = FEWEST_NODES_TO_COLLECT
+            .max(2 * self.nodes_kept)
+            .max(roots.len());
+        let is_due = self.nodes.len() > worth_it.max(self.capacity() / 4 * 3);
+        if is_due {
+            self.collect(roots);
+        }
+        is_due
+    }
+
     /// Frees the nodes that `roots` do not reach, and updates `roots`. Other edges become invalid.
     pub fn collect(&mut self, roots: &mut [Edge]) {
         compact(&mut self.nodes, roots, &mut self.slots);
+        self.nodes_kept = self.nodes.len();
         self.slots.fill(0);
         self.index_nodes();
         self.cache.fill(Default::default());
@@ -228,11 +244,23 @@ impl Table {
 
     /// The nodes that `root` reaches, and its edge among them.
     pub fn freeze(mut self, root: Edge) -> (Vec<Node>, Edge) {
-        let mut roots = [root];
-        compact(&mut self.nodes, &mut roots, &mut self.slots);
-        self.nodes.shrink_to_fit();
-        (self.nodes, roots[0])
+        reached(self.nodes, root, &mut self.slots)
     }
+
+    /// As [`Self::freeze`], but the table stays.
+    pub fn copy(&self, root: Edge) -> Result<(Vec<Node>, Edge), Exhausted> {
+        let nodes = &self.nodes[..=root.index()];
+        self.budget
+            .reserve(nodes.len() * (size_of::<Node>() + size_of::<u32>()))?;
+        Ok(reached(nodes.to_vec(), root, &mut vec![0; nodes.len()]))
+    }
+}
+
+fn reached(mut nodes: Vec<Node>, root: Edge, scratch: &mut [u32]) -> (Vec<Node>, Edge) {
+    let mut roots = [root];
+    compact(&mut nodes, &mut roots, scratch);
+    nodes.shrink_to_fit();
+    (nodes, roots[0])
 }
 
 fn compact(nodes: &mut Vec<Node>, roots: &mut [Edge], scratch: &mut [u32]) {

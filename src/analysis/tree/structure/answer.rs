@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::bounds::bound_circuit;
 use super::circuit::Circuit;
+use super::search::probable_sets;
 use super::sets::{Lister, item_weights};
 use super::{Chance, Structure, importance, prepare};
 use crate::analysis::{
@@ -269,22 +270,22 @@ impl Job<'_> {
     }
 
     fn some_sets(&self, kind: SetKind, time_share: f64) -> Sets {
-        let _ = time_share;
         Sets {
             kind,
             count: None,
             count_by_length: Vec::new(),
             truncated: None,
-            listed: Vec::new(),
+            listed: probable_sets(
+                self.circuit,
+                kind,
+                &self.lister,
+                &self.with_time_share(time_share),
+            ),
         }
     }
 
     fn explain(&self, findings: &mut Findings) {
-        let is_coherent = self
-            .circuit
-            .effects()
-            .iter()
-            .all(|&[may_lower, _]| !may_lower);
+        let is_coherent = self.circuit.is_coherent();
         let mut note =
             |applies: bool, text: &str| findings.notes.extend(applies.then(|| text.to_owned()));
         note(

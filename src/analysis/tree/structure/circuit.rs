@@ -116,6 +116,11 @@ impl Circuit {
         effects[1..=self.inputs].to_vec()
     }
 
+    /// Whether no input can lower the output, as far as the gates show.
+    pub fn is_coherent(&self) -> bool {
+        self.effects().iter().all(|&[may_lower, _]| !may_lower)
+    }
+
     /// A circuit with the same inputs, where `replace` makes each gate anew. It is given the
     /// gate's node and the new wires of all earlier nodes.
     pub fn rebuilt(

@@ -4,11 +4,13 @@
 
 mod answer;
 mod bounds;
+mod bracket;
 mod circuit;
 mod modules;
 mod order;
 mod program;
 mod race;
+mod search;
 mod sets;
 mod simplify;
 
@@ -78,13 +80,8 @@ struct Part {
     effects: Vec<[bool; 2]>,
 }
 
-impl Part {
-    fn gather<T: Copy>(&self, of_sources: &[T]) -> Vec<T> {
-        self.sources
-            .iter()
-            .map(|&source| of_sources[source])
-            .collect()
-    }
+fn gather<T: Copy>(places: &[usize], values: &[T]) -> Vec<T> {
+    places.iter().map(|&place| values[place]).collect()
 }
 
 /// The top event as a function of independent leaves.
@@ -126,32 +123,23 @@ impl Structure {
         leaves: Vec<ElementId>,
         options: &Options,
     ) -> Result<Self, Exhausted> {
-        let rivals = if options.uses(&ORDER_RACE) {
-            order::HEURISTICS.len()
-        } else {
-            1
-        };
         let mut parts = Vec::new();
         let mut constants = vec![None; leaves.len()];
         for module in modules::modules(circuit, options.uses(&STATIC_MODULES)) {
             options.budget.check()?;
-            let known: Vec<_> = module
-                .sources
-                .iter()
-                .map(|&source| constants[source])
-                .collect();
+            let known = gather(&module.sources, &constants);
             let (diagram, order) = race::race(
                 &module.circuit,
                 &known,
-                &order::HEURISTICS[..rivals],
+                order::heuristics(options),
                 &options.budget,
             )?;
             let effects = module.circuit.effects();
             constants.push(diagram.constant());
             parts.push(Part {
                 diagram,
-                sources: order.iter().map(|&input| module.sources[input]).collect(),
-                effects: order.iter().map(|&input| effects[input]).collect(),
+                sources: gather(&order, &module.sources),
+                effects: gather(&order, &effects),
             });
         }
         Ok(Self { leaves, parts })
@@ -180,7 +168,7 @@ impl Structure {
     fn weights(&self, chances: &[Chance]) -> Vec<Weight> {
         let mut weights: Vec<Weight> = chances.iter().map(|chance| chance.weight()).collect();
         for part in &self.parts {
-            let [no, yes] = part.diagram.weight(&part.gather(&weights));
+            let [no, yes] = part.diagram.weight(&gather(&part.sources, &weights));
             // Rounding must not build up from part to part, nor pass 1.
             weights.push([no / (no + yes), yes / (no + yes)]);
         }
@@ -213,7 +201,7 @@ impl Structure {
         for (number, part) in self.parts.iter().enumerate().rev() {
             let outer = results[self.leaves.len() + number];
             let lift = |[no, yes]: Weight| (no * outer.if_working + yes * outer.if_failed).min(1.0);
-            let conditionals = part.diagram.conditionals(&part.gather(&weights));
+            let conditionals = part.diagram.conditionals(&gather(&part.sources, &weights));
             for (&source, Conditional { given, slope }) in part.sources.iter().zip(conditionals) {
                 results[source] = Cofactors {
                     if_failed: lift(given[1]),

@@ -2,9 +2,10 @@
 
 use super::circuit::{Circuit, Operator};
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::binary::Edge;
+use crate::diagram::binary::{Edge, Functions};
 
-/// If the first operand, then the second, else the third.
+/// If the first operand, then the second, else the third. The third is either the negation of the
+/// second, or implies it.
 pub type Step = [Edge; 3];
 
 /// Register 0 holds false. One for each variable follows, then one for each step's result.
@@ -17,7 +18,42 @@ pub struct Program {
     last_reads: Vec<u32>,
 }
 
+/// Conjunction and negation, on whatever stands in for functions.
+pub trait Logic {
+    type Value: Copy;
+
+    fn and(&mut self, f: Self::Value, g: Self::Value) -> Result<Self::Value, Exhausted>;
+    fn negated_if(value: Self::Value, negate: bool) -> Self::Value;
+    /// Ends a step, whose result is the last register. May free what no register holds.
+    fn end_step(&mut self, registers: &mut [Self::Value]) -> Result<(), Exhausted>;
+}
+
 impl Program {
+    /// The output, from `registers` that hold false and the variables.
+    pub fn run<L: Logic>(
+        &self,
+        logic: &mut L,
+        mut registers: Vec<L::Value>,
+    ) -> Result<L::Value, Exhausted> {
+        let read = |operand: Edge, registers: &[L::Value]| {
+            L::negated_if(registers[operand.index()], operand.is_negated())
+        };
+        let not = |value| L::negated_if(value, true);
+        for (number, step) in self.steps.iter().enumerate() {
+            let [condition, then, mut otherwise] = step.map(|operand| read(operand, &registers));
+            if step[2] == !step[1] {
+                otherwise = logic.and(not(condition), otherwise)?;
+            }
+            let taken = logic.and(condition, then)?;
+            registers.push(not(logic.and(not(taken), not(otherwise))?));
+            for register in self.spent(number) {
+                registers[register] = registers[0];
+            }
+            logic.end_step(&mut registers)?;
+        }
+        Ok(read(self.output, &registers))
+    }
+
     /// `constants` holds the values of those inputs that are known never to change.
     pub fn new(
         circuit: &Circuit,
@@ -65,6 +101,12 @@ impl Program {
         }
         program.last_reads[program.output.index()] = u32::MAX;
         Ok(program)
+    }
+
+    /// False and the variables.
+    pub fn first_registers(&self, functions: &mut Functions) -> Result<Vec<Edge>, Exhausted> {
+        let variables = (0..self.order.len() as u32).map(|variable| functions.variable(variable));
+        std::iter::once(Ok(Edge::FALSE)).chain(variables).collect()
     }
 
     pub fn register_of(&self, step: usize) -> usize {

@@ -2,7 +2,7 @@
 //!
 //! An item is twice the number of a leaf, plus 1 if the leaf has failed.
 
-use super::{Chance, Part, Structure};
+use super::{Chance, Part, Structure, gather};
 use crate::analysis::{Literal, Options, Set, SetKind, Sets, Truncated};
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::binary::{Families, Family};
@@ -54,7 +54,7 @@ impl Structure {
         // The state of each leaf and part where no event of a cut set or tie set is taken.
         let mut base = vec![kind == SetKind::TieSets; leaves];
         for part in &self.parts {
-            base.push(part.diagram.value(&part.gather(&base)));
+            base.push(part.diagram.value(&gather(&part.sources, &base)));
         }
         let base = (kind != SetKind::Implicants).then_some(base);
 
@@ -69,7 +69,7 @@ impl Structure {
                 continue;
             }
             let part = &self.parts[state / 2 - leaves];
-            let own_base = base.as_ref().map(|base| part.gather(base));
+            let own_base = base.as_ref().map(|base| gather(&part.sources, base));
             let family = part.family(state % 2 == 1, own_base, budget)?;
             let states: Vec<u32> = (part.sources.iter())
                 .flat_map(|&source| [2 * source as u32, 2 * source as u32 + 1])
@@ -138,7 +138,7 @@ impl Lister<'_> {
         })
     }
 
-    fn weights_or_ones(&self) -> Vec<f64> {
+    pub fn weights_or_ones(&self) -> Vec<f64> {
         (self.weights.clone()).unwrap_or_else(|| vec![1.0; 2 * self.leaves.len()])
     }
 

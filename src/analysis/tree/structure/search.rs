@@ -1,0 +1,158 @@
+//! The most probable sets of a circuit whose diagram, or whose family of sets, is too large.
+//!
+//! Whether a set is minimal depends on its subsets alone, and they are all more probable. So a
+//! diagram that is right for the probable combinations of events yields truly minimal sets.
+
+use super::circuit::Circuit;
+use super::order::{heuristics, order};
+use super::program::{Logic, Program};
+use super::sets::Lister;
+use crate::analysis::{Options, Set, SetKind};
+use crate::budget::{Budget, Exhausted};
+use crate::diagram::binary::{Edge, Families, Family, Functions, Near};
+
+/// The cost of an event of median probability.
+const MEDIAN_COST: f64 = 4.0;
+const MOST_COST: f64 = 256.0;
+/// Without a time limit, no further round starts after this many steps.
+const MOST_WORK: u64 = 100_000_000;
+
+pub fn probable_sets(
+    circuit: &Circuit,
+    kind: SetKind,
+    lister: &Lister,
+    options: &Options,
+) -> Vec<Set> {
+    let mut sets = Vec::new();
+    if kind != SetKind::Implicants || circuit.is_coherent() {
+        // The budget is what ends the work, and what was found until then stands.
+        let _ = widen(
+            circuit,
+            kind != SetKind::TieSets,
+            lister,
+            options,
+            &mut sets,
+        );
+    }
+    sets
+}
+
+/// Looks for sets of events that are `failed`, or else working, under a growing allowance.
+fn widen(
+    circuit: &Circuit,
+    failed: bool,
+    lister: &Lister,
+    options: &Options,
+    sets: &mut Vec<Set>,
+) -> Result<(), Exhausted> {
+    let budget = &options.budget;
+    let order = order(circuit, heuristics(options)[0]);
+    let program = Program::new(circuit, &vec![None; circuit.inputs], order, budget)?;
+    let items: Vec<u32> = program
+        .order
+        .iter()
+        .map(|&leaf| 2 * leaf as u32 + u32::from(failed))
+        .collect();
+    let weights = lister.weights_or_ones();
+    let costs = costs(
+        &items
+            .iter()
+            .map(|&item| weights[item as usize])
+            .collect::<Vec<_>>(),
+    );
+    let cheapest = costs.iter().copied().min().unwrap_or(1);
+    let (mut allowance, mut work) = (0, 0);
+    let mut earlier_counts = None;
+    loop {
+        budget.report("finding the most probable sets", sets.len() as u64, 0);
+        let mut round = Round {
+            near: Near {
+                functions: Functions::new(budget),
+                costs: &costs,
+            },
+            allowance,
+        };
+        let registers = program.first_registers(&mut round.near.functions)?;
+        let variables = registers[1..]
+            .iter()
+            .map(|variable| variable.negated_if(!failed));
+        let output = program.run(
+            &mut round,
+            [Edge::FALSE].into_iter().chain(variables).collect(),
+        )?;
+        work += round.near.functions.work();
+        let found = round.minimal_sets(output.negated_if(!failed), budget)?;
+        let found = found.renamed(&items.iter().flat_map(|&item| [item; 2]).collect::<Vec<_>>());
+        let truncated = lister.truncate(&found, budget)?;
+        let kept = truncated.as_ref().map_or(&found, |(kept, _)| kept);
+        *sets = lister.list(kept, options)?;
+
+        let counts = (found.count(budget)?, kept.count(budget)?);
+        let all_new_ones_are_dropped = (earlier_counts.replace(counts.clone()))
+            .is_some_and(|(found, kept)| counts.0 > found && counts.1 == kept);
+        if sets.len() >= options.limit
+            || all_new_ones_are_dropped
+            || allowance >= costs.iter().sum()
+            || (work > MOST_WORK && !budget.has_deadline())
+        {
+            return Ok(());
+        }
+        allowance += cheapest.max(allowance / 6);
+    }
+}
+
+/// Small whole numbers, roughly in proportion to -ln p.
+fn costs(probabilities: &[f64]) -> Vec<u32> {
+    let mut surprises: Vec<f64> = probabilities
+        .iter()
+        .map(|p| -p.ln())
+        .filter(|&s| s > 0.0 && s.is_finite())
+        .collect();
+    surprises.sort_unstable_by(f64::total_cmp);
+    let unit = surprises
+        .get(surprises.len() / 2)
+        .map_or(1.0, |median| median / MEDIAN_COST);
+    probabilities
+        .iter()
+        .map(|p| (-p.ln() / unit).round().clamp(1.0, MOST_COST) as u32)
+        .collect()
+}
+
+struct Round<'a> {
+    near: Near<'a>,
+    allowance: u32,
+}
+
+impl Round<'_> {
+    fn minimal_sets(self, function: Edge, budget: &Budget) -> Result<Family, Exhausted> {
+        let Near { functions, costs } = self.near;
+        let base = vec![false; costs.len()];
+        let family = Families::minimal(&functions.freeze(function), true, &base, false, budget)?;
+        let costs: Vec<i128> = costs.iter().flat_map(|&cost| [cost.into(); 2]).collect();
+        Ok(family
+            .within(
+                &costs,
+                self.allowance.into(),
+                &vec![0.0; costs.len()],
+                budget,
+            )?
+            .0)
+    }
+}
+
+impl Logic for Round<'_> {
+    type Value = Edge;
+
+    fn and(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
+        self.near.and(f, g, self.allowance)
+    }
+
+    fn negated_if(value: Edge, negate: bool) -> Edge {
+        value.negated_if(negate)
+    }
+
+    fn end_step(&mut self, registers: &mut [Edge]) -> Result<(), Exhausted> {
+        self.near.functions.collect_if_due(registers);
+        Ok(())
+    }
+}
