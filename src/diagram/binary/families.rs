@@ -8,6 +8,8 @@ use super::table::{Edge, Node, Table};
 use crate::budget::{Budget, Exhausted};
 
 const UNKNOWN: Edge = Edge(u32::MAX);
+/// Short walks are quicker than the cache; long ones would be repeated without it.
+const UNCACHED_SKIPS: usize = 16;
 const DIFFERENCE: u32 = 0;
 const WITHOUT_SUPERSETS: u32 = 1;
 
@@ -40,15 +42,17 @@ impl Families {
         })
     }
 
-    /// Steps over the items of `g` that come before all those of `f`.
+    /// Steps over a few of the items of `g` that come before `item`.
     #[inline]
-    fn align(&self, f: Edge, mut g: Edge) -> (Node, Edge) {
-        let nodes = &self.table.nodes;
-        let node = nodes[f.index()];
-        while nodes[g.index()].variable < node.variable {
-            g = nodes[g.index()].low;
+    fn skip(&self, mut g: Edge, item: u32) -> Edge {
+        for _ in 0..UNCACHED_SKIPS {
+            let node = self.table.nodes[g.index()];
+            if node.variable >= item {
+                break;
+            }
+            g = node.low;
         }
-        (node, g)
+        g
     }
 
     /// The sets of `f` that are not in `g`, or that hold no set of `g`. For the latter, no set
@@ -58,16 +62,17 @@ impl Families {
         f: Edge,
         g: Edge,
     ) -> Result<Edge, Exhausted> {
-        if f == Edge::FALSE || f == g || (SUPERSETS && g == Edge::TRUE) {
+        if f == Edge::FALSE || f == g {
             return Ok(Edge::FALSE);
         } else if SUPERSETS && f == Edge::TRUE {
             return Ok(f);
         }
-        let (node, g) = self.align(f, g);
-        if g == Edge::FALSE {
-            return Ok(f);
-        } else if f == g {
+        let node = self.table.nodes[f.index()];
+        let g = self.skip(g, node.variable);
+        if f == g || (SUPERSETS && g == Edge::TRUE) {
             return Ok(Edge::FALSE);
+        } else if g == Edge::FALSE {
+            return Ok(f);
         }
         let operation = if SUPERSETS {
             WITHOUT_SUPERSETS
@@ -80,6 +85,10 @@ impl Families {
             return Ok(result);
         }
         self.table.step()?;
+        if other.variable < node.variable {
+            let result = self.remove::<SUPERSETS>(f, other.low)?;
+            return Ok(self.table.remember(key, result));
+        }
         let (mut high, mut rest) = (node.high, g);
         if other.variable == node.variable {
             high = self.remove::<SUPERSETS>(high, other.high)?;

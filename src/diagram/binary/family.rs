@@ -19,7 +19,7 @@ pub struct Family {
 type Step<'a> = &'a dyn Fn(u32) -> u32;
 
 /// Additions of machine words that a count by length may take.
-const MOST_ADDITIONS: f64 = 4e9;
+const MOST_ADDITIONS: f64 = 1e9;
 /// Terms of the series for ln(1 - p). They give every digit for p up to `SMALL`.
 const TERMS: usize = 8;
 const SMALL: f64 = 1.0 / 128.0;

@@ -89,8 +89,22 @@ impl Functions {
         self.table.set_quota(quota);
     }
 
-    /// If the table is filling up, frees what `roots` do not need and updates them. Other edges
-    /// then become invalid.
+    /// Nodes held, whether in use or not.
+    pub fn size(&self) -> usize {
+        self.table.nodes.len()
+    }
+
+    /// How many nodes fit in the memory that is held now.
+    pub fn capacity(&self) -> usize {
+        self.table.capacity()
+    }
+
+    /// Frees what `roots` do not need, and updates them. Other edges become invalid.
+    pub fn collect(&mut self, roots: &mut [Edge]) {
+        self.table.collect(roots);
+    }
+
+    /// Collects only if the table is filling up, and says whether it did.
     pub fn collect_if_due(&mut self, roots: &mut [Edge]) -> bool {
         self.table.collect_if_due(roots)
     }

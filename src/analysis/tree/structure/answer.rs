@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::bounds::bound_circuit;
 use super::circuit::Circuit;
 use super::search::probable_sets;
-use super::sets::{Lister, item_weights};
+use super::sets::{Lister, counted, item_weights};
 use super::{Chance, Structure, importance, prepare};
+use crate::analysis::tree::mistakes::constant_top;
 use crate::analysis::{
     Approximations, Findings, Importance, Options, Quantity, SetKind, Sets, SweepPoint, Value,
 };
@@ -19,6 +20,8 @@ pub type ChanceOf<'a> = &'a (dyn Fn(ElementId, &Values, f64) -> Chance + Sync);
 
 /// Of the time that is left, what an exact answer may take before an approximate one is sought.
 const EXACT_SHARE: f64 = 0.7;
+/// How many sets are listed where as many as were asked for do not fit.
+const SHORT_LIST: usize = 1000;
 
 /// Everything but the mean time to failure. Without `chance`, sets have no probabilities.
 pub fn analyse(
@@ -52,8 +55,11 @@ pub fn analyse(
         options,
     };
     let mut findings = Findings::default();
-    let structure =
-        Structure::of_circuit(&circuit, leaves.clone(), &job.with_time_share(EXACT_SHARE));
+    let structure = Structure::of_circuit(
+        &circuit,
+        leaves.clone(),
+        &options.with_time_share(EXACT_SHARE),
+    );
     match &structure {
         Ok(structure) => job.quantify(structure, &mut findings)?,
         Err(exhausted) => {
@@ -62,7 +68,7 @@ pub fn analyse(
         }
     }
     if let Some(holds) = structure.as_ref().ok().and_then(Structure::constant) {
-        let warning = crate::analysis::tree::mistakes::constant_top(tree, target.top, holds);
+        let warning = constant_top(tree, target.top, holds);
         findings.warnings.push(warning);
     }
     let kinds = job.kinds();
@@ -165,13 +171,6 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn with_time_share(&self, share: f64) -> Options {
-        Options {
-            budget: self.options.budget.with_time_share(share),
-            ..self.options.clone()
-        }
-    }
-
     fn wants(&self, find: Find) -> bool {
         self.query.finds.contains(&find)
     }
@@ -232,7 +231,7 @@ impl Job<'_> {
 
     fn bound(&self, findings: &mut Findings) {
         if let Some(points) = &self.points {
-            let options = self.with_time_share(if self.kinds().is_empty() {
+            let options = self.options.with_time_share(if self.kinds().is_empty() {
                 1.0
             } else {
                 EXACT_SHARE
@@ -257,7 +256,7 @@ impl Job<'_> {
         kind: SetKind,
         findings: &mut Findings,
     ) -> Result<Sets, Exhausted> {
-        let options = self.with_time_share(EXACT_SHARE);
+        let options = self.options.with_time_share(EXACT_SHARE);
         options.budget.report("finding minimal sets", 0, 0);
         let family = structure.family(kind, &options.budget)?;
         if let Some(points) = &self.points
@@ -266,7 +265,20 @@ impl Job<'_> {
         {
             points.approximate(&family, &options.budget, findings)?;
         }
-        self.lister.sets(kind, &family, &options)
+        let mut sets = counted(kind, &family, &options.budget)?;
+        if let Err(exhausted) = self.lister.select(&family, &options, &mut sets) {
+            findings.stopped = Some(exhausted);
+            findings.notes.push(
+                "The sets were counted, but listing or truncating them did not fit the limits."
+                    .to_owned(),
+            );
+            let options = Options {
+                limit: options.limit.min(SHORT_LIST),
+                ..self.options.clone()
+            };
+            sets.listed = self.lister.list(&family, &options).unwrap_or_default();
+        }
+        Ok(sets)
     }
 
     fn some_sets(&self, kind: SetKind, time_share: f64) -> Sets {
@@ -279,7 +291,7 @@ impl Job<'_> {
                 self.circuit,
                 kind,
                 &self.lister,
-                &self.with_time_share(time_share),
+                &self.options.with_time_share(time_share),
             ),
         }
     }

@@ -1,6 +1,9 @@
 //! A static tree as a circuit of conjunctions, votes and parities, with negation on the wires.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::diagram::binary::Edge;
 use crate::ir::{ElementId, ElementKind, GateKind, Tree};
@@ -13,7 +16,7 @@ pub enum Operator {
     Xor,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub struct Gate {
     pub operator: Operator,
     /// At least two, and no constants.
@@ -140,11 +143,18 @@ pub fn through(wires: &[Edge], images: &[Edge]) -> Vec<Edge> {
     wires.iter().map(|wire| wire.through(images)).collect()
 }
 
+fn sorted(wires: &[Edge]) -> SmallVec<[Edge; 16]> {
+    let mut sorted = SmallVec::from_slice(wires);
+    sorted.sort_unstable();
+    sorted
+}
+
 /// Folds constants and repeated arguments, and makes equal gates one.
 pub struct Builder {
     circuit: Circuit,
-    /// By gates with sorted arguments. The circuit keeps the order written, which often suits diagrams.
-    known: FxHashMap<Gate, Edge>,
+    /// By the hash of a gate with its arguments sorted. The circuit keeps them as they were
+    /// written, which often suits diagrams.
+    known: FxHashMap<u64, Edge>,
 }
 
 impl Builder {
@@ -161,8 +171,7 @@ impl Builder {
 
     pub fn and(&mut self, mut arguments: Vec<Edge>) -> Edge {
         arguments.retain(|&argument| argument != Edge::TRUE);
-        let mut sorted = arguments.clone();
-        sorted.sort_unstable();
+        let mut sorted = sorted(&arguments);
         sorted.dedup();
         if sorted.first() == Some(&Edge::FALSE) || sorted.windows(2).any(|pair| pair[0] == !pair[1])
         {
@@ -173,7 +182,7 @@ impl Builder {
             let mut seen = FxHashSet::default();
             arguments.retain(|&argument| seen.insert(argument));
         }
-        self.intern(Operator::And, arguments, sorted)
+        self.intern(Operator::And, arguments, &sorted)
     }
 
     pub fn or(&mut self, arguments: Vec<Edge>) -> Edge {
@@ -195,26 +204,28 @@ impl Builder {
             Operator::AtLeast(least) if least == arguments.len() => self.and(arguments),
             Operator::Xor if arguments.len() < 2 => self.or(arguments),
             _ => {
-                let mut sorted = arguments.clone();
-                sorted.sort_unstable();
-                self.intern(operator, arguments, sorted)
+                let sorted = sorted(&arguments);
+                self.intern(operator, arguments, &sorted)
             }
         };
         wire.negated_if(negate)
     }
 
-    fn intern(&mut self, operator: Operator, arguments: Vec<Edge>, sorted: Vec<Edge>) -> Edge {
-        let key = Gate {
+    fn intern(&mut self, operator: Operator, arguments: Vec<Edge>, key: &[Edge]) -> Edge {
+        let new = Edge::to(self.circuit.nodes());
+        let wire = *self
+            .known
+            .entry(FxBuildHasher.hash_one((operator, key)))
+            .or_insert(new);
+        let is_same = |gate: &Gate| gate.operator == operator && *sorted(&gate.arguments) == *key;
+        if self.circuit.gate(wire.index()).is_some_and(is_same) {
+            return wire;
+        }
+        self.circuit.gates.push(Gate {
             operator,
-            arguments: sorted,
-        };
-        *self.known.entry(key).or_insert_with(|| {
-            self.circuit.gates.push(Gate {
-                operator,
-                arguments,
-            });
-            Edge::to(self.circuit.nodes() - 1)
-        })
+            arguments,
+        });
+        new
     }
 
     /// Drops the gates that `output` does not need.

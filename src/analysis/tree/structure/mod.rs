@@ -12,7 +12,10 @@ mod program;
 mod race;
 mod search;
 mod sets;
+mod shrink;
 mod simplify;
+#[cfg(test)]
+mod tests;
 
 pub use answer::analyse;
 pub use bounds::bounds;
@@ -64,8 +67,9 @@ pub fn importance(name: &str, own: Chance, top: f64, cofactors: Cofactors) -> Ev
         event: name.to_owned(),
         probability: own.failed,
         birnbaum: cofactors.birnbaum,
-        fussell_vesely: own.failed * cofactors.birnbaum / top,
-        diagnostic: own.failed * cofactors.if_failed / top,
+        // Rounding must not take a share above 1.
+        fussell_vesely: (own.failed * cofactors.birnbaum / top).clamp(f64::NEG_INFINITY, 1.0),
+        diagnostic: (own.failed * cofactors.if_failed / top).clamp(0.0, 1.0),
         risk_increase: cofactors.if_failed / top,
         risk_reduction: top / cofactors.if_working,
     }

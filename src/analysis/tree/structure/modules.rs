@@ -91,6 +91,8 @@ fn gather_independent(circuit: &Circuit) -> Circuit {
                 _ => clusters.push((span(place), vec![place])),
             }
         }
+        // The smallest first, so that a deep chain of modules runs straight down its diagrams.
+        clusters.sort_by_key(|((start, end), _)| end - start);
         let mut first = None;
         let mut independent = Vec::new();
         for (_, mut members) in clusters

@@ -7,10 +7,14 @@ use super::circuit::Circuit;
 use super::order::{heuristics, order};
 use super::program::{Logic, Program};
 use super::sets::Lister;
+use super::shrink::add_primes;
 use crate::analysis::{Options, Set, SetKind};
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::binary::{Edge, Families, Family, Functions, Near};
 
+/// Of the time that is left to each stage.
+const WIDENING_SHARE: f64 = 0.7;
+const SHRINKING_SHARE: f64 = 0.8;
 /// The cost of an event of median probability.
 const MEDIAN_COST: f64 = 4.0;
 const MOST_COST: f64 = 256.0;
@@ -23,28 +27,52 @@ pub fn probable_sets(
     lister: &Lister,
     options: &Options,
 ) -> Vec<Set> {
-    let mut sets = Vec::new();
-    if kind != SetKind::Implicants || circuit.is_coherent() {
-        // The budget is what ends the work, and what was found until then stands.
-        let _ = widen(
+    let failed = kind != SetKind::TieSets;
+    // The budget is what ends each stage, and what was found until then stands.
+    let mut minimal = Vec::new();
+    let is_complete = widen(
+        circuit,
+        failed,
+        lister,
+        &options.with_time_share(WIDENING_SHARE),
+        &mut minimal,
+    ) == Ok(true);
+
+    // The sets of a coherent circuit are the prime implicants of its failing, or of its working.
+    let is_coherent = circuit.is_coherent();
+    let (seeds, found) = match kind {
+        SetKind::Implicants if !is_coherent => (minimal, Vec::new()),
+        _ => (Vec::new(), minimal),
+    };
+    let mut found = found.into_iter().collect();
+    if (is_coherent && !is_complete) || (!is_coherent && kind == SetKind::Implicants) {
+        let (weights, options) = (
+            lister.weights_or_ones(),
+            options.with_time_share(SHRINKING_SHARE),
+        );
+        let _ = add_primes(
             circuit,
-            kind != SetKind::TieSets,
-            lister,
-            options,
-            &mut sets,
+            failed,
+            &weights,
+            seeds.into_iter(),
+            &options,
+            &mut found,
         );
     }
-    sets
+    lister
+        .describe(found.into_iter().collect(), options)
+        .unwrap_or_default()
 }
 
 /// Looks for sets of events that are `failed`, or else working, under a growing allowance.
+/// Says whether it has found as many as are wanted.
 fn widen(
     circuit: &Circuit,
     failed: bool,
     lister: &Lister,
     options: &Options,
-    sets: &mut Vec<Set>,
-) -> Result<(), Exhausted> {
+    sets: &mut Vec<Vec<u32>>,
+) -> Result<bool, Exhausted> {
     let budget = &options.budget;
     let order = order(circuit, heuristics(options)[0]);
     let program = Program::new(circuit, &vec![None; circuit.inputs], order, budget)?;
@@ -85,17 +113,16 @@ fn widen(
         let found = found.renamed(&items.iter().flat_map(|&item| [item; 2]).collect::<Vec<_>>());
         let truncated = lister.truncate(&found, budget)?;
         let kept = truncated.as_ref().map_or(&found, |(kept, _)| kept);
-        *sets = lister.list(kept, options)?;
+        *sets = lister.most_probable(kept, options)?;
 
         let counts = (found.count(budget)?, kept.count(budget)?);
         let all_new_ones_are_dropped = (earlier_counts.replace(counts.clone()))
             .is_some_and(|(found, kept)| counts.0 > found && counts.1 == kept);
-        if sets.len() >= options.limit
+        let is_complete = sets.len() >= options.limit
             || all_new_ones_are_dropped
-            || allowance >= costs.iter().sum()
-            || (work > MOST_WORK && !budget.has_deadline())
-        {
-            return Ok(());
+            || allowance >= costs.iter().sum();
+        if is_complete || (work > MOST_WORK && !budget.has_deadline()) {
+            return Ok(is_complete);
         }
         allowance += cheapest.max(allowance / 6);
     }

@@ -87,6 +87,22 @@ impl Structure {
     }
 }
 
+/// With nothing listed yet.
+pub fn counted(kind: SetKind, family: &Family, budget: &Budget) -> Result<Sets, Exhausted> {
+    let count_by_length = family.count_by_length(budget)?;
+    let count = match &count_by_length {
+        Some(counts) => counts.iter().sum(),
+        None => family.count(budget)?,
+    };
+    Ok(Sets {
+        kind,
+        count: Some(count),
+        count_by_length: count_by_length.unwrap_or_default(),
+        truncated: None,
+        listed: Vec::new(),
+    })
+}
+
 pub fn item_weights(chances: &[Chance]) -> Vec<f64> {
     chances.iter().flat_map(|chance| chance.weight()).collect()
 }
@@ -109,37 +125,42 @@ pub struct Lister<'a> {
 }
 
 impl Lister<'_> {
-    pub fn sets(
+    /// Truncates and lists.
+    pub fn select(
         &self,
-        kind: SetKind,
         family: &Family,
         options: &Options,
-    ) -> Result<Sets, Exhausted> {
-        let budget = &options.budget;
-        let count_by_length = family.count_by_length(budget)?;
-        let count = match &count_by_length {
-            Some(counts) => counts.iter().sum(),
-            None => family.count(budget)?,
-        };
-        let kept = self.truncate(family, budget)?;
-        let truncated = match &kept {
-            Some((kept, dropped)) => Some(Truncated {
-                kept: kept.count(budget)?,
+        sets: &mut Sets,
+    ) -> Result<(), Exhausted> {
+        let kept = self.truncate(family, &options.budget)?;
+        if let Some((kept, dropped)) = &kept {
+            sets.truncated = Some(Truncated {
+                kept: kept.count(&options.budget)?,
                 dropped_probability: self.weights.is_some().then_some(*dropped),
-            }),
-            None => None,
-        };
-        Ok(Sets {
-            kind,
-            count: Some(count),
-            count_by_length: count_by_length.unwrap_or_default(),
-            truncated,
-            listed: self.list(kept.as_ref().map_or(family, |(kept, _)| kept), options)?,
-        })
+            });
+        }
+        sets.listed = self.list(kept.as_ref().map_or(family, |(kept, _)| kept), options)?;
+        Ok(())
     }
 
     pub fn weights_or_ones(&self) -> Vec<f64> {
         (self.weights.clone()).unwrap_or_else(|| vec![1.0; 2 * self.leaves.len()])
+    }
+
+    /// For each rule of the truncation, the cost of each item and the most that a set may cost.
+    fn rules(&self) -> Vec<(Vec<i128>, i128)> {
+        let weights = self.weights_or_ones();
+        let Truncation { cutoff, max_length } = self.truncation;
+        let by_length = max_length.map(|most| (vec![1; weights.len()], most as i128));
+        let by_cutoff = cutoff.map(|cutoff| {
+            let most = if cutoff > 0.0 {
+                cost(cutoff * (1.0 - CUTOFF_TOLERANCE))
+            } else {
+                IMPOSSIBLE << LENGTH_BITS
+            };
+            (weights.iter().copied().map(cost).collect(), most)
+        });
+        by_length.into_iter().chain(by_cutoff).collect()
     }
 
     /// The sets kept and the summed probability of the others, if the query truncates.
@@ -149,18 +170,8 @@ impl Lister<'_> {
         budget: &Budget,
     ) -> Result<Option<(Family, f64)>, Exhausted> {
         let weights = self.weights_or_ones();
-        let by_length =
-            (self.truncation.max_length).map(|most| (vec![1; weights.len()], most as i128));
-        let by_cutoff = self.truncation.cutoff.map(|cutoff| {
-            let most = if cutoff > 0.0 {
-                cost(cutoff * (1.0 - CUTOFF_TOLERANCE))
-            } else {
-                IMPOSSIBLE << LENGTH_BITS
-            };
-            (weights.iter().copied().map(cost).collect(), most)
-        });
         let mut result: Option<(Family, f64)> = None;
-        for (costs, most) in by_length.into_iter().chain(by_cutoff) {
+        for (costs, most) in self.rules() {
             let (rest, earlier) = result
                 .as_ref()
                 .map_or((family, 0.0), |(rest, sum)| (rest, *sum));
@@ -171,14 +182,41 @@ impl Lister<'_> {
     }
 
     pub fn list(&self, family: &Family, options: &Options) -> Result<Vec<Set>, Exhausted> {
-        let weights = self.weights_or_ones();
-        let costs: Vec<i128> = weights
-            .iter()
-            .map(|&weight| (cost(weight) << LENGTH_BITS) + 1)
+        self.describe(self.most_probable(family, options)?, options)
+    }
+
+    /// Each with its items ascending.
+    pub fn most_probable(
+        &self,
+        family: &Family,
+        options: &Options,
+    ) -> Result<Vec<Vec<u32>>, Exhausted> {
+        let costs: Vec<i128> = (self.weights_or_ones().into_iter())
+            .map(|weight| (cost(weight) << LENGTH_BITS) + 1)
             .collect();
-        let mut ranked = Vec::new();
-        for mut items in family.cheapest(&costs, options.limit, &options.budget)? {
-            items.sort_unstable();
+        let mut sets = family.cheapest(&costs, options.limit, &options.budget)?;
+        sets.iter_mut().for_each(|items| items.sort_unstable());
+        Ok(sets)
+    }
+
+    /// The most probable of `sets` that the truncation keeps, by name.
+    pub fn describe(
+        &self,
+        mut sets: Vec<Vec<u32>>,
+        options: &Options,
+    ) -> Result<Vec<Set>, Exhausted> {
+        for (costs, most) in self.rules() {
+            sets.retain(|items| {
+                items.iter().map(|&item| costs[item as usize]).sum::<i128>() <= most
+            });
+        }
+        let weights = self.weights_or_ones();
+        options
+            .budget
+            .reserve(sets.len() * size_of::<(f64, Vec<u32>, Set)>())?;
+        let mut ranked = Vec::with_capacity(sets.len());
+        for items in sets {
+            options.budget.check()?;
             // In a fixed order, equal factors give equal products.
             let mut factors: Vec<f64> = items.iter().map(|&item| weights[item as usize]).collect();
             factors.sort_unstable_by(f64::total_cmp);
@@ -186,7 +224,7 @@ impl Lister<'_> {
         }
         ranked
             .sort_by(|(p, a), (q, b)| q.total_cmp(p).then_with(|| (a.len(), a).cmp(&(b.len(), b))));
-        options.budget.reserve(ranked.len() * size_of::<Set>())?;
+        ranked.truncate(options.limit);
         let mut sets = Vec::with_capacity(ranked.len());
         for (probability, items) in ranked {
             options.budget.check()?;
