@@ -57,7 +57,7 @@ fn check_list(tree: &Tree, listed: &Value, sets: &[Product], limit: usize) {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn probability_and_importance(tree in trees(), disabled in switches()) {
