@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::support::{analyze, dfmc, is_close, peers};
-use crate::{assert_exact, assert_range, range};
+use crate::{assert_exact, assert_range, number, range};
 
 fn answer(file: &str, time: &str, finds: &str) -> Value {
     analyze(
@@ -84,6 +84,26 @@ fn trees_that_storm_does_not_finish_meet_what_is_known_of_them() {
         0.0213576,
         1e-5,
     );
+}
+
+#[test]
+#[ignore = "needs the folder of peer files"]
+fn simulation_confirms_the_trees_that_have_no_exact_reference() {
+    for (file, time) in [
+        ("hecs_3_2_2_up.dft", "200"),
+        ("vgs_7.dft", "10000"),
+        ("vgs_8.dft", "10000"),
+    ] {
+        let (exact, _) = range(&answer(file, time, "probability")["probability"]);
+        let path = peers().join("galileo").join(file);
+        let args = ["--time", time, "--runs", "1e6", "--format", "json"];
+        let run = dfmc(&[&["simulate", path.to_str().unwrap()], &args[..]].concat()).success();
+        let estimate = number(&run.first_query()["simulation"]["hits"]) / 1e6;
+        assert!(
+            (estimate - exact).abs() < 4.0 * (exact / 1e6).sqrt(),
+            "{file}: {estimate}, not {exact}"
+        );
+    }
 }
 
 #[test]

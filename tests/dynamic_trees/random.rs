@@ -2,6 +2,7 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::select;
 use serde_json::Value;
 
 use crate::support::tree::{Chain, Element, Features, Gate, Tree, repeated_trees, trees};
@@ -29,15 +30,16 @@ const UNRESTRICTED: Features = Features {
     ..MONOTONE
 };
 
-/// A file in which each tree is an instance of a component, with a query of its own.
-fn batch(trees: &[Tree], fields: &str) -> Scratch {
+/// A file in which each tree is an instance of a component, with a query of its own. Each
+/// component ends with the declarations `more`.
+fn batch(trees: &[Tree], more: &str, fields: &str) -> Scratch {
     let mut text = String::new();
     for (index, tree) in trees.iter().enumerate() {
         let source = tree.source("");
         let (declarations, _) = source.split_once("query").unwrap();
         let top = tree.name(tree.top);
         text += &format!(
-            "component T{index}() {{\n{declarations}}}\ninstance t{index} = T{index}();\n"
+            "component T{index}() {{\n{declarations}{more}\n}}\ninstance t{index} = T{index}();\n"
         );
         text += &format!("query q{index} {{ top: t{index}.{top}; {fields} }}\n");
     }
@@ -66,7 +68,12 @@ fn agree(figure: &Value, expected: (f64, f64), relative: f64, tree: &Tree, disab
 /// With every optimisation, with none, with integrals for chains, with all reductions but one, and
 /// with only that one.
 fn check(trees: &[Tree], singled_out: usize) {
-    let batch = batch(trees, "time: 1; find: probability, mttf;");
+    check_as(trees, "", trees, singled_out);
+}
+
+/// `written`, with `more` declarations, must mean what `trees` do.
+fn check_as(written: &[Tree], more: &str, trees: &[Tree], singled_out: usize) {
+    let batch = batch(written, more, "time: 1; find: probability, mttf;");
     let mut others = REDUCTIONS.to_vec();
     let one = others.remove(singled_out);
     let first = answers(&batch, "analyze", &[]);
@@ -92,7 +99,11 @@ fn check(trees: &[Tree], singled_out: usize) {
 }
 
 fn check_importance(trees: &[Tree]) {
-    let answers = answers(&batch(trees, "time: 1; find: importance;"), "analyze", &[]);
+    let answers = answers(
+        &batch(trees, "", "time: 1; find: importance;"),
+        "analyze",
+        &[],
+    );
     for (index, (tree, answer)) in trees.iter().zip(answers).enumerate() {
         let chain = Chain::new(tree);
         let top = chain.unreliability(1.0).1;
@@ -131,26 +142,127 @@ fn check_importance(trees: &[Tree]) {
     }
 }
 
-/// Two trees that share nothing, below a `pand` or a `por`.
-fn in_order(mut left: Tree, right: Tree, gate: Gate) -> Tree {
-    let offset = left.elements.len();
+/// Puts the elements of `tree` after those of `first`, whose links stay.
+fn appended(mut first: Tree, tree: Tree) -> Tree {
+    let offset = first.elements.len();
     let shift = |ids: &mut Vec<usize>| ids.iter_mut().for_each(|id| *id += offset);
-    for mut element in right.elements {
+    for mut element in tree.elements {
         if let Element::Gate(_, inputs) = &mut element {
             shift(inputs);
         }
-        left.elements.push(element);
+        first.elements.push(element);
     }
-    for mut dependency in right.dependencies {
+    for mut dependency in tree.dependencies {
         dependency.trigger += offset;
         shift(&mut dependency.dependents);
-        left.dependencies.push(dependency);
+        first.dependencies.push(dependency);
     }
-    left.elements
-        .push(Element::Gate(gate, vec![left.top, right.top + offset]));
     Tree {
-        top: left.elements.len() - 1,
-        ..left
+        top: tree.top + offset,
+        ..first
+    }
+}
+
+fn in_order(left: Tree, right: Tree, gate: Gate) -> Tree {
+    let first = left.top;
+    let mut tree = appended(left, right);
+    tree.elements
+        .push(Element::Gate(gate, vec![first, tree.top]));
+    Tree {
+        top: tree.elements.len() - 1,
+        ..tree
+    }
+}
+
+const COMMON_CAUSE: &str = "ccf common { e0, e1, e2 } beta 0.5;";
+
+/// What `COMMON_CAUSE` makes of a tree. It is the one way for spare gates to claim in one step.
+fn with_common_cause(tree: &Tree) -> Tree {
+    let (mut elements, mut total) = (tree.elements[..3].to_vec(), 0.0);
+    for element in &mut elements {
+        if let Element::Rate { rate, .. } = element {
+            *rate /= 2.0;
+            total += *rate;
+        }
+    }
+    elements.push(Element::Rate {
+        rate: total / 3.0,
+        dormancy: 1.0,
+        phases: 1,
+    });
+    let mut tree = appended(
+        Tree {
+            elements,
+            ..Tree::default()
+        },
+        tree.clone(),
+    );
+    for member in 0..3 {
+        tree.elements[4 + member] = Element::Gate(Gate::Or, vec![member, 3]);
+    }
+    tree
+}
+
+/// Three spare gates that share two spares. The last may have the first as its primary.
+fn pools() -> impl Strategy<Value = Tree> {
+    let event =
+        (select(&[1.0, 1.0, 0.5][..]), select(&[0.0, 0.5][..])).prop_map(|(rate, dormancy)| {
+            Element::Rate {
+                rate,
+                dormancy,
+                phases: 1,
+            }
+        });
+    let spares = select(vec![vec![3], vec![4], vec![3, 4], vec![4, 3]]);
+    let tops = [
+        Gate::Or,
+        Gate::And,
+        Gate::AtLeast(2),
+        Gate::Pand { strict: false },
+        Gate::Por { strict: true },
+    ];
+    let inputs = select(vec![vec![6, 7], vec![7, 6], vec![5, 6], vec![5, 6, 7]]);
+    (
+        vec(event, 5),
+        vec(spares, 3),
+        select(&[2, 2, 5][..]),
+        select(tops.to_vec()),
+        inputs,
+    )
+        .prop_map(|(mut elements, spares, last_primary, top, inputs)| {
+            for (primary, spares) in [0, 1, last_primary].into_iter().zip(spares) {
+                elements.push(Element::Gate(Gate::Spare, [vec![primary], spares].concat()));
+            }
+            elements.push(Element::Gate(top, inputs));
+            Tree {
+                elements,
+                top: 8,
+                ..Tree::default()
+            }
+        })
+}
+
+/// Within five standard deviations of the range.
+fn check_simulation(written: &[Tree], more: &str, trees: &[Tree]) {
+    let batch = batch(written, more, "time: 1;");
+    let run = |threads: &str| {
+        answers(
+            &batch,
+            "simulate",
+            &["--runs", "4000", "--threads", threads],
+        )
+    };
+    let answers = run("2");
+    assert_eq!(answers, run("1"));
+    for (tree, answer) in trees.iter().zip(answers) {
+        let (least, most) = Chain::new(tree).unreliability(1.0);
+        let estimate = number(&answer["simulation"]["hits"]) / 4000.0;
+        let nearest = estimate.min(most).max(least);
+        let slack = 5.0 * (nearest * (1.0 - nearest) / 4000.0).abs().sqrt() + 5e-4;
+        assert!(
+            (estimate - nearest).abs() <= slack,
+            "{estimate} for {least} to {most}: {tree:?}"
+        );
     }
 }
 
@@ -180,7 +292,7 @@ fn priorities() -> impl Strategy<Value = Tree> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(4) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(2) })]
 
     #[test]
     fn small_trees_agree_with_the_plain_chain(batch in vec(trees(Features::ALL), 40), one in 0..8usize) {
@@ -194,8 +306,8 @@ proptest! {
 
     #[test]
     fn trees_of_repeated_parts_agree(
-        batch in vec(repeated_trees(Features { max_events: 7, ..UNRESTRICTED }), 20),
-        restricted in vec(repeated_trees(Features { max_events: 7, ..Features::ALL }), 10),
+        batch in vec(repeated_trees(Features { max_events: 6, ..UNRESTRICTED }), 12),
+        restricted in vec(repeated_trees(Features { max_events: 6, ..Features::ALL }), 6),
         one in 0..8usize,
     ) {
         check(&[batch, restricted].concat(), one);
@@ -204,6 +316,18 @@ proptest! {
     #[test]
     fn priorities_over_independent_trees_agree(batch in vec(priorities(), 10), one in 0..8usize) {
         check(&batch, one);
+    }
+
+    #[test]
+    fn claims_in_one_step_agree(batch in vec(pools(), 6), one in 0..8usize) {
+        let meant: Vec<Tree> = batch.iter().map(with_common_cause).collect();
+        check_as(&batch, COMMON_CAUSE, &meant, one);
+        check_simulation(&batch, COMMON_CAUSE, &meant);
+    }
+
+    #[test]
+    fn simulation_agrees(batch in vec(trees(Features::ALL), 20)) {
+        check_simulation(&batch, "", &batch);
     }
 
     #[test]

@@ -96,10 +96,10 @@ pub fn analyse(
         findings
             .warnings
             .extend(holds.map(|holds| mistakes::constant_top(&tree, top, holds)));
-        findings
-            .warnings
-            .extend(mistakes::woken_spares(&tree, &values, top));
     }
+    findings
+        .warnings
+        .extend(mistakes::woken_spares(&tree, &values, top));
     Ok(findings)
 }
 

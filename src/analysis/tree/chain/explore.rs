@@ -22,6 +22,8 @@ const NEGLIGIBLE: f64 = 1e-10;
 const WORTH_SOLVING: f64 = 1e-8;
 /// Of the time that is left, what exploring may take. The rest is for bounds.
 const TIME_SHARE: f64 = 0.6;
+/// In edges times the words of a state. Few states that are wide count as many.
+const WORK_OF_A_STATE: usize = 100;
 const BATCH: usize = 4096;
 const STATES_A_TASK: usize = 64;
 
@@ -163,7 +165,10 @@ impl Explorer<'_> {
         let mut deferred = Vec::new();
         while !self.queue.is_empty() {
             let graph = &self.graph;
-            if graph.vertices.len() > limits.states || graph.outcomes.len() > limits.outcomes {
+            let work = graph.edges.len().saturating_mul(self.generator.words);
+            if graph.vertices.len().max(work / WORK_OF_A_STATE) > limits.states
+                || graph.outcomes.len() > limits.outcomes
+            {
                 return Ok(None);
             } else if graph.vertices.len() > (u32::MAX / 2) as usize {
                 return Err(Exhausted::Memory);

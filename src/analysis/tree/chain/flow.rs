@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::collocation::integrate;
 use super::uniformisation::{Series, TRUNCATION, values_at};
-use super::{Edge, Rows, weighted_sum};
+use super::{Rows, pick_option, weighted_sum};
 use crate::budget::{Budget, Exhausted};
 
 /// Uniformisation takes about the fastest rate times the time in steps. Past this it is too slow.
@@ -95,15 +95,28 @@ impl Flow {
                 estimated: false,
             });
         }
-        let rest = &times[readings.len()..];
+        let end = self.end();
+        let rest: Vec<f64> = times[readings.len()..]
+            .iter()
+            .map(|time| time.min(end))
+            .collect();
         if let Some(&first) = rest.first() {
             let has_choices = self.rules.iter().any(|rule| rule.is_choice());
             let start = first.min(1.0 / self.fastest) * if has_choices { INSTANT } else { 1.0 };
             let values = values_at(self, self.fastest * start, budget)?;
             let mut observe = |values: &[f64]| series.note_choices(self, values);
-            readings.extend(integrate(self, values, start, rest, &mut observe, budget)?);
+            readings.extend(integrate(self, values, start, &rest, &mut observe, budget)?);
         }
         Ok(readings)
+    }
+
+    /// A time after which nothing changes by as much as a float can hold.
+    fn end(&self) -> f64 {
+        let mean_stay = |rule: &Rule| match *rule {
+            Rule::Decay(rate) if rate > 0.0 => 1.0 / rate,
+            _ => 0.0,
+        };
+        2000.0 * self.rules.iter().map(mean_stay).sum::<f64>()
     }
 
     /// The nodes whose options have been seen to differ.
@@ -150,16 +163,4 @@ impl Flow {
         }
         readings
     }
-}
-
-pub(super) fn pick_option(row: &[Edge], values: &[f64], pick: fn(f64, f64) -> f64) -> f64 {
-    row.iter()
-        .map(|&(_, option)| values[option as usize])
-        .reduce(pick)
-        .unwrap_or(0.0)
-}
-
-/// By more than rounding.
-pub(super) fn options_differ(row: &[Edge], values: &[f64]) -> bool {
-    pick_option(row, values, f64::min) < pick_option(row, values, f64::max) * (1.0 - 1e-12)
 }

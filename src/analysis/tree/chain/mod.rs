@@ -5,6 +5,7 @@ mod explore;
 mod flow;
 mod given;
 mod lump;
+mod rows;
 mod uniformisation;
 
 pub use explore::{Demand, Limits, explore};
@@ -14,15 +15,13 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use flow::{Flow, Rule};
+use rows::{Edge, Rows, options_differ, pick_option, weighted_sum};
 
 use super::process::Race;
 use crate::budget::{Budget, Exhausted};
 
 /// Which of a net's outputs have failed.
 pub type Outcome = Vec<bool>;
-
-/// A rate or a probability, and where it leads.
-type Edge = (f64, u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Role {
@@ -36,56 +35,6 @@ enum Role {
     Toss,
     /// An index into `races`.
     Choice(u32),
-}
-
-/// Lists of edges, end to end.
-#[derive(Clone, Debug, Default)]
-struct Rows {
-    ends: Vec<usize>,
-    edges: Vec<Edge>,
-}
-
-impl Rows {
-    fn row(&self, node: usize) -> &[Edge] {
-        &self.edges[self.start(node)..self.ends[node]]
-    }
-
-    fn start(&self, node: usize) -> usize {
-        node.checked_sub(1).map_or(0, |earlier| self.ends[earlier])
-    }
-
-    fn push(&mut self, row: &[Edge]) {
-        self.edges.extend(row);
-        self.ends.push(self.edges.len());
-    }
-
-    /// With every edge turned round, and the nodes numbered from the other end.
-    fn mirrored(&self) -> Rows {
-        let last = self.ends.len() - 1;
-        let mut ends = vec![0; last + 2];
-        for &(_, target) in &self.edges {
-            ends[last - target as usize + 1] += 1;
-        }
-        for node in 0..=last {
-            ends[node + 1] += ends[node];
-        }
-        let mut edges = self.edges.clone();
-        for node in 0..=last {
-            for &(weight, target) in self.row(node) {
-                let end = &mut ends[last - target as usize];
-                edges[*end] = (weight, (last - node) as u32);
-                *end += 1;
-            }
-        }
-        ends.pop();
-        Rows { ends, edges }
-    }
-}
-
-fn weighted_sum(row: &[Edge], values: &[f64]) -> f64 {
-    row.iter().fold(0.0, |sum, &(weight, node)| {
-        sum + weight * values[node as usize]
-    })
 }
 
 /// The probability of each outcome at one time.
@@ -163,6 +112,8 @@ impl Chain {
     /// For ascending `times`. A chain with choices must have one output.
     pub fn at(&self, times: &[f64], budget: &Budget) -> Result<Vec<Snapshot>, Exhausted> {
         let flows = self.flows.get_or_init(|| self.build_flows());
+        // The readings, the snapshots and what callers make of them.
+        budget.reserve(times.len() * self.outcomes.len() * 8 * size_of::<f64>())?;
         let mut readings = Vec::new();
         for flow in flows {
             readings.push(flow.at(times, budget)?);
@@ -249,7 +200,7 @@ impl Chain {
         ];
         let decides = |&node: &usize| {
             both.iter()
-                .any(|times| flow::options_differ(self.rows.row(node), times))
+                .any(|times| options_differ(self.rows.row(node), times))
         };
         let races = (0..self.roles.len())
             .filter(decides)
@@ -268,7 +219,7 @@ impl Chain {
             let row = self.rows.row(node);
             times[node] = match role {
                 Role::Toss => weighted_sum(row, &times),
-                Role::Choice(_) => flow::pick_option(row, &times, pick),
+                Role::Choice(_) => pick_option(row, &times, pick),
                 _ => (1.0 + weighted_sum(row, &times)) / self.exit_rate(node),
             };
         }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::flow::{Flow, Rule, options_differ};
-use super::weighted_sum;
+use super::flow::{Flow, Rule};
+use super::{options_differ, weighted_sum};
 use crate::budget::{Budget, Exhausted};
 
 /// The terms that are left out change no reading by more than this share of it.

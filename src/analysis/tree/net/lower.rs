@@ -38,6 +38,18 @@ pub fn spares_woken_by(
     values: &Values,
     top: ElementId,
 ) -> Vec<(ElementId, ElementId)> {
+    let is_spare = |kind: &ElementKind| {
+        matches!(
+            kind,
+            ElementKind::Gate {
+                kind: GateKind::Spare,
+                ..
+            }
+        )
+    };
+    if !tree.elements.iter().any(|element| is_spare(&element.kind)) {
+        return Vec::new();
+    }
     let mut net = elements(tree, values, top);
     let mut woken = vec![false; net.nodes.len()];
     visit_unit(&net, top.0, |id| !std::mem::replace(&mut woken[id], true));

@@ -40,6 +40,7 @@ pub struct Generator<'a> {
     process: &'a Process<'a>,
     /// The word, the shift and the mask of each cell.
     layout: Vec<(usize, u32, u64)>,
+    cells_a_word: Vec<usize>,
     /// The length of a packed state.
     pub words: usize,
     can_be_due: Vec<Id>,
@@ -60,13 +61,15 @@ impl<'a> Generator<'a> {
             shift += width;
             (word, shift - width, (1 << width) - 1)
         };
-        let layout = net.ids().map(place).collect();
+        let layout: Vec<_> = net.ids().map(place).collect();
+        let cells_a_word = layout.chunk_by(|a, b| a.0 == b.0).map(<[_]>::len).collect();
         let can_be_due = |&id: &Id| {
             !net.nodes[id].triggers.is_empty() || matches!(net.nodes[id].kind, Kind::Coin { .. })
         };
         Self {
             process,
             layout,
+            cells_a_word,
             words: word + 1,
             can_be_due: net.ids().filter(can_be_due).collect(),
             forgets: options.uses(&DONT_CARE),
@@ -309,10 +312,12 @@ impl Worker<'_> {
             self.forgetter.forget(cells);
         }
         generator.symmetry.sort(cells, &mut self.sort_space);
-        let first = packed.len();
-        packed.resize(first + generator.words, 0);
-        for (&cell, &(word, shift, _)) in cells.iter().zip(&generator.layout) {
-            packed[first + word] |= u64::from(cell) << shift;
+        let mut fields = cells.iter().zip(&generator.layout);
+        for &count in &generator.cells_a_word {
+            let of_word = fields.by_ref().take(count);
+            packed.push(of_word.fold(0, |word, (&cell, &(_, shift, _))| {
+                word | u64::from(cell) << shift
+            }));
         }
         Ok(())
     }

@@ -57,9 +57,12 @@ impl Symmetry {
         for family in &self.families {
             // The sum does not change when another family is sorted.
             let sum = |block: &[Id]| {
-                let terms = block
-                    .iter()
-                    .map(|&id| mix(self.colours[id], cells[id].into()));
+                let term = |&id: &Id| {
+                    self.colours[id]
+                        .wrapping_mul(cells[id].into())
+                        .rotate_left(cells[id])
+                };
+                let terms = block.iter().map(term);
                 terms.fold(0, u64::wrapping_add)
             };
             let contents = |block: usize| family[block].iter().map(|&id| cells[id]);
@@ -242,6 +245,12 @@ impl<'a> Search<'a> {
     /// Colours the net twice, with the two nodes marked one way and the other. A node then goes to
     /// one that has its first colour as second colour.
     fn find_swap(&mut self, first: Id, second: Id) -> Option<Swap> {
+        let twins = Swap::from([(first, second), (second, first)]);
+        if self.is_automorphism(&twins) {
+            return Some(twins);
+        } else if self.effort >= EFFORT {
+            return None;
+        }
         let (mut left, mut right) = (self.colours.clone(), self.colours.clone());
         let mut marked = Some((first, second));
         for round in 0.. {

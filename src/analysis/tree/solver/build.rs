@@ -123,7 +123,11 @@ impl<'a> Builder<'a> {
 
     fn new_engine(&self, net: &Net) -> Result<Option<Engine>, Exhausted> {
         let (demand, options) = (self.demand, self.options);
-        let chain = |limits: Limits| Ok(explore(net, demand, limits, options)?.map(Engine::Chain));
+        let chain = |limits: Limits| {
+            Ok(explore(net, demand, limits, options)?
+                .map(Box::new)
+                .map(Engine::Chain))
+        };
         let up_to = |states: usize| Limits {
             states,
             outcomes: MOST_OUTCOMES,

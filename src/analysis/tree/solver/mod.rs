@@ -32,7 +32,7 @@ use crate::budget::Exhausted;
 
 /// What gives the outcomes of a module over time. Only a chain can have several outputs.
 enum Engine {
-    Chain(Chain),
+    Chain(Box<Chain>),
     Priority(Priority),
     Conditioned(Box<Conditioned>),
 }
