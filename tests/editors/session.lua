@@ -26,7 +26,7 @@ local function session()
     return find("failed, high ->")
   end)
 
-  -- The fix leaves the result to the analyst.
+  -- The analyst chooses the result.
   vim.cmd([[s/->.*/-> closed;/]])
   wait_for("clean model", function()
     return #vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR }) == 0

@@ -65,7 +65,7 @@ pub fn list(answer: &Answer, sets: &Sets) -> String {
         html += &format!("<tr>{}", whole(index + 1));
         html.extend(has_probabilities.then(|| figure(set.probability, words::scientific)));
         html.extend(has_shares.then(|| figure(answer.share(set), words::percent)));
-        html += &whole(set.literals.len());
+        html += &whole(length(set));
         if has_columns {
             let at = |step: Time| {
                 timeline
@@ -84,6 +84,19 @@ pub fn list(answer: &Answer, sets: &Sets) -> String {
         html += "</tr>\n";
     }
     html + "</tbody></table></div>\n"
+}
+
+/// Its literals, but each event of an order counts once.
+fn length(set: &Set) -> usize {
+    let mut ordered: Vec<&str> = words::chains(set).concat();
+    ordered.sort_unstable();
+    ordered.dedup();
+    let is_counted = |literal: &&Literal| match literal {
+        Literal::Before { .. } => false,
+        Literal::Event { event, .. } => !ordered.contains(&event.as_str()),
+        _ => true,
+    };
+    set.literals.iter().filter(is_counted).count() + ordered.len()
 }
 
 fn chip(class: &str, text: &str) -> String {
