@@ -96,8 +96,11 @@ impl Diagnostic {
 
     /// Offers `spelling`, as it would be written, in place of the text at `span`.
     pub fn did_you_mean(self, span: Span, spelling: &str) -> Self {
-        self.help(format!("did you mean `{spelling}`?"))
-            .fix(format!("Write `{spelling}`"), span, spelling)
+        self.help(format!("did you mean `{spelling}`?")).fix(
+            format!("Write `{spelling}`"),
+            span,
+            spelling,
+        )
     }
 
     pub fn is_error(&self) -> bool {

@@ -10,6 +10,8 @@ fn a_limit_ends_with_status_3_and_advice() {
             "examples/eccs4.dfm",
             "--start",
             "-30",
+            "--limit",
+            "0",
             flag,
             value,
         ]);
