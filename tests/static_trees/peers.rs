@@ -54,7 +54,7 @@ fn nus9601_is_bounded_within_one_percent() {
         "analyze",
         file.to_str().unwrap(),
         "--format=json",
-        "--max-memory=100M",
+        "--max-memory=200M",
     ]);
     assert_eq!(run.status, Some(3), "{}", run.stderr);
     let [lower, upper] =

@@ -3,7 +3,7 @@
 //! Each gate is bracketed between two diagrams that leave out improbable paths, and they leave
 //! out less and less for as long as the budget lasts.
 
-use super::bracket::{Bracketed, Bracketer};
+use super::bracket::{Bracketed, Bracketer, FIRST_TOLERANCE, TIGHTENING};
 use super::circuit::Circuit;
 use super::modules::{Module, modules};
 use super::order::heuristics;
@@ -13,9 +13,6 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagram::binary::Weight;
 use crate::ir::{ElementId, Tree};
 
-const FIRST_TOLERANCE: f64 = 1e-3;
-/// The tolerance falls by this factor, at least, from one round to the next.
-const TIGHTENING: f64 = 6.0;
 /// Steps in one round, up to which every variable order stays in the running.
 const TRIAL_WORK: u64 = 300_000;
 /// Bounds this close, in relative terms, are not tightened further.

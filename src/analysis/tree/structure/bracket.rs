@@ -7,9 +7,13 @@ use super::program::{Logic, Program};
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::binary::{Bracket, Diagram, Edge, Narrow, Weight};
 
+pub const FIRST_TOLERANCE: f64 = 1e-3;
+/// The tolerance falls by this factor, at least, from one round to the next.
+pub const TIGHTENING: f64 = 6.0;
+
 /// A diagram that implies the module, and one that it implies.
 pub struct Bracketed {
-    diagrams: [Diagram; 2],
+    pub diagrams: [Diagram; 2],
     pub sources: Vec<usize>,
     /// Only a smaller tolerance can give tighter diagrams.
     pub largest_loss: f64,

@@ -84,9 +84,7 @@ impl Program {
                 .map_or(0, |wire| first_variables[wire.index()]);
             let operands = arguments.iter().map(|wire| wire.through(&registers));
             registers[node] = match gate.operator {
-                Operator::And => operands.fold(Edge::TRUE, |all, next| {
-                    program.push([next, all, Edge::FALSE])
-                }),
+                Operator::And => program.conjoin(operands.collect()),
                 Operator::Xor => {
                     operands.fold(Edge::FALSE, |odd, next| program.push([next, !odd, odd]))
                 }
@@ -125,6 +123,23 @@ impl Program {
         }
         self.steps.push(step);
         Edge::to(self.register_of(self.steps.len() - 1))
+    }
+
+    /// Neighbours first, so that a large diagram is rebuilt only a few times.
+    fn conjoin(&mut self, mut operands: Vec<Edge>) -> Edge {
+        let are_variables = operands
+            .iter()
+            .all(|operand| operand.index() <= self.order.len());
+        let group = if are_variables { operands.len() } else { 2 };
+        while operands.len() > 1 {
+            let join = |group: &[Edge]| {
+                group
+                    .iter()
+                    .fold(Edge::TRUE, |all, &next| self.push([next, all, Edge::FALSE]))
+            };
+            operands = operands.chunks(group).map(join).collect();
+        }
+        operands[0]
     }
 
     fn vote(

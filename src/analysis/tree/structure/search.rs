@@ -3,23 +3,28 @@
 //! Whether a set is minimal depends on its subsets alone, and they are all more probable. So a
 //! diagram that is right for the probable combinations of events yields truly minimal sets.
 
+use super::bracket::{Bracketer, FIRST_TOLERANCE, TIGHTENING};
 use super::circuit::Circuit;
+use super::modules::modules;
 use super::order::{heuristics, order};
 use super::program::{Logic, Program};
 use super::sets::Lister;
 use super::shrink::add_primes;
 use crate::analysis::{Options, Set, SetKind};
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::binary::{Edge, Families, Family, Functions, Near};
+use crate::diagram::binary::{Edge, Families, Family, Functions, Near, Weight};
 
 /// Of the time that is left to each stage.
-const WIDENING_SHARE: f64 = 0.7;
+const WIDENING_SHARE: f64 = 0.4;
+const SEEDING_SHARE: f64 = 0.5;
 const SHRINKING_SHARE: f64 = 0.8;
 /// The cost of an event of median probability.
 const MEDIAN_COST: f64 = 4.0;
 const MOST_COST: f64 = 256.0;
 /// Without a time limit, no further round starts after this many steps.
 const MOST_WORK: u64 = 100_000_000;
+/// Rounds smaller than this are cheap, so they go on even when there are enough seeds.
+const LEAST_SEEDING_WORK: u64 = 1_000_000;
 
 pub fn probable_sets(
     circuit: &Circuit,
@@ -40,12 +45,20 @@ pub fn probable_sets(
 
     // The sets of a coherent circuit are the prime implicants of its failing, or of its working.
     let is_coherent = circuit.is_coherent();
-    let (seeds, found) = match kind {
+    let (mut seeds, found) = match kind {
         SetKind::Implicants if !is_coherent => (minimal, Vec::new()),
         _ => (Vec::new(), minimal),
     };
     let mut found = found.into_iter().collect();
     if (is_coherent && !is_complete) || (!is_coherent && kind == SetKind::Implicants) {
+        if failed && !is_complete {
+            let _ = likely_failures(
+                circuit,
+                lister,
+                &options.with_time_share(SEEDING_SHARE),
+                &mut seeds,
+            );
+        }
         let (weights, options) = (
             lister.weights_or_ones(),
             options.with_time_share(SHRINKING_SHARE),
@@ -125,6 +138,40 @@ fn widen(
             return Ok(is_complete);
         }
         allowance += cheapest.max(allowance / 6);
+    }
+}
+
+/// Probable sets of failures that cause the top event, from a diagram that implies it. They need
+/// not be minimal.
+fn likely_failures(
+    circuit: &Circuit,
+    lister: &Lister,
+    options: &Options,
+    sets: &mut Vec<Vec<u32>>,
+) -> Result<(), Exhausted> {
+    let budget = &options.budget;
+    let guide: Vec<Weight> = match &lister.weights {
+        Some(weights) => weights.as_chunks().0.to_vec(),
+        None => vec![[0.99, 0.01]; circuit.inputs],
+    };
+    let module = &modules(circuit, false)[0];
+    let mut bracketer = Bracketer::new(module, heuristics(options)[0], budget)?;
+    let mut tolerance = FIRST_TOLERANCE;
+    loop {
+        let part = bracketer.bracket(module, &guide, tolerance, budget)?;
+        let items: Vec<u32> = part
+            .sources
+            .iter()
+            .flat_map(|&leaf| [2 * leaf as u32 + 1; 2])
+            .collect();
+        let base = vec![false; part.sources.len()];
+        let family = Families::minimal(&part.diagrams[0], true, &base, false, budget)?;
+        *sets = lister.most_probable(&family.renamed(&items), options)?;
+        let has_enough = sets.len() >= options.limit && part.work > LEAST_SEEDING_WORK;
+        if part.is_exact || has_enough || part.work > MOST_WORK / 4 {
+            return Ok(());
+        }
+        tolerance = part.largest_loss / TIGHTENING;
     }
 }
 
