@@ -119,14 +119,24 @@ impl Lister<'_> {
     }
 
     pub fn list(&self, family: &Family, options: &Options) -> Result<Vec<Set>, Exhausted> {
+        self.describe(self.most_probable(family, options)?, options)
+    }
+
+    /// Each with its items ascending.
+    pub fn most_probable(
+        &self,
+        family: &Family,
+        options: &Options,
+    ) -> Result<Vec<Vec<u32>>, Exhausted> {
         let weights = self.weights_or_ones();
         let costs: Vec<i128> = weights
             .iter()
             .zip(&self.lengths)
             .map(|(&weight, &length)| (cost(weight) << LENGTH_BITS) + i128::from(length))
             .collect();
-        let sets = family.cheapest(&costs, options.limit, &options.budget)?;
-        self.describe(sets, options)
+        let mut sets = family.cheapest(&costs, options.limit, &options.budget)?;
+        sets.iter_mut().for_each(|items| items.sort_unstable());
+        Ok(sets)
     }
 
     /// The most probable of `sets` that the truncation keeps, by name.
@@ -145,9 +155,8 @@ impl Lister<'_> {
             .budget
             .reserve(sets.len() * size_of::<(f64, Vec<u32>, Set)>())?;
         let mut ranked = Vec::with_capacity(sets.len());
-        for mut items in sets {
+        for items in sets {
             options.budget.check()?;
-            items.sort_unstable();
             // In a fixed order, equal factors give equal products.
             let mut factors: Vec<f64> = items.iter().map(|&item| weights[item as usize]).collect();
             factors.sort_unstable_by(f64::total_cmp);

@@ -20,7 +20,7 @@ fn a_chain_of_100000_gates() {
     let answer = analyze_source(&model, &["--limit=3"]);
     assert_close(&answer["probability"]["exact"], expected, 1e-12);
     assert_eq!(answer["cut_set_count"], SIZE / 2 + 1);
-    assert_eq!(literals(&answer["cut_sets"][2]).len(), 4);
+    assert_eq!(literals(&answer["cut_sets"][2]).len(), 3);
 }
 
 #[test]

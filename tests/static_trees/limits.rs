@@ -1,4 +1,4 @@
-//! What is left of the answer when the exact one does not fit.
+//! Trees with large diagrams, and what is left of the answer when the exact one does not fit.
 
 use serde_json::Value;
 
@@ -9,12 +9,12 @@ const SIDE: usize = 18;
 const PROBABILITY: f64 = 1e-3;
 
 /// Two events in one row or in one column of a square fail the top. No order of the events suits both.
-fn rooks() -> String {
-    let mut model = events([PROBABILITY; SIDE * SIDE]);
-    for line in 0..SIDE {
+fn rooks(side: usize) -> String {
+    let mut model = events(vec![PROBABILITY; side * side]);
+    for line in 0..side {
         let (row, column) = (
-            (0..SIDE).map(|at| line * SIDE + at),
-            (0..SIDE).map(|at| at * SIDE + line),
+            (0..side).map(|at| line * side + at),
+            (0..side).map(|at| at * side + line),
         );
         model += &format!("gate r{line} = atleast(2, {});\n", names("e", row));
         model += &format!("gate c{line} = atleast(2, {});\n", names("e", column));
@@ -22,19 +22,19 @@ fn rooks() -> String {
     model
         + &format!(
             "gate g = or({}, {}); query q {{ top: g; }}",
-            names("r", 0..SIDE),
-            names("c", 0..SIDE)
+            names("r", 0..side),
+            names("c", 0..side)
         )
 }
 
 /// From the number of ways to place rooks that do not attack each other.
-fn exact_probability() -> f64 {
-    let mut term = (1.0 - PROBABILITY).powi((SIDE * SIDE) as i32);
+fn exact_probability(side: usize) -> f64 {
+    let mut term = (1.0 - PROBABILITY).powi((side * side) as i32);
     let mut peaceful = 0.0;
-    for rooks in 0..=SIDE {
+    for rooks in 0..=side {
         peaceful += term;
         term *=
-            ((SIDE - rooks).pow(2)) as f64 / (rooks + 1) as f64 * PROBABILITY / (1.0 - PROBABILITY);
+            ((side - rooks).pow(2)) as f64 / (rooks + 1) as f64 * PROBABILITY / (1.0 - PROBABILITY);
     }
     1.0 - peaceful
 }
@@ -50,7 +50,7 @@ fn stopped(model: &str, args: &[&str]) -> Value {
 #[test]
 fn too_little_memory_gives_bounds_and_the_most_probable_sets() {
     let answer = stopped(
-        &rooks(),
+        &rooks(SIDE),
         &[
             "--max-memory=10M",
             "--find=probability,cut_sets",
@@ -58,7 +58,7 @@ fn too_little_memory_gives_bounds_and_the_most_probable_sets() {
         ],
     );
     let [lower, upper] = ["lower", "upper"].map(|key| number(&answer["probability"][key]));
-    let exact = exact_probability();
+    let exact = exact_probability(SIDE);
     assert!(
         exact / 2.0 < lower && lower <= exact && exact <= upper && upper < 20.0 * exact,
         "{lower} {exact} {upper}"
@@ -92,4 +92,31 @@ fn a_list_too_long_for_the_memory_leaves_the_count_and_the_probability() {
     assert_eq!(answer["cut_set_count"], 269_128_937_220u64);
     assert_close(&answer["probability"]["exact"], 0.5, 1e-12);
     assert_eq!(answer["cut_sets"].as_array().unwrap().len(), 1000);
+}
+
+#[test]
+fn a_long_race_of_orders_ends_the_same_way_on_any_number_of_threads() {
+    let scratch = Scratch::new();
+    scratch.write("model.dfm", rooks(11));
+    let run = |option| {
+        scratch
+            .dfmc(&[
+                "analyze",
+                "model.dfm",
+                "--format=json",
+                "--find=cut_sets",
+                option,
+            ])
+            .success()
+    };
+    let runs = ["--threads=1", "--threads=4", "--disable=order-race"].map(run);
+    assert_eq!(runs[0].stdout, runs[1].stdout);
+    for answer in runs.map(|run| run.first_query()) {
+        assert_close(
+            &answer["probability"]["exact"],
+            exact_probability(11),
+            1e-10,
+        );
+        assert_eq!(answer["cut_set_count"], 2 * 11 * 55);
+    }
 }

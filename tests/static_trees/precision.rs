@@ -1,6 +1,6 @@
 //! Rare and nearly certain events, times and sweeps, against closed forms.
 
-use crate::support::{analyze_source, assert_close, is_close};
+use crate::support::{Scratch, analyze_source, assert_close, is_close};
 use crate::{literals, measure};
 
 #[test]
@@ -74,4 +74,13 @@ fn without_a_time_the_shortest_sets_come_first() {
         [("c".to_owned(), true)].into()
     );
     assert!(answer["cut_sets"][0]["probability"].is_null());
+
+    let scratch = Scratch::new();
+    scratch.write("model.dfm", model);
+    let run = scratch.dfmc(&["analyze", "model.dfm", "--cutoff=0.1"]);
+    assert!(
+        run.status == Some(1) && run.stderr.contains("no mission time"),
+        "{}",
+        run.stderr
+    );
 }

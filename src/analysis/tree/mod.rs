@@ -56,10 +56,9 @@ pub fn analyse(
     };
     let values = model.params.values();
     let net = net::lower(&tree, &values, top);
-    if query
-        .finds
-        .iter()
-        .any(|find| matches!(find, Find::Probability | Find::Importance))
+    let needs_numbers = |find: &Find| matches!(find, Find::Probability | Find::Importance);
+    if query.finds.iter().any(needs_numbers)
+        || (net.is_static() && query.truncation.cutoff.is_some())
     {
         mistakes::require_time(&net, query, target)?;
     }

@@ -154,12 +154,8 @@ impl Family {
         Ok(self.tally(&|_| 0, budget)?.into_iter().sum())
     }
 
-    /// At index n, how many sets have n items. `None` where the lengths are spread too widely.
-    pub fn count_by_length(&self, budget: &Budget) -> Result<Option<Vec<BigUint>>, Exhausted> {
-        self.count_by_total(&|_| 1, budget)
-    }
-
-    /// The same where each item has a length of its own.
+    /// At index n, how many sets have items whose lengths add up to n. `None` where the totals
+    /// are spread too widely.
     pub fn count_by_total(
         &self,
         step: Step,

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::bounds::bound_circuit;
 use super::circuit::Circuit;
 use super::search::probable_sets;
-use super::sets::{Lister, counted, item_weights};
+use super::sets::{item_weights, lister};
 use super::{Chance, Structure, importance, prepare};
+use crate::analysis::listing::Lister;
 use crate::analysis::tree::mistakes::constant_top;
 use crate::analysis::{
     Approximations, Findings, Importance, Options, Quantity, SetKind, Sets, SweepPoint, Value,
@@ -40,17 +41,12 @@ pub fn analyse(
         leaves: &leaves,
         chance,
     });
+    let chances = points.as_ref().map(|points| points.chances(0));
     let job = Job {
+        tree,
         query,
         circuit: &circuit,
-        lister: Lister {
-            tree,
-            leaves: &leaves,
-            weights: points
-                .as_ref()
-                .map(|points| item_weights(&points.chances(0))),
-            truncation: query.truncation,
-        },
+        lister: lister(tree, &leaves, chances.as_deref(), query.truncation),
         points,
         options,
     };
@@ -163,6 +159,7 @@ impl Points<'_> {
 }
 
 struct Job<'a> {
+    tree: &'a Tree,
     query: &'a Query,
     circuit: &'a Circuit,
     lister: Lister<'a>,
@@ -219,7 +216,7 @@ impl Job<'_> {
             .zip(structure.cofactors(&chances)))
         .map(|((&leaf, &own), cofactors)| {
             importance(
-                &self.lister.tree.element(leaf).name,
+                &self.tree.element(leaf).name,
                 own,
                 probabilities[0],
                 cofactors,
@@ -265,7 +262,7 @@ impl Job<'_> {
         {
             points.approximate(&family, &options.budget, findings)?;
         }
-        let mut sets = counted(kind, &family, &options.budget)?;
+        let mut sets = self.lister.counted(kind, &family, &options.budget)?;
         if let Err(exhausted) = self.lister.select(&family, &options, &mut sets) {
             findings.stopped = Some(exhausted);
             findings.notes.push(

@@ -9,7 +9,7 @@ use super::circuit::Circuit;
 use super::modules::modules;
 use super::order::heuristics;
 use super::search::probable_sets;
-use super::sets::{Lister, item_weights};
+use super::sets::{item_weights, lister};
 use super::shrink::add_primes;
 use super::{Chance, Structure, prepare};
 use crate::analysis::{Options, SetKind};
@@ -160,12 +160,13 @@ fn bounds_close_in_on_the_exact_value_at_every_point() {
 fn the_search_finds_only_minimal_sets_and_in_the_end_all_of_them() {
     for seed in 0..150 {
         let case = case(seed);
-        let lister = Lister {
-            tree: &case.tree,
-            leaves: case.exact.leaves(),
-            weights: (seed % 3 > 0).then(|| item_weights(&case.chances)),
-            truncation: Truncation::default(),
-        };
+        let chances = (seed % 3 > 0).then_some(&case.chances[..]);
+        let lister = lister(
+            &case.tree,
+            case.exact.leaves(),
+            chances,
+            Truncation::default(),
+        );
         for kind in [SetKind::CutSets, SetKind::TieSets, SetKind::Implicants] {
             let family = case.exact.family(kind, &options(0).budget).unwrap();
             let all = lister.list(&family, &options(usize::MAX)).unwrap();
