@@ -11,6 +11,8 @@ use crate::diagram::binary::Edge;
 use crate::ir::{Constraint, Find, FlowgraphTarget, Model, ParamId, Query, Truncation};
 
 pub const METHOD: &str = "decision diagram";
+const PRUNED: &str = "Only the implicants that the truncation keeps were sought, so there is no \
+                      count of them all, no mcub and no rare_event.";
 /// The rest of a time limit is kept for what can still be found.
 const TIME_SHARE: f64 = 0.7;
 /// Steps after which a truncated query gives up on the whole set of implicants.
@@ -102,21 +104,18 @@ impl<'a> Question<'a> {
             true => importance::watched(&model.flowgraph, target.start),
             false => Vec::new(),
         };
-        let for_implicants = self.wants(Find::Implicants) || self.wants(Find::Importance);
+
         let request = Request {
             flowgraph: &model.flowgraph,
             target,
             watched: &watched,
-            for_implicants,
+            for_implicants: true,
         };
         let budget = options.budget.with_time_share(TIME_SHARE);
         let mut unrolled = Unrolled::new(&request, options, &budget)?;
-        unrolled.renew(&budget)?;
-        let mut numbers = self.probabilities(&mut unrolled, findings)?;
-        if !for_implicants {
-            return Ok(());
-        }
-        let Err(exhausted) = self.implicants(&mut unrolled, numbers.as_mut(), findings) else {
+
+        self.probabilities(&mut unrolled, findings)?;
+        let Err(exhausted) = self.implicants(&mut unrolled, findings) else {
             return Ok(());
         };
         findings.stopped = Some(exhausted);
@@ -124,7 +123,7 @@ impl<'a> Question<'a> {
             && findings.sets.is_empty()
             && unrolled.renew(&options.budget).is_ok()
         {
-            let mut numbers = numbers.map(|numbers| numbers.with(&[]));
+            let mut numbers = self.numbers(&unrolled, findings);
             let (sets, note) = implicants::best_found(
                 &mut unrolled,
                 numbers.as_mut(),
@@ -137,12 +136,18 @@ impl<'a> Question<'a> {
         Ok(())
     }
 
-    /// The exact figures, at each point of a sweep too. Returns the numbers, if there are any.
+    /// `None` where the query has no probability. They hold until the diagrams are renewed or sifted.
+    fn numbers(&self, unrolled: &Unrolled, findings: &Findings) -> Option<Numbers> {
+        findings.probability.as_ref()?;
+        Numbers::new(&unrolled.layout, &self.model.params.values())
+    }
+
+    /// The exact figures, at each point of a sweep too.
     fn probabilities(
         &self,
         unrolled: &mut Unrolled,
         findings: &mut Findings,
-    ) -> Result<Option<Numbers>, Failure> {
+    ) -> Result<(), Failure> {
         let allowed = unrolled.allowed()?;
         if allowed == Edge::FALSE {
             return Err(self.contradiction(unrolled));
@@ -171,14 +176,14 @@ impl<'a> Question<'a> {
                 );
             }
             let top = (unrolled.diagrams.probability(&mut numbers.odds, both)? / whole).min(1.0);
-            Ok::<_, Failure>((numbers, top, whole))
+            Ok::<_, Failure>((top, whole))
         };
-        let (numbers, top, whole) = match at(&[]) {
+        let (top, whole) = match at(&[]) {
             Err(Failure::Model(reason)) if !self.needs_probabilities() => {
                 findings
                     .notes
                     .push(format!("There are no probabilities: {}.", reason.message));
-                return Ok(None);
+                return Ok(());
             }
             outcome => outcome?,
         };
@@ -189,7 +194,7 @@ impl<'a> Question<'a> {
                 sweep.len() as u64,
                 self.query.sweep.len() as u64,
             );
-            let probability = Some(Value::Exact(at(point)?.1));
+            let probability = Some(Value::Exact(at(point)?.0));
             sweep.push(SweepPoint {
                 params: self.named(point),
                 probability,
@@ -200,31 +205,28 @@ impl<'a> Question<'a> {
         findings.sweep = sweep;
         findings.probability = Some(Quantity::exact(top, METHOD));
         findings.constraint_probability = (!self.constraints().is_empty()).then_some(whole);
-        Ok(Some(numbers))
+        Ok(())
     }
 
     fn implicants(
         &self,
         unrolled: &mut Unrolled,
-        mut numbers: Option<&mut Numbers>,
         findings: &mut Findings,
     ) -> Result<(), Exhausted> {
         let Self { query, options, .. } = *self;
-        let may_prune = query.truncation != Truncation::default()
-            && !self.wants(Find::Importance)
-            && options.uses(&PRUNED_SEARCH);
-        if may_prune {
-            unrolled.diagrams.allow_work(WHOLE_SET_WORK);
-        }
-        let whole = match may_prune && !options.uses(&WHOLE_SET_FIRST) {
-            true => Err(Exhausted::Time),
-            false => self.whole_set(unrolled, numbers.as_deref_mut(), findings),
-        };
-        if whole.is_ok() || !may_prune || !findings.sets.is_empty() {
-            return whole;
+        if query.truncation == Truncation::default()
+            || self.wants(Find::Importance)
+            || !options.uses(&PRUNED_SEARCH)
+        {
+            return self.whole_set(unrolled, u64::MAX, findings);
+        } else if options.uses(&WHOLE_SET_FIRST) {
+            let outcome = self.whole_set(unrolled, WHOLE_SET_WORK, findings);
+            if !findings.sets.is_empty() {
+                return outcome;
+            }
         }
         unrolled.renew(&options.budget.with_time_share(TIME_SHARE))?;
-        let mut numbers = numbers.map(|numbers| numbers.with(&[]));
+        let mut numbers = self.numbers(unrolled, findings);
         findings.sets.push(implicants::pruned(
             unrolled,
             numbers.as_mut(),
@@ -232,14 +234,14 @@ impl<'a> Question<'a> {
             true,
             options,
         )?);
-        findings.notes.push("Only the implicants that the truncation keeps were sought, so there is no count of them all, no mcub and no rare_event.".to_owned());
+        findings.notes.push(PRUNED.to_owned());
         Ok(())
     }
 
     fn whole_set(
         &self,
         unrolled: &mut Unrolled,
-        mut numbers: Option<&mut Numbers>,
+        quota: u64,
         findings: &mut Findings,
     ) -> Result<(), Exhausted> {
         let Self {
@@ -248,8 +250,12 @@ impl<'a> Question<'a> {
             options,
             ..
         } = *self;
-        let implicants = Implicants::all(unrolled, &Conditions::of_constraints(unrolled))?;
-        let weighed = implicants.weighed(unrolled, numbers.as_deref_mut())?;
+        let implicants = unrolled.with_sifting(quota, options, |unrolled| {
+            Implicants::all(unrolled, &Conditions::of_constraints(unrolled))
+        })?;
+        let mut numbers = self.numbers(unrolled, findings);
+        unrolled.diagrams.allow_work(quota);
+        let weighed = implicants.weighed(unrolled, numbers.as_mut())?;
         unrolled.diagrams.allow_work(u64::MAX);
         if numbers.is_some() {
             findings.approximations = Some(weighed.approximations(&unrolled.diagrams)?);
@@ -289,7 +295,7 @@ impl<'a> Question<'a> {
             Some(Approximations { mcub, .. }),
         ) = (
             self.wants(Find::Importance),
-            numbers,
+            &mut numbers,
             &findings.probability,
             findings.approximations,
         ) {

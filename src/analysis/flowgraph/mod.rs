@@ -32,6 +32,8 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &forward::STATE_SYMMETRY,
     &unrolled::VARIABLE_ORDERS,
     &unrolled::GARBAGE_COLLECTION,
+    &unrolled::SIFTING,
+    &unrolled::LAZY_SIFTING,
     &PRUNED_SEARCH,
     &WHOLE_SET_FIRST,
 ];

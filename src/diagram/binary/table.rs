@@ -83,6 +83,8 @@ pub struct Table {
     cache: Vec<(Key, Edge)>,
     /// By the last collection.
     nodes_kept: usize,
+    /// The cache has this many times its usual size, for work that makes few nodes.
+    pub cache_factor: usize,
     budget: Budget,
     pub work: u64,
     next_check: u64,
@@ -96,6 +98,7 @@ impl Table {
             slots: vec![0; FIRST_SLOTS],
             cache: vec![Default::default(); FIRST_SLOTS],
             nodes_kept: 0,
+            cache_factor: 1,
             budget: budget.clone(),
             work: 0,
             next_check: WORK_BETWEEN_CHECKS,
@@ -189,7 +192,7 @@ impl Table {
             slots / 2
         } else {
             slots / 4
-        };
+        } * self.cache_factor;
         self.budget.reserve(
             (slots - old) * (size_of::<u32>() + size_of::<Node>() / 2)
                 + entries * size_of::<(Key, Edge)>(),

@@ -378,7 +378,12 @@ impl Unfolding<'_> {
         let mut of_item = 1.0;
         let after = if let Some(group) = self.layout.variable(item.variable).group {
             let slot = Slot::Group(group as u32);
-            let literal = self.survives(item.variable)?.negated_if(item.value > 0);
+            let literal = match item.role {
+                Role::Value if item.value > 0 => {
+                    self.diagrams.window(first, item.variable, |_| true)?
+                }
+                _ => self.survives(item.variable)?.negated_if(item.value > 0),
+            };
             let said_before = function(context, slot).unwrap_or(Edge::TRUE);
             let said = self.diagrams.and(said_before, literal)?;
             set(context, slot, Some(Note::Function(said)));

@@ -1,5 +1,7 @@
 //! Turns a circuit into diagrams, under whichever order of the variables finishes first.
 
+use std::collections::VecDeque;
+
 use super::circuit::{Circuit, Gate};
 use super::layout::Layout;
 use super::{GARBAGE_COLLECTION, Halt, Request, Unrolled};
@@ -8,9 +10,9 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagram::binary::Edge;
 use crate::diagram::binary::multi::Diagrams;
 
-/// The work that the first order gets before any other is tried.
-const HEAD_START: u64 = 1 << 20;
 const FIRST_TURN: u64 = 1 << 14;
+/// A diagram of no more nodes is taken without a look at the other orders.
+const SMALL_ENOUGH: usize = 10_000;
 
 struct Attempt<'a> {
     layout: Layout<'a>,
@@ -93,81 +95,96 @@ impl<'a> Attempt<'a> {
                     .budget()
                     .report("decision diagram", index as u64, gates.len() as u64);
             }
-            if self.collects
-                && self.diagrams.functions.size()
-                    > self.diagrams.functions.capacity().max(1 << 22) - 1024
-            {
-                self.diagrams.functions.collect(&mut self.functions);
+            if self.collects {
+                self.diagrams.functions.collect_if_due(&mut self.functions);
             }
         }
         Ok(())
     }
+
+    fn finish(self, circuit: &Circuit) -> Unrolled<'a> {
+        let Self {
+            layout,
+            mut diagrams,
+            functions,
+            ..
+        } = self;
+        diagrams.allow_work(u64::MAX);
+        let mut unrolled = Unrolled {
+            layout,
+            diagrams,
+            views: circuit.views.clone(),
+        };
+        unrolled.set_roots(
+            circuit
+                .roots()
+                .map(|root| root.through(&functions))
+                .collect(),
+        );
+        unrolled
+    }
 }
 
 /// Work is counted and not timed, so the same order always wins. `quota` is for all together.
+///
+/// Implicants cost far more than the diagram, and the more the larger it is. For them the other
+/// orders get as much work again after the first has finished, and the smallest diagram wins.
 pub(super) fn race<'a>(
     request: &Request<'a>,
     circuit: &Circuit,
     orders: &[Vec<usize>],
-    quota: u64,
+    mut quota: u64,
     options: &Options,
     budget: &Budget,
 ) -> Result<Unrolled<'a>, Halt> {
     let last_readers = last_readers(circuit);
-    let mut waiting: std::collections::VecDeque<(&[usize], Option<Attempt>)> =
-        orders.iter().map(|order| (&order[..], None)).collect();
-    let mut spent = 0;
-    let mut turn = HEAD_START.min(quota / 2).max(1);
-    while let Some((order, attempt)) = waiting.pop_front() {
-        let mut attempt =
-            attempt.unwrap_or_else(|| Attempt::new(request, circuit, order, options, budget));
-        let before = attempt.diagrams.work();
-        let allowed = if waiting.is_empty() {
-            quota - spent
+    let attempt = |order: &Vec<usize>| Attempt::new(request, circuit, order, options, budget);
+    let mut waiting: VecDeque<Attempt> = orders.iter().map(attempt).collect();
+    let (mut spent, mut best, mut halt) = (0, None::<Unrolled>, Halt::Exhausted(Exhausted::Memory));
+    while let Some(mut attempt) = waiting.pop_front() {
+        let turn = if waiting.is_empty() {
+            u64::MAX
         } else {
-            turn.min(quota - spent)
+            (spent / 8).max(FIRST_TURN)
         };
+        let (before, allowed) = (
+            attempt.diagrams.work(),
+            turn.min(quota.saturating_sub(spent)),
+        );
         attempt.diagrams.allow_work(allowed);
         let outcome = attempt.resume(&circuit.gates, &last_readers);
         let work = attempt.diagrams.work() - before;
         spent += work;
-        turn = (spent / 4).max(FIRST_TURN);
         match outcome {
+            Ok(()) if !request.for_implicants => return Ok(attempt.finish(circuit)),
             Ok(()) => {
-                let Attempt {
-                    layout,
-                    mut diagrams,
-                    functions,
-                    ..
-                } = attempt;
-                diagrams.allow_work(u64::MAX);
-                let mut views = circuit.views.clone();
-                views
-                    .iter_mut()
-                    .flat_map(|view| view.edges_mut())
-                    .for_each(|edge| *edge = edge.through(&functions));
-                return Ok(Unrolled {
-                    layout,
-                    diagrams,
-                    views,
-                });
+                let mut unrolled = attempt.finish(circuit);
+                unrolled.renew(budget)?;
+                if unrolled.diagrams.size() <= SMALL_ENOUGH {
+                    return Ok(unrolled);
+                }
+                quota = quota.min(2 * spent);
+                best = best
+                    .into_iter()
+                    .chain([unrolled])
+                    .min_by_key(|each| each.diagrams.size());
             }
-            Err(_) if spent >= quota => return Err(Halt::Quota),
-            Err(Exhausted::Time) if work >= allowed => waiting.push_back((order, Some(attempt))),
-            Err(Exhausted::Time) => return Err(Exhausted::Time.into()),
+            Err(Exhausted::Time) if spent < quota && work >= allowed => waiting.push_back(attempt),
+            Err(Exhausted::Time) => {
+                halt = if spent >= quota {
+                    Halt::Quota
+                } else {
+                    Exhausted::Time.into()
+                };
+                break;
+            }
             Err(Exhausted::Memory) => {
                 // The order that has come least far makes room for the others.
-                waiting.push_front((order, Some(attempt)));
-                let progress = |index: &usize| {
-                    waiting[*index]
-                        .1
-                        .as_ref()
-                        .map_or(usize::MAX, |each| each.functions.len())
-                };
-                let last = (0..waiting.len()).min_by_key(progress).unwrap_or(0);
-                waiting.remove(last);
+                waiting.push_front(attempt);
+                let last = (0..waiting.len()).min_by_key(|&index| waiting[index].functions.len());
+                waiting.remove(last.unwrap_or(0));
             }
         }
     }
-    Err(Exhausted::Memory.into())
+    best.ok_or(halt)
 }

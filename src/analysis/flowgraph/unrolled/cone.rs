@@ -137,7 +137,9 @@ impl Cone {
                 cone.add_spans(source, 2, start, &times, Some(index), meter)?;
             }
         }
-        for (node, times) in failure_times {
+        for (node, mut times) in failure_times {
+            // "In this mode by time 0" can be prime even if nothing reads the node so late.
+            times.extend((flowgraph.node(node).modes().len() > 1).then_some(0));
             cone.add_spans(
                 Source::Failure(node),
                 flowgraph.node(node).states.len(),

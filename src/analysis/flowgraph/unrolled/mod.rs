@@ -5,6 +5,7 @@ mod circuit;
 mod cone;
 mod layout;
 mod order;
+mod reorder;
 
 pub use circuit::{Circuit, Gate, View};
 pub use cone::Source;
@@ -13,8 +14,8 @@ pub use layout::{Causes, Layout};
 use crate::analysis::{Optimisation, Options};
 use crate::budget::{Budget, Exhausted};
 use crate::diagram::binary::Edge;
-use crate::diagram::binary::multi::{Diagrams, Odds};
-use crate::ir::{Flowgraph, FlowgraphTarget, NodeId, Time, Values};
+use crate::diagram::binary::multi::Diagrams;
+use crate::ir::{Flowgraph, FlowgraphTarget, NodeId, Time};
 
 pub static VARIABLE_ORDERS: Optimisation = Optimisation {
     name: "variable-orders",
@@ -23,6 +24,15 @@ pub static VARIABLE_ORDERS: Optimisation = Optimisation {
 pub static GARBAGE_COLLECTION: Optimisation = Optimisation {
     name: "unrolled-garbage",
     summary: "While a flowgraph is unrolled, free the diagrams that no later step reads",
+};
+
+pub static SIFTING: Optimisation = Optimisation {
+    name: "unrolled-sifting",
+    summary: "Move a flowgraph's variables to where its diagram is smallest",
+};
+pub static LAZY_SIFTING: Optimisation = Optimisation {
+    name: "lazy-sifting",
+    summary: "Move a flowgraph's variables only once the implicants prove hard; without it, always",
 };
 
 /// A node at a time.
@@ -170,17 +180,20 @@ impl<'a> Unrolled<'a> {
         self.diagrams.all(&self.actual().conditions())
     }
 
-    /// For the actual view. `None` with a draw from `any`.
-    pub fn odds(&self, values: &Values) -> Option<Odds> {
-        Some(Odds::new(&self.layout.distributions(values, Causes::Own)?))
-    }
-
     /// Frees everything but the views, and goes on under another budget.
     pub fn renew(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let mut roots: Vec<Edge> = self.views.iter().flat_map(View::edges).collect();
+        let mut roots = self.roots();
         self.diagrams.renew(&mut roots, budget)?;
+        self.set_roots(roots);
+        Ok(())
+    }
+
+    fn roots(&self) -> Vec<Edge> {
+        self.views.iter().flat_map(View::edges).collect()
+    }
+
+    fn set_roots(&mut self, roots: Vec<Edge>) {
         let edges = self.views.iter_mut().flat_map(View::edges_mut);
         edges.zip(roots).for_each(|(edge, root)| *edge = root);
-        Ok(())
     }
 }

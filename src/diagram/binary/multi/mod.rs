@@ -11,6 +11,7 @@ mod functions;
 mod maximal;
 mod primes;
 mod products;
+mod sifting;
 mod space;
 
 pub use cover::Covers;
@@ -18,6 +19,7 @@ pub use functions::Odds;
 pub use maximal::Factor;
 pub use primes::Cost;
 pub use products::{Assembly, Rewrite};
+pub use sifting::Sifter;
 pub use space::{Item, Role, Shape, Space};
 
 use super::{Edge, Families, Functions};
@@ -45,6 +47,11 @@ impl Diagrams {
 
     pub fn budget(&self) -> &Budget {
         self.functions.table.budget()
+    }
+
+    /// The nodes of all functions, in use or not.
+    pub fn size(&self) -> usize {
+        self.functions.table.nodes.len()
     }
 
     /// Steps taken so far.

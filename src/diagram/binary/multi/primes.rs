@@ -8,6 +8,9 @@ use super::{Built, Diagrams, Rewrite, Role};
 
 const UNKNOWN: Edge = Edge(u32::MAX);
 
+/// The recursion joins the same few functions over and over, and makes few new nodes.
+const CACHE_FACTOR: usize = 4;
+
 /// Two amounts that add up over the items of a product, each with its own limit.
 pub type Cost = [u32; 2];
 
@@ -32,6 +35,7 @@ impl Diagrams {
         }
         let place = f.0 as usize;
         if place >= self.primes.len() {
+            self.functions.table.cache_factor = CACHE_FACTOR;
             let length = 2 * self.functions.table.capacity() + 2;
             self.budget().reserve(length * size_of::<Edge>())?;
             self.primes.resize(length, UNKNOWN);

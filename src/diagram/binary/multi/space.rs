@@ -90,6 +90,13 @@ impl Space {
         &self.variables[variable as usize]
     }
 
+    pub(super) fn bits(&self, variable: u32) -> std::ops::Range<u32> {
+        let Variable {
+            shape, first_bit, ..
+        } = *self.variable(variable);
+        first_bit..first_bit + shape.values - 1
+    }
+
     /// The variable of a bit, or `u32::MAX` for that of a constant.
     pub(super) fn owner(&self, bit: u32) -> u32 {
         self.owners.get(bit as usize).copied().unwrap_or(u32::MAX)
