@@ -147,7 +147,7 @@ impl Family {
                 pending.push((node.high, factor * weights[node.variable as usize]));
             }
         }
-        Ok([sum, -f64::exp_m1(logarithm)])
+        Ok([sum, 0.0 - f64::exp_m1(logarithm)])
     }
 
     pub fn count(&self, budget: &Budget) -> Result<BigUint, Exhausted> {

@@ -89,17 +89,8 @@ impl Functions {
         self.table.set_quota(quota);
     }
 
-    /// Nodes held, whether in use or not.
-    pub fn size(&self) -> usize {
-        self.table.nodes.len()
-    }
-
-    /// How many nodes fit in the memory that is held now.
-    pub fn capacity(&self) -> usize {
-        self.table.capacity()
-    }
-
     /// Frees what `roots` do not need, and updates them. Other edges become invalid.
+    #[cfg(test)]
     pub fn collect(&mut self, roots: &mut [Edge]) {
         self.table.collect(roots);
     }
