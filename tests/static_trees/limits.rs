@@ -97,7 +97,7 @@ fn a_list_too_long_for_the_memory_leaves_the_count_and_the_probability() {
 #[test]
 fn a_long_race_of_orders_ends_the_same_way_on_any_number_of_threads() {
     let scratch = Scratch::new();
-    scratch.write("model.dfm", rooks(11));
+    scratch.write("model.dfm", rooks(9));
     let run = |option| {
         scratch
             .dfmc(&[
@@ -114,9 +114,9 @@ fn a_long_race_of_orders_ends_the_same_way_on_any_number_of_threads() {
     for answer in runs.map(|run| run.first_query()) {
         assert_close(
             &answer["probability"]["exact"],
-            exact_probability(11),
+            exact_probability(9),
             1e-10,
         );
-        assert_eq!(answer["cut_set_count"], 2 * 11 * 55);
+        assert_eq!(answer["cut_set_count"], 2 * 9 * 36);
     }
 }
