@@ -127,6 +127,35 @@ pub fn improbable(constraints: &[&Constraint], point: &[(String, f64)]) -> Diagn
         .help("raise the probability of a state that they need, or ask only for `implicants`")
 }
 
+/// Whether a function has any probability, however small.
+pub fn is_probable(
+    diagrams: &mut Diagrams,
+    distributions: &[Vec<f64>],
+    function: Edge,
+) -> Result<bool, Exhausted> {
+    let mut conditions = vec![function];
+    for (variable, distribution) in (0..).zip(distributions) {
+        for (value, _) in (0..)
+            .zip(distribution)
+            .filter(|(_, chance)| **chance == 0.0)
+        {
+            conditions.push(!diagrams.has_value(variable, value)?);
+        }
+    }
+    Ok(diagrams.all(&conditions)? != Edge::FALSE)
+}
+
+/// The error for constraints whose probability is above 0 but too small for a number.
+pub fn too_improbable(constraints: &[&Constraint]) -> Diagnostic {
+    let message = format!(
+        "the probability of {} is too small to weigh implicants by",
+        named(constraints)
+    );
+    pointing_at(constraints, &codes::IMPROBABLE_CONSTRAINTS, message)
+        .note("it is above 0, but below 1e-307")
+        .help("ask only for `probability`, or only for `implicants`")
+}
+
 fn named(constraints: &[&Constraint]) -> String {
     let names: Vec<String> = constraints
         .iter()

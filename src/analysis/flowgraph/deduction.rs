@@ -158,7 +158,8 @@ impl<'a> Question<'a> {
                 .warnings
                 .push(faults::certain_top(self, both == allowed));
         }
-        let at = |point: &[(ParamId, f64)]| {
+        let budget = unrolled.diagrams.budget().clone();
+        let mut at = |point: &[(ParamId, f64)]| {
             let Some(mut numbers) =
                 Numbers::new(&unrolled.layout, &self.model.params.values_at(point))
             else {
@@ -171,9 +172,15 @@ impl<'a> Question<'a> {
             };
             let whole = unrolled.diagrams.probability(&mut numbers.odds, allowed)?;
             if whole < f64::MIN_POSITIVE {
-                return Err(
-                    constraints::improbable(&self.constraints(), &self.named(point)).into(),
-                );
+                let fault = match constraints::is_probable(
+                    &mut unrolled.diagrams,
+                    &numbers.actual,
+                    allowed,
+                )? {
+                    true => constraints::too_improbable(&self.constraints()),
+                    false => constraints::improbable(&self.constraints(), &self.named(point)),
+                };
+                return Err(fault.into());
             }
             let top = (unrolled.diagrams.probability(&mut numbers.odds, both)? / whole).min(1.0);
             Ok::<_, Failure>((top, whole))
@@ -189,11 +196,7 @@ impl<'a> Question<'a> {
         };
         let mut sweep = Vec::new();
         for point in &self.query.sweep {
-            unrolled.diagrams.budget().report(
-                "sweep",
-                sweep.len() as u64,
-                self.query.sweep.len() as u64,
-            );
+            budget.report("sweep", sweep.len() as u64, self.query.sweep.len() as u64);
             let probability = Some(Value::Exact(at(point)?.0));
             sweep.push(SweepPoint {
                 params: self.named(point),
