@@ -125,9 +125,13 @@ def voting_logic(variables: int = 11, steps: int = 5) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Write a reactor trip system as a .dfm model.")
+    parser = argparse.ArgumentParser(
+        description="Write a reactor trip system as a .dfm model."
+    )
     parser.add_argument("--variables", type=int, default=11, help="process variables")
-    parser.add_argument("--steps", type=int, default=5, help="steps from the start to time 0")
+    parser.add_argument(
+        "--steps", type=int, default=5, help="steps from the start to time 0"
+    )
     arguments = parser.parse_args()
     print(voting_logic(arguments.variables, arguments.steps), end="")
 
