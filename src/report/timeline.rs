@@ -65,9 +65,9 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
             let given = target
                 .given
                 .iter()
-                .map(|given| ("given", words::formula(&given.formula, flowgraph)));
-            let top = ("top event", words::formula(&target.top, flowgraph));
-            [top, ("steps", format!("{} to 0", target.start))]
+                .map(|given| ("Given", words::formula(&given.formula, flowgraph)));
+            let top = ("Top event", words::formula(&target.top, flowgraph));
+            [top, ("Steps", format!("{} to 0", target.start))]
                 .into_iter()
                 .chain(given)
                 .collect()
@@ -76,9 +76,9 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
             let time = target
                 .times
                 .last()
-                .map(|&time| ("mission time", words::significant(time, 10)));
+                .map(|&time| ("Mission time", words::significant(time, 10)));
             let top = (
-                "top event",
+                "Top event",
                 words::name(&model.tree.elements[target.top.0].name).into_owned(),
             );
             [top].into_iter().chain(time).collect()
@@ -103,16 +103,16 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
             } else {
                 String::new()
             };
-            facts.push(("runs", format!("{made}{cut}, with seed {seed}")));
+            facts.push(("Runs", format!("{made}{cut}, with seed {seed}")));
             facts.extend((tally.accepted < made).then(|| {
                 (
-                    "accepted",
+                    "Accepted",
                     format!("{} kept the constraints", tally.accepted),
                 )
             }));
-            facts.push(("hits", tally.hits.to_string()));
+            facts.push(("Hits", tally.hits.to_string()));
             facts.push((
-                "estimate",
+                "Estimate",
                 estimate(tally).map_or("none".to_owned(), figure),
             ));
             facts.push(("95% interval", format!("{lower} to {upper} (Wilson)")));
@@ -127,14 +127,14 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
         ) => {
             if let Some((rank, set)) = implicant {
                 facts.push((
-                    "implicant",
+                    "Implicant",
                     format!(
                         "#{rank}: {}",
                         words::phrases(set, SetKind::Implicants).join(", ")
                     ),
                 ));
             }
-            facts.push(("outcome", outcome(timeline).to_owned()));
+            facts.push(("Outcome", outcome(timeline).to_owned()));
             rest = timeline_text(timeline, flowgraph, target);
         }
         (Simulation::Scenario { .. }, Target::Tree(_)) => {}

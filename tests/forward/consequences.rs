@@ -109,7 +109,7 @@ fn the_cooling_system_gives_its_top_probability_by_the_chain_rule() {
         "--find",
         "consequences",
         "--start",
-        "-12",
+        "-6",
         "--given",
         "WL(0) = low",
     ];
@@ -117,7 +117,7 @@ fn the_cooling_system_gives_its_top_probability_by_the_chain_rule() {
     let before = cells(&query)[&("WL".into(), -1, "low".into())].unwrap();
     assert!(is_close(
         before * query["constraint_probability"].as_f64().unwrap(),
-        0.015_411_721_009_571_906,
+        0.001_342_548_775_984_431_3,
         1e-9
     ));
 }

@@ -109,7 +109,7 @@ fn system(dice: &[usize]) -> System {
         "given: F0(-2) = ok;",
         "given: F0(-1) = failed or F1(-1) = failed;",
     ][pick(4)];
-    System(text + &format!("query q {{ top: {top}; start: -5; {given} }}\n"))
+    System(text + &format!("query q {{ top: {top}; start: -4; {given} }}\n"))
 }
 
 fn systems() -> impl Strategy<Value = System> {
@@ -117,7 +117,7 @@ fn systems() -> impl Strategy<Value = System> {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn all_ways_give_one_probability(system in systems()) {

@@ -113,6 +113,43 @@ fn a_wide_model_goes_to_the_diagram() {
     assert_ne!(query["probability"]["method"], "forward pass");
 }
 
+/// `X` climbs a step where any of the draws, taken `group` at a time, all come up.
+fn many_draws(group: usize, start: i32) -> String {
+    let mut source = String::new();
+    for index in 0..30 {
+        let chance = f64::from(index + 1) / 1000.0 + if group > 1 { 0.5 } else { 0.0 };
+        source += &format!("random R{index}: bool = {{ true: {chance}, false: 1 - {chance} }};\n");
+    }
+    let columns: Vec<_> = (0..30).map(|index| format!("R{index}")).collect();
+    source += &format!(
+        "node X: {{ a, b, c }} init a;\ntable X({}, X lag 1) {{\n",
+        columns.join(", ")
+    );
+    for row in 0..30 / group {
+        let cells: Vec<_> = (0..30)
+            .map(|index| if index / group == row { "true" } else { "_" })
+            .collect();
+        source += &format!("{0}, a -> b;\n{0}, b | c -> c;\n", cells.join(", "));
+    }
+    source + &format!("else -> a; }}\nquery q {{ top: X(0) = c; start: {start}; }}")
+}
+
+#[test]
+fn a_table_over_many_draws_takes_them_one_at_a_time() {
+    for group in [1, 3, 30] {
+        // `X` is `c` after any two climbs in a row, so the horizon does not matter.
+        let expected = exact(&analyze_source(
+            &many_draws(group, -2),
+            &["--find", "probability", "--disable", "forward-pass"],
+        ));
+        let query = analyze_source(
+            &many_draws(group, -1000),
+            &[&BY_PASS[..], &["--max-memory", "40M"]].concat(),
+        );
+        assert_close(&query["probability"]["exact"], expected, 1e-9);
+    }
+}
+
 #[test]
 fn rare_events_keep_their_digits() {
     let source = "failure A = 1e-40 per step; failure B = 1e-60 per step;

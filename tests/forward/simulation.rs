@@ -197,7 +197,7 @@ fn runs_depend_on_the_seed_and_not_on_the_threads() {
     };
     let hits = |text: String| {
         text.lines()
-            .find(|line| line.contains("hits"))
+            .find(|line| line.contains("Hits"))
             .unwrap()
             .to_owned()
     };

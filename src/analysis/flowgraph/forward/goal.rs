@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::Setting;
-use super::circuit::{Builder, GateId, Gives, Test, Wire};
+use super::builder::{Builder, Test};
+use super::circuit::{GateId, Wire};
 use crate::ir::{Formula, NodeId, Time, When};
 
 /// A formula over two-state gates at different times.
@@ -189,7 +190,7 @@ fn test(builder: &mut Builder, formula: &Formula, now: Time) -> Test {
             };
             (
                 Wire {
-                    gate: any_of(builder, rows),
+                    gate: builder.any_of(rows),
                     lag: 0,
                 },
                 vec![1],
@@ -198,17 +199,12 @@ fn test(builder: &mut Builder, formula: &Formula, now: Time) -> Test {
     }
 }
 
-fn any_of(builder: &mut Builder, rows: Vec<Vec<Test>>) -> GateId {
-    let rows = rows.into_iter().map(|tests| (tests, Gives::State(1)));
-    builder.helper(2, rows.collect(), Some(Gives::State(0)))
-}
-
 /// A two-state gate that is 1 where the test holds.
 fn truth(builder: &mut Builder, test: Test) -> GateId {
     let (wire, states) = &test;
     if wire.lag == 0 && builder.size(wire.gate) == 2 && states == &[1] {
         wire.gate
     } else {
-        any_of(builder, vec![vec![test]])
+        builder.any_of(vec![vec![test]])
     }
 }

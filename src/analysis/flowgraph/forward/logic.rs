@@ -151,16 +151,16 @@ impl Logic {
             };
             row.tests.iter().all(fits)
         };
-        let open: Vec<&Row> = self.rows.iter().filter(may_match).collect();
-        let is_sure = |row: &&&Row| row.tests.iter().all(|(column, _)| known[*column].is_some());
-        let mut outcomes: Vec<Outcome> = match open.iter().find(is_sure) {
-            Some(row) => vec![row.outcome],
-            None => open
-                .iter()
-                .map(|row| row.outcome)
-                .chain(self.otherwise)
-                .collect(),
-        };
+        let mut open: Vec<&Row> = self.rows.iter().filter(may_match).collect();
+        let is_sure = |row: &&Row| row.tests.iter().all(|(column, _)| known[*column].is_some());
+        let sure = open.iter().position(is_sure);
+        open.truncate(sure.map_or(open.len(), |place| place + 1));
+        let otherwise = self.otherwise.filter(|_| sure.is_none());
+        let mut outcomes: Vec<Outcome> = open
+            .iter()
+            .map(|row| row.outcome)
+            .chain(otherwise)
+            .collect();
         for outcome in &mut outcomes {
             if let Outcome::Column(column) = *outcome {
                 matters[column] = true;

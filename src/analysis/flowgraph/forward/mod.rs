@@ -5,9 +5,11 @@
 //! `merging` and `symmetry` have made as few as they can.
 
 mod bounds;
+mod builder;
 mod chain;
 mod circuit;
 mod diagram;
+mod folding;
 mod goal;
 mod law;
 mod layout;
@@ -25,7 +27,8 @@ mod symmetry;
 mod terms;
 mod weight;
 
-pub use circuit::{Builder, Circuit, GateId, Kind, LawId};
+pub use builder::Builder;
+pub use circuit::{Circuit, GateId, Kind, LawId};
 pub use goal::operands;
 pub use law::Law;
 pub use logic::{Code, Logic};
