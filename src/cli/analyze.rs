@@ -13,6 +13,8 @@ use crate::check::Overrides;
 use crate::ir::{ElementKind, Find, Law, Model, Target, Truncation};
 use crate::report::{self, Answer, Provenance, Report};
 
+/// How many sets a text report lists unless told otherwise.
+pub const TEXT_LIMIT: usize = 20;
 const PLOT_INTERVALS: u32 = 20;
 
 /// Answer a model's queries: probability, prime implicants, cut sets, importance
@@ -137,9 +139,11 @@ pub fn run(args: &Args, budget: &Budget) -> Result<(), Stop> {
     if format == Format::Html {
         add_times_to_plot(&mut model);
     }
-    let limit = args
-        .limit
-        .unwrap_or(if format == Format::Text { 20 } else { 1000 });
+    let limit = args.limit.unwrap_or(if format == Format::Text {
+        TEXT_LIMIT
+    } else {
+        1000
+    });
     let options = Options {
         limit,
         disabled: args.disabled(),

@@ -102,9 +102,9 @@ proptest! {
 
     #[test]
     fn a_replayed_implicant_forces_the_top_event(model in models(Features { tries: 3, ..Features::ALL })) {
-        let listing = run("analyze", &model.text(), &["--find", "implicants", "--limit", "3"]);
+        let listing = run("analyze", &model.text(), &["--find", "implicants", "--limit", "20"]);
         prop_assume!(listing.status != Some(1));
-        for (index, implicant) in listing.first_query()["implicants"].as_array().unwrap().iter().enumerate() {
+        for (index, implicant) in listing.first_query()["implicants"].as_array().unwrap().iter().take(3).enumerate() {
             let query = run("simulate", &model.text(), &["--implicant", &(index + 1).to_string()]).success().first_query();
             prop_assert_eq!(&query["implicant"]["literals"], &implicant["literals"]);
             prop_assert_eq!(&query["top_event"], &json!({ "occurs": true, "forced": true }));
