@@ -195,29 +195,6 @@ pub enum Outcome {
     Column(usize),
 }
 
-impl Table {
-    /// The table's result, given the state of each column.
-    pub fn evaluate(&self, inputs: &[State]) -> State {
-        let matches = |row: &&Row| {
-            row.cells
-                .iter()
-                .zip(inputs)
-                .all(|(cell, &state)| cell.matches(state))
-        };
-        match self
-            .rows
-            .iter()
-            .find(matches)
-            .map(|row| row.outcome)
-            .or(self.otherwise)
-        {
-            Some(Outcome::State(state)) => state,
-            Some(Outcome::Column(column)) => inputs[column],
-            None => unreachable!("the checker proves that a table covers every input"),
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum When {
     /// Between the start and 0.
@@ -248,16 +225,6 @@ impl Formula {
             Self::And(parts) | Self::Or(parts) => {
                 parts.iter().for_each(|part| part.for_each_atom(visit))
             }
-        }
-    }
-
-    /// Whether it holds at `t`, given the state of each node at each time.
-    pub fn holds(&self, t: Time, state_at: &impl Fn(NodeId, Time) -> State) -> bool {
-        match self {
-            Self::Is { node, when, states } => states.contains(&state_at(*node, when.resolve(t))),
-            Self::Not(inner) => !inner.holds(t, state_at),
-            Self::And(parts) => parts.iter().all(|part| part.holds(t, state_at)),
-            Self::Or(parts) => parts.iter().any(|part| part.holds(t, state_at)),
         }
     }
 }

@@ -17,7 +17,13 @@ use builder::Builder;
 use lexer::{Keyword, Lexeme, Token};
 
 lalrpop_mod!(
-    #[allow(clippy::all, clippy::panic, clippy::unwrap_used, reason = "generated")]
+    #[allow(
+        unused_imports,
+        clippy::all,
+        clippy::panic,
+        clippy::unwrap_used,
+        reason = "generated"
+    )]
     grammar,
     "/dfm.rs"
 );

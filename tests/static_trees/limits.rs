@@ -112,11 +112,7 @@ fn a_long_race_of_orders_ends_the_same_way_on_any_number_of_threads() {
     let runs = ["--threads=1", "--threads=4", "--disable=order-race"].map(run);
     assert_eq!(runs[0].stdout, runs[1].stdout);
     for answer in runs.map(|run| run.first_query()) {
-        assert_close(
-            &answer["probability"]["exact"],
-            exact_probability(9),
-            1e-10,
-        );
+        assert_close(&answer["probability"]["exact"], exact_probability(9), 1e-10);
         assert_eq!(answer["cut_set_count"], 2 * 9 * 36);
     }
 }
