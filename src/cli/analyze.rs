@@ -14,7 +14,7 @@ use crate::ir::{ElementKind, Find, Law, Model, Target, Truncation};
 use crate::report::{self, Answer, Provenance, Report};
 
 /// How many sets a text report lists unless told otherwise.
-pub const TEXT_LIMIT: usize = 20;
+const TEXT_LIMIT: usize = 20;
 const PLOT_INTERVALS: u32 = 20;
 
 /// Answer a model's queries: probability, prime implicants, cut sets, importance

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::analyze::TEXT_LIMIT;
 use super::input::{Disk, Loaded, ModelArgs};
 use super::resources::Resources;
 use super::{Stop, output, progress};
@@ -172,8 +171,7 @@ fn implicant(model: &Model, query: &Query, rank: usize, budget: &Budget) -> Resu
         ..query.clone()
     };
     let options = Options {
-        // Which equally probable sets make a list depends on its length, so take the same list.
-        limit: rank.max(TEXT_LIMIT),
+        limit: rank,
         disabled: Vec::new(),
         budget: budget.clone(),
     };

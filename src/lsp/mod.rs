@@ -112,7 +112,7 @@ fn call<Params: serde::de::DeserializeOwned, Answer: serde::Serialize>(
 
 impl Server<'_> {
     fn publish(&mut self) -> io::Result<()> {
-        // A fault in dfmc must not take the editor's session with it.
+        // A fault in dfmc must not end the server.
         let updates = catch_unwind(AssertUnwindSafe(|| {
             let edited = self.workspace.refresh()?;
             Some(self.published.updates(&self.workspace, &edited))

@@ -82,8 +82,8 @@ fn models_check_and_commands_print_what_the_manual_says() {
                     faults.push(format!("{}:\n{body}\n{}", page.display(), run.stderr));
                 }
             } else if info == ["console"] {
-                for session in format!("\n{body}").split("\n$ dfmc ").skip(1) {
-                    let lines: Vec<&str> = session.trim_end().lines().collect();
+                for transcript in format!("\n{body}").split("\n$ dfmc ").skip(1) {
+                    let lines: Vec<&str> = transcript.trim_end().lines().collect();
                     let run = scratch.dfmc(&words(lines[0]));
                     let printed = run.stderr + &run.stdout;
                     run_count += 1;

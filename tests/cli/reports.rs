@@ -86,6 +86,15 @@ fn every_format_says_when_the_list_is_cut() {
 }
 
 #[test]
+fn a_rank_names_the_same_implicant_in_a_short_and_a_long_list() {
+    let list = |limit| analyze("examples/eccs2.dfm", &["--limit", limit])["implicants"].take();
+    assert_eq!(
+        list("6").as_array().unwrap()[..],
+        list("all").as_array().unwrap()[..6]
+    );
+}
+
+#[test]
 fn csv_holds_the_very_numbers_of_json() {
     let json = analyze("examples/eccs2.dfm", &[]);
     let rows = csv_rows(

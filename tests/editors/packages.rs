@@ -168,7 +168,7 @@ fn make_fills_the_quickfix_list() {
 fn neovim_gets_a_diagnostic_adds_the_missing_rows_and_renames() {
     let scratch = Scratch::new();
     scratch.write("m.dfm", include_str!("../cases/bad/missing_rows.dfm"));
-    let script = root().join("tests/editors/session.lua");
+    let script = root().join("tests/editors/neovim.lua");
     run(
         "nvim",
         &[

@@ -7,7 +7,7 @@ use crate::support::{Scratch, analyze, assert_close, dfmc};
 
 #[test]
 fn the_most_probable_implicants_survive_a_memory_limit() {
-    let arguments = ["--start", "-9", "--limit", "10"];
+    let arguments = ["--start", "-10", "--limit", "10"];
     let whole = analyze("examples/eccs2.dfm", &arguments);
     let run = dfmc(
         &[
@@ -17,7 +17,7 @@ fn the_most_probable_implicants_survive_a_memory_limit() {
                 "--format",
                 "json",
                 "--max-memory",
-                "5500K",
+                "24M",
             ][..],
             &arguments,
         ]

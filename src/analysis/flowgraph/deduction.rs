@@ -13,6 +13,11 @@ use crate::ir::{Constraint, Find, FlowgraphTarget, Model, ParamId, Query, Trunca
 pub const METHOD: &str = "decision diagram";
 const PRUNED: &str = "Only the implicants that the truncation keeps were sought, so there is no \
                       count of them all, no mcub and no rare_event.";
+const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
+                          Tyrväinen 2017 does; in the exact probability a cause fails its members at once.";
+/// Which of equally probable implicants make a list depends on its length. Shorter lists are cut
+/// from one of this length, so that a rank means the same in text, in HTML and to the simulator.
+const STABLE_RANKS: usize = 1000;
 /// The rest of a time limit is kept for what can still be found.
 const TIME_SHARE: f64 = 0.7;
 /// Steps after which a truncated query gives up on the whole set of implicants.
@@ -264,8 +269,14 @@ impl<'a> Question<'a> {
             findings.approximations = Some(weighed.approximations(&unrolled.diagrams)?);
         }
         if self.wants(Find::Implicants) {
+            let limit = options.limit;
             let options = Options {
                 budget: unrolled.diagrams.budget().clone(),
+                limit: if limit == 0 {
+                    0
+                } else {
+                    limit.max(STABLE_RANKS)
+                },
                 ..options.clone()
             };
             let lister = weighed.lister(
@@ -276,7 +287,12 @@ impl<'a> Question<'a> {
             );
             let mut sets = lister.counted(SetKind::Implicants, &weighed.family, &options.budget)?;
             lister.select(&weighed.family, &options, &mut sets)?;
-            findings.sets.push(implicants::ranked(sets));
+            let mut sets = implicants::ranked(sets);
+            sets.listed.truncate(limit);
+            findings.sets.push(sets);
+            if numbers.is_some() && !model.flowgraph.common_causes.is_empty() {
+                findings.notes.push(TWO_MODELS.to_owned());
+            }
         }
         drop(weighed);
         for (point, result) in query.sweep.iter().zip(&mut findings.sweep) {

@@ -7,7 +7,7 @@ local function find(pattern)
   return vim.fn.search(pattern, "w") > 0
 end
 
-local function session()
+local function edit()
   vim.opt.runtimepath:append(vim.env.DFMC_ROOT .. "/editors/vim")
   vim.cmd("filetype plugin on")
   dofile(vim.env.DFMC_ROOT .. "/editors/neovim/dfm.lua")
@@ -40,7 +40,7 @@ local function session()
   vim.cmd("write")
 end
 
-local succeeded, fault = pcall(session)
+local succeeded, fault = pcall(edit)
 if not succeeded then
   io.stderr:write(fault .. "\n")
 end
