@@ -87,7 +87,8 @@ def probability(
 
 
 def perform(bench: Bench, job: Job) -> Row:
-    cap = max(job.seconds, 30)
+    # dfmc keeps part of a time limit back for bounds, so the cap must lie above the target.
+    cap = max(2 * job.seconds, 30)
     counts = {} if job.count is None else {"implicant_count": job.count}
     analysis = bench.programs.analyze(job.file, *job.arguments, cap=cap)
     return judge(job.name, analysis, probability=job.probability, counts=counts)

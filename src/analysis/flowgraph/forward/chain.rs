@@ -130,7 +130,7 @@ impl<'a> Chain<'a> {
             }
             work += 2 * transitions.len();
         }
-        meter.spend(work)?;
+        meter.repeat(work)?;
         Ok(next)
     }
 

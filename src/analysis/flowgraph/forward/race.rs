@@ -13,6 +13,9 @@ use crate::ir::Time;
 /// A unit of work is about one addition in a long loop.
 const WORK_BETWEEN_CHECKS: usize = 1 << 20;
 const FIRST_TURN: usize = 1 << 19;
+/// Past this much, work on known transitions earns the diagram no turn: it takes no memory, and
+/// the diagram's would otherwise grow with the horizon.
+const MOST_REPEATED: usize = 1 << 25;
 const WORK_PER_STEP: f64 = 100.0;
 
 /// Solves by diagram within a number of steps, or gives `None`.
@@ -34,6 +37,7 @@ impl From<Exhausted> for Halt {
 pub struct Meter<'a> {
     pub budget: &'a Budget,
     spent: usize,
+    repeated: usize,
     next_check: usize,
     next_turn: usize,
     /// Given the work so far, whether the rival has finished.
@@ -45,6 +49,7 @@ impl<'a> Meter<'a> {
         Self {
             budget,
             spent: 0,
+            repeated: 0,
             next_check: 0,
             next_turn: FIRST_TURN,
             turn: None,
@@ -55,15 +60,22 @@ impl<'a> Meter<'a> {
         self.spent
     }
 
+    /// Spends work on transitions that are known already.
+    pub fn repeat(&mut self, work: usize) -> Result<(), Halt> {
+        self.repeated = self.repeated.saturating_add(work);
+        self.spend(work)
+    }
+
     pub fn spend(&mut self, work: usize) -> Result<(), Halt> {
         self.spent = self.spent.saturating_add(work);
         if self.spent >= self.next_check {
             self.next_check = self.spent.saturating_add(WORK_BETWEEN_CHECKS);
             self.budget.check()?;
         }
-        if self.spent >= self.next_turn {
-            self.next_turn = self.spent.saturating_mul(4);
-            if self.turn.as_mut().is_some_and(|turn| turn(self.spent)) {
+        let earned = self.spent - self.repeated.saturating_sub(MOST_REPEATED);
+        if earned >= self.next_turn {
+            self.next_turn = earned.saturating_mul(4);
+            if self.turn.as_mut().is_some_and(|turn| turn(earned)) {
                 return Err(Halt::Overtaken);
             }
         }
