@@ -175,6 +175,8 @@ impl Table {
             })
         };
         (0..self.sizes.len())
+            // The lint trusts that a column which `else` copies matters.
+            .filter(|&column| self.otherwise != Some(Outcome::Column(column)))
             .filter(is_idle)
             .map(|column| format!("c{column}"))
             .collect()
