@@ -167,6 +167,11 @@ impl Table {
 
     fn idle_columns(&self) -> Vec<String> {
         let inputs = self.inputs();
+        let open = Table {
+            otherwise: None,
+            ..self.clone()
+        };
+        let uses_else = inputs.iter().any(|input| open.result(input).is_none());
         let is_idle = |column: &usize| {
             inputs.iter().all(|input| {
                 let mut other = input.clone();
@@ -176,7 +181,7 @@ impl Table {
         };
         (0..self.sizes.len())
             // The lint trusts that a column which `else` copies matters.
-            .filter(|&column| self.otherwise != Some(Outcome::Column(column)))
+            .filter(|&column| !uses_else || self.otherwise != Some(Outcome::Column(column)))
             .filter(is_idle)
             .map(|column| format!("c{column}"))
             .collect()
