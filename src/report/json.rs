@@ -59,7 +59,10 @@ fn query(answer: &Answer, model: &Model) -> String {
     let findings = &answer.findings;
     let mut object = Object::default();
     object.field("name", json!(answer.query.name));
-    object.field("top", json!(summary::top_event(answer, model)));
+    object.field(
+        "top",
+        json!(summary::top_event(&answer.query.target, model)),
+    );
     match &answer.query.target {
         Target::Flowgraph(target) => object.field("start", target.start),
         Target::Tree(target) => object.field("time", json!(target.times.last())),

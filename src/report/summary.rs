@@ -2,7 +2,7 @@
 
 use super::{Answer, words};
 use crate::analysis::{Quantity, SetKind, Sets, Value};
-use crate::ir::{Model, Target};
+use crate::ir::{Constraint, Model, Target};
 
 pub struct Fact {
     pub label: &'static str,
@@ -12,6 +12,10 @@ pub struct Fact {
 }
 
 impl Fact {
+    pub fn plain(label: &'static str, text: String) -> Self {
+        Self::new(label, text, "")
+    }
+
     fn new(label: &'static str, text: String, remark: &str) -> Self {
         Self {
             label,
@@ -21,47 +25,52 @@ impl Fact {
     }
 }
 
-pub fn top_event(answer: &Answer, model: &Model) -> String {
-    match &answer.query.target {
+pub fn top_event(target: &Target, model: &Model) -> String {
+    match target {
         Target::Flowgraph(target) => words::formula(&target.top, &model.flowgraph),
         Target::Tree(target) => words::name(&model.tree.element(target.top).name).into_owned(),
     }
 }
 
-pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
-    let findings = &answer.findings;
-    let mut facts = vec![Fact::new("Top event", top_event(answer, model), "")];
-    let mut is_conditional = false;
-    match &answer.query.target {
+/// What was asked. Of the model's constraints it names those in `constraints`.
+pub fn question(target: &Target, model: &Model, constraints: &[Constraint]) -> Vec<Fact> {
+    let mut facts = vec![Fact::plain("Top event", top_event(target, model))];
+    match target {
         Target::Flowgraph(target) => {
-            facts.push(Fact::new("Steps", format!("{} to 0", target.start), ""));
-            let names: Vec<_> = model
-                .flowgraph
-                .constraints
+            facts.push(Fact::plain("Steps", format!("{} to 0", target.start)));
+            let names: Vec<_> = constraints
                 .iter()
                 .map(|each| words::name(&each.name))
                 .collect();
             if !names.is_empty() {
-                facts.push(Fact::new("Constraints", names.join(", "), ""));
+                facts.push(Fact::plain("Constraints", names.join(", ")));
             }
             for given in &target.given {
-                facts.push(Fact::new(
+                facts.push(Fact::plain(
                     "Given",
                     words::formula(&given.formula, &model.flowgraph),
-                    "",
                 ));
             }
-            is_conditional = target.constraints(&model.flowgraph).next().is_some();
         }
         Target::Tree(target) => {
             facts.extend(
                 target
                     .times
                     .last()
-                    .map(|&time| Fact::new("Mission time", words::significant(time, 10), "")),
+                    .map(|&time| Fact::plain("Mission time", words::significant(time, 10))),
             );
         }
     }
+    facts
+}
+
+pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
+    let (target, findings) = (&answer.query.target, &answer.findings);
+    let mut facts = question(target, model, &model.flowgraph.constraints);
+    let is_conditional = match target {
+        Target::Flowgraph(target) => target.constraints(&model.flowgraph).next().is_some(),
+        Target::Tree(_) => false,
+    };
     if let Some(probability) = &findings.probability {
         let condition = if is_conditional {
             ", given the constraints"

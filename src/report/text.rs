@@ -21,18 +21,7 @@ pub fn text(report: &Report) -> String {
 fn answer_text(answer: &Answer, model: &Model) -> String {
     let mut text = format!("Query {}\n", words::name(&answer.query.name));
     text += &sentences(answer.query.origin.doc.iter());
-    let facts = summary::facts(answer, model);
-    let label_width = facts.iter().map(|fact| fact.label.len()).max().unwrap_or(0);
-    let figures = facts.iter().filter(|fact| !fact.remark.is_empty());
-    let figure_width = figures.map(|fact| fact.text.len()).max().unwrap_or(0);
-    for fact in &facts {
-        let lines = if fact.remark.is_empty() {
-            words::wrap(fact.text.split(' '), " ", WIDTH - label_width - 4)
-        } else {
-            vec![format!("{:figure_width$}  ({})", fact.text, fact.remark)]
-        };
-        text += &hanging(&format!("  {:label_width$}  ", fact.label), &lines);
-    }
+    text += &facts_text(&summary::facts(answer, model));
     let caveats = summary::caveats(answer);
     if !caveats.is_empty() {
         text += "\n";
@@ -47,8 +36,24 @@ fn answer_text(answer: &Answer, model: &Model) -> String {
     text
 }
 
+pub fn facts_text(facts: &[summary::Fact]) -> String {
+    let mut text = String::new();
+    let label_width = facts.iter().map(|fact| fact.label.len()).max().unwrap_or(0);
+    let figures = facts.iter().filter(|fact| !fact.remark.is_empty());
+    let figure_width = figures.map(|fact| fact.text.len()).max().unwrap_or(0);
+    for fact in facts {
+        let lines = if fact.remark.is_empty() {
+            words::wrap(fact.text.split(' '), " ", WIDTH - label_width - 4)
+        } else {
+            vec![format!("{:figure_width$}  ({})", fact.text, fact.remark)]
+        };
+        text += &hanging(&format!("  {:label_width$}  ", fact.label), &lines);
+    }
+    text
+}
+
 /// `lines` after `lead`, and then under each other.
-pub(super) fn hanging(lead: &str, lines: &[String]) -> String {
+fn hanging(lead: &str, lines: &[String]) -> String {
     format!(
         "{lead}{}\n",
         lines.join(&format!("\n{}", " ".repeat(lead.width())))

@@ -6,7 +6,8 @@ use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::json::literal;
-use super::text::{WIDTH, hanging, sentences};
+use super::summary::{self, Fact};
+use super::text::{WIDTH, facts_text, sentences};
 use super::words;
 use crate::analysis::flowgraph::simulate::{Basis, Departure, Timeline};
 use crate::analysis::{Set, SetKind, Tally};
@@ -60,30 +61,7 @@ pub fn text(model: &Model, simulations: &[(&Query, Simulation)]) -> String {
 
 fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
     let flowgraph = &model.flowgraph;
-    let mut facts: Vec<(&str, String)> = match &query.target {
-        Target::Flowgraph(target) => {
-            let given = target
-                .given
-                .iter()
-                .map(|given| ("Given", words::formula(&given.formula, flowgraph)));
-            let top = ("Top event", words::formula(&target.top, flowgraph));
-            [top, ("Steps", format!("{} to 0", target.start))]
-                .into_iter()
-                .chain(given)
-                .collect()
-        }
-        Target::Tree(target) => {
-            let time = target
-                .times
-                .last()
-                .map(|&time| ("Mission time", words::significant(time, 10)));
-            let top = (
-                "Top event",
-                words::name(&model.tree.elements[target.top.0].name).into_owned(),
-            );
-            [top].into_iter().chain(time).collect()
-        }
-    };
+    let mut facts = summary::question(&query.target, model, &[]);
     let mut rest = String::new();
     match (simulation, &query.target) {
         (
@@ -103,19 +81,25 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
             } else {
                 String::new()
             };
-            facts.push(("Runs", format!("{made}{cut}, with seed {seed}")));
+            facts.push(Fact::plain(
+                "Runs",
+                format!("{made}{cut}, with seed {seed}"),
+            ));
             facts.extend((tally.accepted < made).then(|| {
-                (
+                Fact::plain(
                     "Accepted",
                     format!("{} kept the constraints", tally.accepted),
                 )
             }));
-            facts.push(("Hits", tally.hits.to_string()));
-            facts.push((
+            facts.push(Fact::plain("Hits", tally.hits.to_string()));
+            facts.push(Fact::plain(
                 "Estimate",
                 estimate(tally).map_or("none".to_owned(), figure),
             ));
-            facts.push(("95% interval", format!("{lower} to {upper} (Wilson)")));
+            facts.push(Fact::plain(
+                "95% interval",
+                format!("{lower} to {upper} (Wilson)"),
+            ));
             rest.extend((!notes.is_empty()).then(|| format!("\n{}", sentences(notes.iter()))));
         }
         (
@@ -126,7 +110,7 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
             Target::Flowgraph(target),
         ) => {
             if let Some((rank, set)) = implicant {
-                facts.push((
+                facts.push(Fact::plain(
                     "Implicant",
                     format!(
                         "#{rank}: {}",
@@ -134,26 +118,15 @@ fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
                     ),
                 ));
             }
-            facts.push(("Outcome", outcome(timeline).to_owned()));
+            facts.push(Fact::plain("Outcome", outcome(timeline).to_owned()));
             rest = timeline_text(timeline, flowgraph, target);
         }
         (Simulation::Scenario { .. }, Target::Tree(_)) => {}
     }
-    let label_width = facts
-        .iter()
-        .map(|(label, _)| label.len())
-        .max()
-        .unwrap_or(0);
-    let line = |(label, fact): &(&str, String)| {
-        hanging(
-            &format!("  {label:label_width$}  "),
-            &words::wrap(fact.split(' '), " ", WIDTH - label_width - 4),
-        )
-    };
     format!(
         "Query {}\n{}{rest}",
         words::name(&query.name),
-        facts.iter().map(line).collect::<String>()
+        facts_text(&facts)
     )
 }
 

@@ -376,6 +376,19 @@ pub struct Event {
     pub phases: Option<Expr>,
 }
 
+impl Event {
+    /// With no attribute yet.
+    pub fn named(name: Name) -> Self {
+        Self {
+            name,
+            rate: None,
+            probability: None,
+            dormancy: None,
+            phases: None,
+        }
+    }
+}
+
 /// `gate g = atleast(2, a, b, c);`
 #[derive(Clone, Debug)]
 pub struct Gate {

@@ -160,13 +160,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn event(&mut self, name: Name, attributes: Vec<(Keyword, Name, Expr)>) -> Event {
-        let mut event = Event {
-            name,
-            rate: None,
-            probability: None,
-            dormancy: None,
-            phases: None,
-        };
+        let mut event = Event::named(name);
         for (keyword, word, value) in attributes {
             let slot = match keyword {
                 Keyword::Rate => &mut event.rate,

@@ -8,6 +8,7 @@ mod faults;
 mod forward;
 mod implicants;
 mod importance;
+mod sat_limits;
 pub mod simulate;
 mod unrolled;
 

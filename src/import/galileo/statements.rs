@@ -118,13 +118,7 @@ fn unsupported(what: &Name, meaning: &str, help: &str) -> Box<Diagnostic> {
 }
 
 fn event(scanner: &mut Scanner, name: Name, mut key: Name) -> Parsed<Event> {
-    let mut event = Event {
-        name,
-        rate: None,
-        probability: None,
-        dormancy: None,
-        phases: None,
-    };
+    let mut event = Event::named(name);
     loop {
         scanner.eat('=')?;
         attribute(scanner, &key, &mut event)?;

@@ -117,12 +117,7 @@ impl<'a> Chain<'a> {
         next.extend(&mass[..FIRST]);
         next.resize(end, W::IMPOSSIBLE);
         let mut work = 100 + mass.len() + end;
-        for (state, mass) in mass
-            .iter()
-            .enumerate()
-            .skip(FIRST)
-            .filter(|(_, mass)| mass.is_possible())
-        {
+        for (state, mass) in occupied(mass) {
             let (mass, transitions) = (mass.flushed(), stage.transitions(state));
             for &(target, term) in transitions {
                 next[target as usize] =
@@ -230,12 +225,7 @@ impl<'a> Chain<'a> {
         let mut factors = vec![W::IMPOSSIBLE; stage.terms.count()];
         let mut behind = vec![W::IMPOSSIBLE; mass.len()];
         let mut work = 100 + mass.len() + 4 * factors.len();
-        for (state, mass) in mass
-            .iter()
-            .enumerate()
-            .skip(FIRST)
-            .filter(|(_, mass)| mass.is_possible())
-        {
+        for (state, mass) in occupied(mass) {
             let (mass, transitions) = (mass.flushed(), stage.transitions(state));
             for &(target, term) in transitions {
                 let ahead = ahead.map_or(W::of(1.0), |ahead| ahead[target as usize]);
@@ -284,4 +274,12 @@ impl<'a> Chain<'a> {
             state <= FIRST || mass.is_possible()
         });
     }
+}
+
+/// The ordinary states that can be reached, with their mass.
+fn occupied<W: Weight>(mass: &[W]) -> impl Iterator<Item = (usize, &W)> {
+    mass.iter()
+        .enumerate()
+        .skip(FIRST)
+        .filter(|(_, mass)| mass.is_possible())
 }

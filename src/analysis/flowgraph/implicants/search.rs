@@ -6,6 +6,7 @@
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 
 use super::weigh::Numbers;
+use crate::analysis::flowgraph::sat_limits::Limits;
 use crate::analysis::flowgraph::unrolled::{Circuit, Gate};
 use crate::budget::Budget;
 use crate::diagram::binary::Edge;
@@ -17,21 +18,6 @@ const MOST_UNLIKELY_VALUES: usize = 16;
 /// These end the search where no time limit does.
 const MOST_PROPAGATIONS: u64 = 100_000_000;
 const MOST_CLAUSES_LEARNT: u64 = 200_000;
-
-struct Limits {
-    budget: Budget,
-    learnt: u64,
-}
-
-impl Callbacks for Limits {
-    fn on_new_clause(&mut self, _: &[Lit], kind: batsat::ClauseKind) {
-        self.learnt += u64::from(matches!(kind, batsat::ClauseKind::Learnt));
-    }
-
-    fn stop(&self) -> bool {
-        self.learnt > MOST_CLAUSES_LEARNT || self.budget.check().is_err()
-    }
-}
 
 /// A variable and a value. For a failure node, the state at the variable's time.
 type Literal = (u32, u32);
@@ -95,7 +81,8 @@ impl<'a> Search<'a> {
             SolverOpts::default(),
             Limits {
                 budget: budget.clone(),
-                learnt: 0,
+                conflicts: 0,
+                most_conflicts: MOST_CLAUSES_LEARNT,
             },
         );
         let mut search = Self {

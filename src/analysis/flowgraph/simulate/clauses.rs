@@ -1,31 +1,16 @@
 //! A history as clauses for a SAT solver.
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use batsat::{Lit, Solver, SolverInterface, SolverOpts, lbool};
 use smallvec::{SmallVec, smallvec};
 
 use super::history::{Cell, Claim, History};
 use crate::analysis::flowgraph::forward::{Code, Kind, Law, Logic};
+use crate::analysis::flowgraph::sat_limits::Limits;
 use crate::budget::{Budget, Exhausted};
 use crate::ir::{OK, Outcome};
 
 /// For each state, the literal that says it holds. Exactly one is true.
 pub type Choice = SmallVec<[Lit; 4]>;
-
-struct Limits {
-    budget: Budget,
-    conflicts: u64,
-    most_conflicts: u64,
-}
-
-impl Callbacks for Limits {
-    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.conflicts += u64::from(matches!(kind, ClauseKind::Learnt));
-    }
-
-    fn stop(&self) -> bool {
-        self.conflicts > self.most_conflicts || self.budget.check().is_err()
-    }
-}
 
 pub struct Clauses {
     solver: Solver<Limits>,
