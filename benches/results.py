@@ -104,7 +104,9 @@ def judge(
     if probability is not None or counts:
         return Row(job, run, Verdict.RIGHT)
     found = [
-        f"{count:,}" for key, count in analysis.query.items() if key.endswith("_count")
+        f"{count:,}"
+        for key, count in analysis.query.items()
+        if key.endswith("_count") and count is not None
     ]
     return Row(
         job,

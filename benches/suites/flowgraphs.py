@@ -13,6 +13,7 @@ from results import (
     Target,
     Verdict,
     figure,
+    is_close,
     judge,
     limit_target,
     outcome,
@@ -29,6 +30,7 @@ ECCS2_FROM = {
     -100: 0.3683492903726432,
 }
 TOP_100 = ("--find", "implicants", "--limit", "100")
+TOP_100_UNCOUNTED = (*TOP_100, "--no-count")
 STORM_CAPS = {-5: 60, -100: 120}
 STORM_PRECISION = 1e-6
 STATES = 5
@@ -94,6 +96,26 @@ def perform(bench: Bench, job: Job) -> Row:
     return judge(job.name, analysis, probability=job.probability, counts=counts)
 
 
+def search_beside_diagram(bench: Bench, job: str) -> Row:
+    """The largest trip logic that can be counted is the reference for the search."""
+    logic = bench.write("small_logic.dfm", generate.voting_logic(variables=2))
+    searched, counted = (
+        bench.programs.analyze(logic, *arguments, cap=60)
+        for arguments in (TOP_100_UNCOUNTED, TOP_100)
+    )
+    found, expected = (
+        [implicant["probability"] for implicant in each.query.get("implicants", [])]
+        for each in (searched, counted)
+    )
+    if searched.run.status != 0 or counted.run.status != 0:
+        return Row(job, searched.run, Verdict.STOPPED)
+    agree = len(found) == len(expected) and all(
+        is_close(a, b, 1e-9) for a, b in zip(found, expected, strict=True)
+    )
+    verdict = Verdict.RIGHT if agree else Verdict.WRONG
+    return Row(job, searched.run, verdict, "against the counted list")
+
+
 def growth_target(job: str, small: float, large: float, most: float) -> Target:
     return Target(
         job,
@@ -118,7 +140,12 @@ def analyses(bench: Bench) -> Table:
         short,
         long,
         probability("eccs4", -20, 60, 4096),
-        Job("400-node voting and trip logic, 5 steps, top 100", logic, TOP_100, 10),
+        Job(
+            "400-node voting and trip logic, 5 steps, top 100",
+            logic,
+            TOP_100_UNCOUNTED,
+            10,
+        ),
     ]
     for job in jobs:
         if bench.starts(job.name):
@@ -126,6 +153,8 @@ def analyses(bench: Bench) -> Table:
             table.targets += limit_target(
                 job.name, table.rows[-1:], job.seconds, job.megabytes
             )
+    if bench.starts(small := "100-node voting and trip logic, 5 steps, top 100"):
+        table.rows.append(search_beside_diagram(bench, small))
     runs = {row.job: row.run for row in table.rows if row.answered}
     if (first := runs.get(short.name)) and (second := runs.get(long.name)):
         memory = first.megabytes or 1, second.megabytes or 1

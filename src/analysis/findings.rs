@@ -88,12 +88,13 @@ pub enum SetKind {
 #[derive(Clone, Debug)]
 pub struct Sets {
     pub kind: SetKind,
-    /// Of all the sets, before truncation. `None` where a limit stopped the search, and
-    /// `listed` is only what was found.
+    /// Of all the sets, before truncation. `None` where only some were sought or found.
     pub count: Option<BigUint>,
     /// At index n, how many sets have n literals, or name n events. Empty where that is not known.
     pub count_by_length: Vec<BigUint>,
     pub truncated: Option<Truncated>,
+    /// Where neither `count` nor `truncated` is known: whether no set outside the list ranks higher.
+    pub is_ranking_proved: bool,
     /// Most probable first, else shortest first; at most `Options::limit`.
     pub listed: Vec<Set>,
 }

@@ -52,6 +52,7 @@ impl Lister<'_> {
             kind,
             count: Some(count),
             count_by_length: count_by_length.unwrap_or_default(),
+            is_ranking_proved: false,
             truncated: None,
             listed: Vec::new(),
         })

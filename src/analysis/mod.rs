@@ -29,6 +29,8 @@ pub fn optimisations() -> impl Iterator<Item = &'static Optimisation> {
 pub struct Options {
     /// How many sets of each kind to list; `usize::MAX` for all.
     pub limit: usize,
+    /// Whether the implicants that are not listed must be counted.
+    pub counts: bool,
     pub disabled: Vec<&'static Optimisation>,
     pub budget: Budget,
 }

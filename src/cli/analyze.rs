@@ -23,6 +23,7 @@ const PLOT_INTERVALS: u32 = 20;
 Examples:
   dfmc analyze plant.dfm --limit all
   dfmc analyze plant.dfm --start -100 --find probability
+  dfmc analyze plant.dfm --find implicants --no-count --limit 100
   dfmc analyze plant.dfm --find importance --set q=0.01
   dfmc analyze tree.dft --time 1000 --find probability,mttf --format json
   dfmc analyze plant.dfm -o report.html")]
@@ -35,6 +36,10 @@ pub struct Args {
     /// How many sets to list; counts and probabilities always cover all [default: 20 in text, else 1000]
     #[arg(long, value_name = "N|all", value_parser = parse_limit)]
     limit: Option<usize>,
+    /// Seek only the listed implicants of a flowgraph, which reaches far larger models; it has no
+    /// effect with constraints or importance
+    #[arg(long)]
+    no_count: bool,
     /// Keep only the sets of at least this probability
     #[arg(long, value_name = "PROBABILITY", value_parser = parse_cutoff)]
     cutoff: Option<f64>,
@@ -146,6 +151,7 @@ pub fn run(args: &Args, budget: &Budget) -> Result<(), Stop> {
     });
     let options = Options {
         limit,
+        counts: !args.no_count,
         disabled: args.disabled(),
         budget: budget.clone(),
     };

@@ -129,8 +129,8 @@ pub fn advice(exhausted: Exhausted, partial: bool) -> String {
     };
     format!(
         "error: the {limit} limit was reached{result}\n\
-         help: raise {flag}; or ask for less, with `--find probability`, --max-length or a later \
-         --start; or estimate the probability with `dfmc simulate --runs N`\n"
+         help: raise {flag}; or ask for less, with `--find probability`, `--find implicants \
+         --no-count`, --max-length or a later --start; or estimate the probability with `dfmc simulate --runs N`\n"
     )
 }
 

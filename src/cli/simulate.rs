@@ -172,6 +172,7 @@ fn implicant(model: &Model, query: &Query, rank: usize, budget: &Budget) -> Resu
     };
     let options = Options {
         limit: rank,
+        counts: true,
         disabled: Vec::new(),
         budget: budget.clone(),
     };

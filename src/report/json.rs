@@ -215,6 +215,10 @@ fn add_sets(object: &mut Object, answer: &Answer, sets: &Sets) {
         object.field(&format!("{key}_truncation"), text);
     }
     object.field(&format!("{key}_list_is_cut"), summary::is_cut(sets));
+    object.field(
+        &format!("{key}_ranking_is_proved"),
+        summary::is_ranking_proved(sets),
+    );
     let item = |set: &Set| {
         let figures = [
             ("probability", set.probability),

@@ -2,7 +2,7 @@
 
 use super::{Answer, words};
 use crate::analysis::{Quantity, SetKind, Sets, Value};
-use crate::ir::{Constraint, Model, Target};
+use crate::ir::{Constraint, Model, Target, Truncation};
 
 pub struct Fact {
     pub label: &'static str,
@@ -174,30 +174,37 @@ pub fn is_cut(sets: &Sets) -> bool {
     available.is_none_or(|available| *available > sets.listed.len().into())
 }
 
+/// Whether no set outside the list, of those that the truncation keeps, ranks higher than one on it.
+pub fn is_ranking_proved(sets: &Sets) -> bool {
+    sets.is_ranking_proved || sets.count.is_some() || sets.truncated.is_some()
+}
+
+/// Such as "a probability of at least 1e-6 and at most 4 literals"; empty without a truncation.
+fn truncation_rule(truncation: Truncation, kind: SetKind) -> String {
+    let cutoff = truncation.cutoff.map(|cutoff| {
+        format!(
+            "a probability of at least {}",
+            words::significant(cutoff, 10)
+        )
+    });
+    let unit = match kind {
+        SetKind::Implicants => "literal",
+        _ => "event",
+    };
+    let length = truncation
+        .max_length
+        .map(|length| format!("at most {}", words::counted(length, unit)));
+    let rule: Vec<String> = cutoff.into_iter().chain(length).collect();
+    rule.join(" and ")
+}
+
 /// Sentences on what the list leaves out.
 pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
     let mut remarks = Vec::new();
+    let rule = truncation_rule(answer.query.truncation, sets.kind);
     if let Some(truncated) = &sets.truncated {
-        let truncation = answer.query.truncation;
-        let cutoff = truncation.cutoff.map(|cutoff| {
-            format!(
-                "a probability of at least {}",
-                words::significant(cutoff, 10)
-            )
-        });
-        let unit = match sets.kind {
-            SetKind::Implicants => "literal",
-            _ => "event",
-        };
-        let length = truncation
-            .max_length
-            .map(|length| format!("at most {}", words::counted(length, unit)));
-        let rule: Vec<String> = cutoff.into_iter().chain(length).collect();
-        let mut remark = format!(
-            "Truncated to the {} with {}.",
-            words::counted(&truncated.kept, "set"),
-            rule.join(" and ")
-        );
+        let kept = words::counted(&truncated.kept, "set");
+        let mut remark = format!("Truncated to the {kept} with {rule}.");
         if let Some(dropped) = truncated.dropped_probability {
             remark += &format!(
                 " The probability left out is at most {}.",
@@ -205,8 +212,10 @@ pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
             );
         }
         remarks.push(remark);
+    } else if sets.count.is_none() && !rule.is_empty() {
+        remarks.push(format!("Truncated to sets with {rule}."));
     }
-    if sets.count.is_none() && sets.truncated.is_none() {
+    if !is_ranking_proved(sets) {
         remarks.push(
             "The search was cut short: others exist or may exist, and may rank higher.".to_owned(),
         );
@@ -214,18 +223,14 @@ pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
         let by_probability = sets.listed.iter().any(|set| set.probability.is_some());
         let which = match sets.listed.len() {
             0 => "none is shown".to_owned(),
-            shown => format!(
-                "it shows the {shown} {}",
-                if by_probability {
-                    "most probable"
-                } else {
-                    "shortest"
-                }
-            ),
+            shown if by_probability => format!("it shows the {shown} most probable"),
+            shown => format!("it shows the {shown} shortest"),
         };
-        remarks.push(format!(
-            "The list is cut: {which}. `--limit all` lists every one."
-        ));
+        let others = match sets.is_ranking_proved {
+            true => "Any others were not counted, and none ranks higher.",
+            false => "`--limit all` lists every one.",
+        };
+        remarks.push(format!("The list is cut: {which}. {others}"));
     }
     remarks
 }

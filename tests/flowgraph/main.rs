@@ -10,5 +10,6 @@ mod inclusion_exclusion;
 mod limits;
 mod published;
 mod questions;
+mod ranking;
 mod reading;
 mod truncation;

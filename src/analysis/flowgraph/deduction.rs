@@ -13,13 +13,13 @@ use crate::ir::{Constraint, Find, FlowgraphTarget, Model, ParamId, Query, Trunca
 pub const METHOD: &str = "decision diagram";
 const PRUNED: &str = "Only the implicants that the truncation keeps were sought, so there is no \
                       count of them all, no mcub and no rare_event.";
-const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
+pub const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
                           Tyrväinen 2017 does; in the exact probability a cause fails its members at once.";
 /// Which of equally probable implicants make a list depends on its length. Shorter lists are cut
 /// from one of this length, so that a rank means the same in text, in HTML and to the simulator.
 const STABLE_RANKS: usize = 1000;
 /// The rest of a time limit is kept for what can still be found.
-const TIME_SHARE: f64 = 0.7;
+pub const TIME_SHARE: f64 = 0.7;
 /// Steps after which a truncated query gives up on the whole set of implicants.
 const WHOLE_SET_WORK: u64 = 30_000_000;
 
@@ -70,31 +70,6 @@ impl<'a> Question<'a> {
         };
         constraints::contradiction(&self.constraints(), self.target.start, can_hold)
             .map_or_else(Failure::from, Failure::from)
-    }
-
-    /// Without the top event's diagram there is only a search for some of the implicants.
-    pub fn without_diagram(&self, exhausted: Exhausted, findings: &mut Findings) {
-        findings.stopped = Some(exhausted);
-        if !self.wants(Find::Implicants) || !self.constraints().is_empty() {
-            return;
-        }
-        let request = Request {
-            flowgraph: &self.model.flowgraph,
-            target: self.target,
-            watched: &[],
-            for_implicants: true,
-        };
-        if let Ok(sets) = implicants::some_found(
-            &request,
-            &self.model.params.values(),
-            self.query.truncation,
-            self.options,
-        ) {
-            findings.sets.push(sets);
-            if !self.model.flowgraph.common_causes.is_empty() {
-                findings.notes.push("The search found no implicants with common cause literals, as it does not look for them.".to_owned());
-            }
-        }
     }
 
     /// Fails for lack of time or memory only before it has found anything.
@@ -192,9 +167,7 @@ impl<'a> Question<'a> {
         };
         let (top, whole) = match at(&[]) {
             Err(Failure::Model(reason)) if !self.needs_probabilities() => {
-                findings
-                    .notes
-                    .push(format!("There are no probabilities: {}.", reason.message));
+                findings.notes.push(faults::unweighted(&reason));
                 return Ok(());
             }
             outcome => outcome?,

@@ -23,6 +23,11 @@ pub fn no_probabilities(flowgraph: &Flowgraph, query: &Query, nodes: &[NodeId]) 
         })
 }
 
+/// The same as a note, for a query that can do without them.
+pub fn unweighted(no_probabilities: &Diagnostic) -> String {
+    format!("There are no probabilities: {}.", no_probabilities.message)
+}
+
 pub fn certain_top(question: &Question, holds: bool) -> Diagnostic {
     let (code, verdict) = match holds {
         true => (&codes::TOP_ALWAYS_HOLDS, "always holds"),

@@ -8,6 +8,7 @@ mod faults;
 mod forward;
 mod implicants;
 mod importance;
+mod ranking;
 mod sat_limits;
 pub mod simulate;
 mod unrolled;
@@ -37,6 +38,7 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &unrolled::LAZY_SIFTING,
     &PRUNED_SEARCH,
     &WHOLE_SET_FIRST,
+    &implicants::COUNTERS,
 ];
 
 pub fn analyse(
@@ -52,11 +54,13 @@ pub fn analyse(
         options,
     };
     let mut findings = Findings::default();
-    if question.wants(Find::Implicants) || question.wants(Find::Importance) {
+    if !options.counts && question.can_rank() && !question.wants(Find::Importance) {
+        question.rank_only(&mut findings)?;
+    } else if question.wants(Find::Implicants) || question.wants(Find::Importance) {
         match question.deduce(&mut findings) {
             Err(Failure::Exhausted(exhausted)) => {
                 question.salvage_probability(&mut findings)?;
-                question.without_diagram(exhausted, &mut findings);
+                question.salvage_implicants(exhausted, &mut findings);
             }
             outcome => outcome?,
         }

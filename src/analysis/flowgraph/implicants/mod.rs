@@ -5,19 +5,20 @@ mod pruning;
 mod search;
 mod weigh;
 
+pub use search::{COUNTERS, most_probable};
 pub use weigh::{Numbers, Weighed, weigh};
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::constraints::factors;
-use super::unrolled::{self, Layout, Request, Unrolled};
+use super::unrolled::{Layout, Unrolled};
 use crate::analysis::listing::Lister;
 use crate::analysis::{Approximations, Literal, Options, Set, SetKind, Sets, Truncated};
 use crate::budget::Exhausted;
 use crate::diagram::binary::Edge;
 use crate::diagram::binary::multi::{Covers, Diagrams, Factor, Role, Space};
-use crate::ir::{Truncation, Values};
+use crate::ir::Truncation;
 
 /// How much the cutoff falls in each round of the search for the most probable implicants.
 const CUTOFF_STEP: f64 = 0.1;
@@ -239,6 +240,7 @@ fn uncounted(listed: Vec<Set>, truncated: Option<Truncated>) -> Sets {
         count: None,
         count_by_length: Vec::new(),
         truncated,
+        is_ranking_proved: false,
         listed,
     })
 }
@@ -307,6 +309,20 @@ pub fn covers(unrolled: &mut Unrolled) -> Result<Covers, Exhausted> {
     Ok(Covers::new(struck))
 }
 
+/// By probability where there is one, and else by length.
+fn complete_as_far_as(probability: Option<f64>, length: usize) -> String {
+    let reach = match probability {
+        // Rounding must not make the claim stronger.
+        Some(least) => {
+            let unit = 10f64.powf(least.log10().floor() - 1.0);
+            let rounded = (least / unit * (1.0 - 1e-12)).ceil() * unit;
+            format!("a probability of {:.1e}", rounded.max(f64::MIN_POSITIVE))
+        }
+        None => format!("a length of {length}"),
+    };
+    format!("The list of implicants is complete as far as {reach}.")
+}
+
 /// The most probable implicants that the budget allows, or the shortest where there are no numbers,
 /// and a sentence that says how far the list is complete.
 pub fn best_found(
@@ -319,21 +335,15 @@ pub fn best_found(
     for round in 1..=300 {
         let cutoff = CUTOFF_STEP.powi(round).max(asked.cutoff.unwrap_or(0.0));
         let length = asked.max_length.unwrap_or(usize::MAX).min(round as usize);
-        let (truncation, reach) = match numbers {
-            Some(_) => (
-                Truncation {
-                    cutoff: Some(cutoff),
-                    ..asked
-                },
-                format!("a probability of {cutoff:.0e}"),
-            ),
-            None => (
-                Truncation {
-                    max_length: Some(length),
-                    ..asked
-                },
-                format!("a length of {length}"),
-            ),
+        let truncation = match numbers {
+            Some(_) => Truncation {
+                cutoff: Some(cutoff),
+                ..asked
+            },
+            None => Truncation {
+                max_length: Some(length),
+                ..asked
+            },
         };
         let Ok(Sets { listed, .. }) =
             pruned(unrolled, numbers.as_deref_mut(), truncation, false, options)
@@ -341,49 +351,15 @@ pub fn best_found(
             break;
         };
         let is_full = listed.len() >= options.limit;
-        let note = match is_full {
-            true => {
-                "No implicant that is missing from the list ranks higher than one on it.".to_owned()
-            }
-            false => format!("The list of implicants is complete as far as {reach}."),
+        let sets = Sets {
+            is_ranking_proved: is_full,
+            ..uncounted(listed, None)
         };
-        best = (uncounted(listed, None), Some(note));
+        let note = complete_as_far_as(truncation.cutoff, length);
+        best = (sets, (!is_full).then_some(note));
         if is_full || truncation == asked {
             break;
         }
     }
     best
-}
-
-/// Some prime implicants of a top event without constraints, found without its diagram.
-pub fn some_found(
-    request: &Request,
-    values: &Values,
-    truncation: Truncation,
-    options: &Options,
-) -> Result<Sets, Exhausted> {
-    // Listing the products must not fail for lack of time once they are found.
-    let search_budget = options.budget.with_time_share(0.7);
-    let (circuit, layout) = unrolled::circuit(request, &search_budget)?;
-    let mut numbers = Numbers::new(&layout, values);
-    let mut diagrams = Diagrams::new(layout.space(), &options.budget);
-    let wanted = options.limit.saturating_mul(4).clamp(200, 20_000);
-    let mut family = Edge::FALSE;
-    for prime in search::some_primes(
-        &circuit,
-        &diagrams.space,
-        numbers.as_ref(),
-        wanted,
-        &search_budget,
-    ) {
-        let product = prime
-            .into_iter()
-            .try_fold(Edge::TRUE, |product, item| diagrams.insert(product, item))?;
-        family = diagrams.union(family, product)?;
-    }
-    let weighed = weigh(&mut diagrams, &layout, numbers.as_mut(), &[], family)?;
-    let lister = weighed.lister(&diagrams.space, &layout, numbers.is_some(), truncation);
-    let mut sets = uncounted(Vec::new(), None);
-    lister.select(&weighed.family, options, &mut sets)?;
-    Ok(uncounted(sets.listed, None))
 }

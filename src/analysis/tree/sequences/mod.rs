@@ -62,6 +62,7 @@ pub fn find(figures: &Figures, kind: SetKind, options: &Options, findings: &mut 
         kind,
         count: None,
         count_by_length: Vec::new(),
+        is_ranking_proved: false,
         truncated: None,
         listed: Vec::new(),
     };

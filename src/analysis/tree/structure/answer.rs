@@ -283,6 +283,7 @@ impl Job<'_> {
             kind,
             count: None,
             count_by_length: Vec::new(),
+            is_ranking_proved: false,
             truncated: None,
             listed: probable_sets(
                 self.circuit,

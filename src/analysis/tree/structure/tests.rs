@@ -26,6 +26,7 @@ struct Case {
 fn options(limit: usize) -> Options {
     Options {
         limit,
+        counts: true,
         disabled: Vec::new(),
         budget: Budget::new(None, usize::MAX),
     }
