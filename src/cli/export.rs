@@ -18,38 +18,15 @@ pub struct Args {
     model: ModelArgs,
     /// The language to write
     #[arg(long, value_name = "TARGET")]
-    to: Target,
+    to: Format,
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
-    /// A Markov chain for PRISM or Storm, and its properties
-    Prism,
-    /// A model and specifications for NuSMV
-    Nusmv,
-    /// A logic program for SWI-Prolog (flowgraphs)
-    Prolog,
-    /// A picture for Graphviz
-    Dot,
-    /// A Galileo file (trees)
-    Galileo,
-    /// dfmc's own language
-    Dfm,
-}
-
 pub fn run(args: &Args) -> Result<(), Stop> {
     let loaded = args.model.load(&Disk, &args.model.overrides())?;
-    let format = match args.to {
-        Target::Prism => Format::Prism,
-        Target::Nusmv => Format::Nusmv,
-        Target::Prolog => Format::Prolog,
-        Target::Dot => Format::Dot,
-        Target::Galileo => Format::Galileo,
-        Target::Dfm => Format::Dfm,
-    };
+    let format = args.to;
     let exported =
         export::export(&loaded.model, &loaded.model.queries, format).map_err(|errors| {
             args.model.messages.report(&errors, &loaded.sources);

@@ -192,9 +192,7 @@ pub fn compile(path: &Path, files: &dyn Files, overrides: &Overrides) -> Result<
 }
 
 pub fn parse_number(text: &str) -> Result<f64, String> {
-    let number = text.trim().replace('\u{2212}', "-").parse::<f64>().ok();
-    number
-        .filter(|number| number.is_finite())
+    crate::import::parse_number(text)
         .ok_or_else(|| format!("`{text}` is not a number such as 0.01 or 1e-5"))
 }
 

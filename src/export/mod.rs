@@ -16,13 +16,19 @@ use crate::ir::{Model, Query, Target};
 use crate::source::Span;
 use logic::Language;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
+    /// A Markov chain for PRISM or Storm, and its properties
     Prism,
+    /// A model and specifications for NuSMV
     Nusmv,
+    /// A logic program for SWI-Prolog (flowgraphs)
     Prolog,
+    /// A picture for Graphviz
     Dot,
+    /// A Galileo file (trees)
     Galileo,
+    /// dfmc's own language
     Dfm,
 }
 

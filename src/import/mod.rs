@@ -77,7 +77,7 @@ fn is_minus(character: char) -> bool {
 }
 
 /// A finite number, whichever dash stands for its minus signs.
-fn parse_number(text: &str) -> Option<f64> {
+pub fn parse_number(text: &str) -> Option<f64> {
     let text = text.trim_matches(is_blank);
     let number: f64 = text
         .parse()

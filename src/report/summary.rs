@@ -2,7 +2,7 @@
 
 use super::{Answer, words};
 use crate::analysis::{Quantity, SetKind, Sets, Value};
-use crate::ir::{Constraint, Model, Target, Truncation};
+use crate::ir::{Model, Target, Truncation};
 
 pub struct Fact {
     pub label: &'static str,
@@ -32,13 +32,13 @@ pub fn top_event(target: &Target, model: &Model) -> String {
     }
 }
 
-/// What was asked. Of the model's constraints it names those in `constraints`.
-pub fn question(target: &Target, model: &Model, constraints: &[Constraint]) -> Vec<Fact> {
+/// What was asked.
+pub fn question(target: &Target, model: &Model) -> Vec<Fact> {
     let mut facts = vec![Fact::plain("Top event", top_event(target, model))];
     match target {
         Target::Flowgraph(target) => {
             facts.push(Fact::plain("Steps", format!("{} to 0", target.start)));
-            let names: Vec<_> = constraints
+            let names: Vec<_> = (model.flowgraph.constraints)
                 .iter()
                 .map(|each| words::name(&each.name))
                 .collect();
@@ -66,7 +66,7 @@ pub fn question(target: &Target, model: &Model, constraints: &[Constraint]) -> V
 
 pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
     let (target, findings) = (&answer.query.target, &answer.findings);
-    let mut facts = question(target, model, &model.flowgraph.constraints);
+    let mut facts = question(target, model);
     let is_conditional = match target {
         Target::Flowgraph(target) => target.constraints(&model.flowgraph).next().is_some(),
         Target::Tree(_) => false,

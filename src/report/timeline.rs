@@ -61,7 +61,7 @@ pub fn text(model: &Model, simulations: &[(&Query, Simulation)]) -> String {
 
 fn query_text(model: &Model, query: &Query, simulation: &Simulation) -> String {
     let flowgraph = &model.flowgraph;
-    let mut facts = summary::question(&query.target, model, &[]);
+    let mut facts = summary::question(&query.target, model);
     let mut rest = String::new();
     match (simulation, &query.target) {
         (

@@ -72,12 +72,13 @@ fn true_primes_are_found_without_the_diagram() {
         "--limit",
         "30",
         "--max-memory",
-        "8M",
+        "24M",
     ]);
     assert_eq!(run.status, Some(3), "{}", run.stderr);
     let answer: Value = run.first_query();
     let listed = implicants(&answer);
     assert_eq!(listed.len(), 30);
+    assert_eq!(answer["implicant_ranking_is_proved"], true);
     for (literals, probability) in listed {
         assert!(
             edges

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::run;
 use crate::support::flowgraph::{Features, Kind, Model, Scenario, Scenarios, models};
-use crate::support::{dfmc, is_close, seeded};
+use crate::support::{Scratch, dfmc, is_close, seeded};
 
 fn simulate(file: &str, args: &[&str]) -> Value {
     dfmc(&[&["simulate", file, "--format", "json"], args].concat())
@@ -258,4 +258,19 @@ fn sampling_refuses_a_draw_without_probabilities() {
         run("simulate", source, &[]).success().first_query()["top_event"]["forced"],
         false
     );
+}
+
+#[test]
+fn the_heading_names_the_constraints() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "model.dfm",
+        "failure A = 0.1 per step; failure B = 0.1 per step;
+        constraint one_survives: A(0) = ok or B(0) = ok;
+        query q { top: A(0) = failed; start: -1; }",
+    );
+    for arguments in [&[][..], &["--runs", "100"]] {
+        let run = scratch.dfmc(&[&["simulate", "model.dfm"], arguments].concat());
+        assert!(run.success().stdout.contains("one_survives"));
+    }
 }

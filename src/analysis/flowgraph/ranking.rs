@@ -11,6 +11,15 @@ use crate::ir::Find;
 /// Propagations, which end a search that nobody asked for where no time limit does.
 const SALVAGE_WORK: u64 = 500_000_000;
 
+/// A limit ends one part of an answer, and the others may still fit.
+fn noting_a_limit(outcome: Result<(), Failure>, findings: &mut Findings) -> Result<(), Failure> {
+    match outcome {
+        Err(Failure::Exhausted(exhausted)) => findings.stopped = Some(exhausted),
+        outcome => outcome?,
+    }
+    Ok(())
+}
+
 impl Question<'_> {
     pub fn can_rank(&self) -> bool {
         self.wants(Find::Implicants) && self.constraints().is_empty()
@@ -21,15 +30,12 @@ impl Question<'_> {
         if !self.wants(Find::Probability) && self.query.sweep.is_empty() {
             return self.rank(u64::MAX, self.options, findings);
         }
-        self.rank(
-            u64::MAX,
-            &self.options.with_time_share(TIME_SHARE),
+        let share = self.options.with_time_share(TIME_SHARE);
+        noting_a_limit(self.rank(u64::MAX, &share, findings), findings)?;
+        noting_a_limit(
+            self.find_probability(self.options, true, findings),
             findings,
         )?;
-        match self.find_probability(self.options, true, findings) {
-            Err(Failure::Exhausted(exhausted)) => findings.stopped = Some(exhausted),
-            outcome => outcome?,
-        }
         findings.warnings.dedup();
         Ok(())
     }

@@ -101,7 +101,8 @@ pub fn most_probable(
             ..uncounted(search.pool.sets()?.listed, None)
         },
         Err(_) => {
-            note = search.complete_to.map(|most| match has_numbers {
+            let reach = search.complete_to.filter(|&most| most > 0.0);
+            note = reach.map(|most| match has_numbers {
                 true => complete_as_far_as(Some((-most).exp()), 0),
                 false => complete_as_far_as(None, most as usize),
             });
@@ -200,13 +201,15 @@ impl Search<'_> {
     }
 
     /// What the proof found before it was stopped, and any other primes that there is time for.
-    fn filled(&mut self) -> Result<Sets, Exhausted> {
+    fn filled(mut self) -> Result<Sets, Exhausted> {
         let budget = self.options.budget.with_time_share(FILLING_SHARE);
         self.renew(&budget, FILLING_WORK);
         while self.pool.size < self.options.limit.min(MOST_FILLED)
             && let Ok(Some(scenario)) = self.proposer.scenario()
             && self.learn_from(scenario).is_ok()
         {}
+        // At a memory limit, listing needs their room.
+        drop((self.proposer, self.judge));
         let stands = |set: &Set| {
             let is_plain = |literal| matches!(literal, &Literal::State { .. });
             set.literals.iter().all(is_plain) || Some(cost_of(set)) <= self.complete_to
