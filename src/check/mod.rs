@@ -121,6 +121,10 @@ fn run(
     let (model, mut diagnostics) = checker.finish();
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     import::locate_in_sheets(&sources, &mut diagnostics);
+    if overrides.only_checks {
+        // Freeing a large tree is slow, and no analysis is waiting for its memory.
+        rayon::spawn(move || drop(declarations));
+    }
     Ok(Compilation {
         sources,
         diagnostics,

@@ -37,6 +37,8 @@ pub fn run(args: &Args) -> Result<(), Stop> {
     let (mut errors, mut warnings) = (0, 0);
     let mut json = Vec::new();
     let outcome = super::for_each_file(&args.files, |file| {
+        // On one core, no other thread frees the file before.
+        while rayon::yield_local() == Some(rayon::Yield::Executed) {}
         let compilation = input::compile(file, &Disk, &overrides)?;
         let diagnostics = &compilation.diagnostics;
         let file_errors = diagnostics
@@ -51,6 +53,8 @@ pub fn run(args: &Args) -> Result<(), Stop> {
             args.messages.report(diagnostics, &compilation.sources);
         }
         let fails = file_errors > 0 || args.deny_warnings && !diagnostics.is_empty();
+        // The exit need not wait until a large model is freed.
+        rayon::spawn(move || drop(compilation));
         if fails { Err(Stop::Model) } else { Ok(()) }
     });
     if format == MessageFormat::Json {
