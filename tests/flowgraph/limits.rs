@@ -46,8 +46,7 @@ fn the_most_probable_implicants_survive_a_memory_limit() {
 
 /// Pairs of failures along the edges of an expander, whose diagram is huge in any order. One of
 /// each pair must have failed at the second step exactly, so the implicants are plain to see.
-#[test]
-fn true_primes_are_found_without_the_diagram() {
+fn true_primes_without_the_diagram(max_memory: &str) -> Value {
     let count = 150;
     let mut model: String = (0..count)
         .map(|n| format!("failure A{n} = 0.001 per step; failure B{n} = 0.001 per step;\n"))
@@ -72,13 +71,12 @@ fn true_primes_are_found_without_the_diagram() {
         "--limit",
         "30",
         "--max-memory",
-        "24M",
+        max_memory,
     ]);
     assert_eq!(run.status, Some(3), "{}", run.stderr);
     let answer: Value = run.first_query();
     let listed = implicants(&answer);
     assert_eq!(listed.len(), 30);
-    assert_eq!(answer["implicant_ranking_is_proved"], true);
     for (literals, probability) in listed {
         assert!(
             edges
@@ -92,4 +90,18 @@ fn true_primes_are_found_without_the_diagram() {
             PRECISION,
         );
     }
+    answer
+}
+
+#[test]
+fn true_primes_are_found_without_the_diagram() {
+    let answer = true_primes_without_the_diagram("24M");
+    assert_eq!(answer["implicant_ranking_is_proved"], true);
+}
+
+/// The two solvers take 8 MB as they start, which leaves no room for the proof.
+#[test]
+fn a_search_that_is_cut_short_still_gives_true_primes() {
+    let answer = true_primes_without_the_diagram("11M");
+    assert_eq!(answer["implicant_ranking_is_proved"], false);
 }
