@@ -103,12 +103,13 @@ def search_beside_diagram(bench: Bench, job: str) -> Row:
         bench.programs.analyze(logic, *arguments, cap=60)
         for arguments in (TOP_100_UNCOUNTED, TOP_100)
     )
+    for analysis in (searched, counted):
+        if not (row := judge(job, analysis)).answered:
+            return row
     found, expected = (
         [implicant["probability"] for implicant in each.query.get("implicants", [])]
         for each in (searched, counted)
     )
-    if searched.run.status != 0 or counted.run.status != 0:
-        return Row(job, searched.run, Verdict.STOPPED)
     agree = len(found) == len(expected) and all(
         is_close(a, b, 1e-9) for a, b in zip(found, expected, strict=True)
     )

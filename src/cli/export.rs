@@ -26,9 +26,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Stop> {
     let loaded = args.model.load(&Disk, &args.model.overrides())?;
-    let format = args.to;
     let exported =
-        export::export(&loaded.model, &loaded.model.queries, format).map_err(|errors| {
+        export::export(&loaded.model, &loaded.model.queries, args.to).map_err(|errors| {
             args.model.messages.report(&errors, &loaded.sources);
             Stop::Model
         })?;

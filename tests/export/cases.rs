@@ -3,6 +3,7 @@
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
+pub use crate::support::example;
 use crate::support::flowgraph::{self, Formula, Kind, Model, Scenarios, When};
 use crate::support::tree::{self, Tree};
 use crate::support::{root, seeded};
@@ -76,10 +77,6 @@ const NAMES: &[&str] = &[
     "lag1_F",
     "_",
 ];
-
-pub fn example(name: &str) -> String {
-    crate::read(&root().join(format!("examples/{name}.dfm")))
-}
 
 pub fn model(name: &str) -> String {
     crate::read(&root().join(format!("tests/export/models/{name}.dfm")))

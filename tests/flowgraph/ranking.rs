@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::reading::{ALL, PRECISION, figure, implicants, items};
 use crate::support::flowgraph::{Features, models};
-use crate::support::{Scratch, analyze_source, assert_close, is_close, root, seeded};
+use crate::support::{Scratch, analyze_source, assert_close, example, is_close, seeded};
 
 const UNCONSTRAINED: Features = Features {
     constraints: false,
@@ -94,10 +94,6 @@ proptest! {
         let source = model.text().replace("top: ", "top: Open(0) = true and ");
         check_at(&(source + "random Open: bool = any;"), |count| rank.index(count));
     }
-}
-
-fn example(name: &str) -> String {
-    std::fs::read_to_string(root().join(format!("examples/{name}.dfm"))).unwrap()
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::reading::{
     ALL, PRECISION, assert_same_implicants, figure, has_common_cause, implicants, items, product,
 };
 use crate::support::flowgraph::{Scenarios, models};
-use crate::support::{analyze_source, assert_close, root, seeded};
+use crate::support::{analyze_source, assert_close, example, seeded};
 
 fn length(implicant: &Value) -> usize {
     items(&implicant["literals"]).len()
@@ -111,7 +111,7 @@ proptest! {
 #[test]
 fn cooling_systems() {
     for name in ["eccs1", "eccs2_ccf"] {
-        let source = std::fs::read_to_string(root().join(format!("examples/{name}.dfm"))).unwrap();
+        let source = example(name);
         let whole = analyze_source(&source, &[]);
         check_limit(&source, &whole, 21);
         for (rank, rules) in [(5, (true, false)), (15, (false, true)), (45, (true, true))] {

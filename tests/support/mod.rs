@@ -35,6 +35,11 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The text of `examples/NAME.dfm`.
+pub fn example(name: &str) -> String {
+    std::fs::read_to_string(root().join(format!("examples/{name}.dfm"))).unwrap()
+}
+
 pub fn command(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dfmc"));
     command.current_dir(folder).env("NO_COLOR", "1");

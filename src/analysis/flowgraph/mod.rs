@@ -67,6 +67,8 @@ pub fn analyse(
     } else if question.needs_probabilities() {
         question.find_probability(options, true, &mut findings)?;
     }
+    // The search and the probability may both find the top event certain.
+    findings.warnings.dedup();
     if question.wants(Find::Consequences) {
         match consequences::find(model, target, options, &mut findings) {
             Err(Failure::Exhausted(exhausted)) if query.finds.len() > 1 => {

@@ -35,16 +35,13 @@ impl Question<'_> {
         noting_a_limit(
             self.find_probability(self.options, true, findings),
             findings,
-        )?;
-        findings.warnings.dedup();
-        Ok(())
+        )
     }
 
     /// Where the diagram did not fit the limits.
     pub fn salvage_implicants(&self, exhausted: Exhausted, findings: &mut Findings) {
         if self.can_rank() {
             drop(self.rank(SALVAGE_WORK, self.options, findings));
-            findings.warnings.dedup();
         }
         findings.stopped = Some(exhausted);
     }
