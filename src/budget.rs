@@ -12,11 +12,21 @@ pub fn allocated() -> usize {
     ALLOCATOR.allocated()
 }
 
-/// The resource that ran out.
+/// Why work stopped before its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exhausted {
+    /// The caller's time limit.
     Time,
+    /// The caller's memory limit.
     Memory,
+    /// A count of steps that was allowed for one attempt. More time would not change it.
+    Quota,
+    /// A size that the program cannot represent, however much memory there is.
+    Capacity,
+    /// A probability too small for a 64-bit float, which a result would have to be divided by.
+    Underflow,
+    /// The caller asked for it.
+    Cancelled,
 }
 
 /// What a job is doing, for a progress bar.

@@ -3,19 +3,21 @@
 //! The supported interface is the `dfmc` command line and its JSON output.
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod analysis;
 mod budget;
 mod check;
 mod cli;
 mod diagnostic;
-mod diagram;
+mod engine;
 mod export;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod import;
 mod ir;
 mod limits;
+mod logic;
+mod lower;
 mod lsp;
+mod query;
 mod report;
 mod source;
 mod syntax;

@@ -7,10 +7,12 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use super::input::{self, Disk, HashedDisk, Loaded, ModelArgs};
 use super::resources::Resources;
 use super::{Stop, output, progress};
-use crate::analysis::{self, Failure, Findings, Optimisation, Options};
 use crate::budget::Budget;
 use crate::check::Overrides;
+use crate::engine::{Failure, Optimisation, Options};
 use crate::ir::{ElementKind, Find, Law, Model, Target, Truncation};
+use crate::query as analysis;
+use crate::query::Findings;
 use crate::report::{self, Answer, Provenance, Report};
 
 /// How many sets a text report lists unless told otherwise.

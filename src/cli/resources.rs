@@ -120,7 +120,7 @@ pub fn end_guard() {
 pub fn advice(exhausted: Exhausted, partial: bool) -> String {
     let (limit, flag) = match exhausted {
         Exhausted::Time => ("time", "--timeout"),
-        Exhausted::Memory => ("memory", "--max-memory"),
+        _ => ("memory", "--max-memory"),
     };
     let result = if partial {
         "; the output says what is missing or only bounded"

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use super::input::{Disk, Loaded, ModelArgs};
 use super::resources::Resources;
 use super::{Stop, output, progress};
-use crate::analysis::flowgraph::simulate;
-use crate::analysis::{self, Failure, Options, Set};
 use crate::budget::{Budget, Exhausted};
+use crate::engine::scenario as simulate;
+use crate::engine::{Failure, Options, Set};
 use crate::ir::{Find, Model, Query, Target};
+use crate::query as analysis;
 use crate::report::timeline::{self, Simulation};
 use crate::report::{Answer, words};
 
@@ -132,8 +133,9 @@ fn simulation(
                     simulate::sample(model, query, target, asked, seed, budget)?
                 }
                 Target::Tree(target) => {
-                    let (tally, assumptions) =
-                        analysis::tree::simulate(model, query, target, asked, seed, budget)?;
+                    let (tally, assumptions) = crate::engine::tree_runs::simulate(
+                        model, query, target, asked, seed, budget,
+                    )?;
                     notes.extend(assumptions);
                     (asked, tally)
                 }

@@ -3,7 +3,8 @@
 use std::io;
 
 use super::{Answer, Report, summary, tables, words};
-use crate::analysis::{Approximations, Importance, Sets, Value};
+use crate::engine::{Approximations, Sets, Value};
+use crate::query::Importance;
 
 const HEADER: [&str; 9] = [
     "query", "result", "rank", "subject", "time", "form", "value", "share", "note",

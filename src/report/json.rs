@@ -4,11 +4,9 @@ use num_bigint::BigUint;
 use serde_json::{Map, Value as Json, json};
 
 use super::{Answer, Report, summary, tables, words};
-use crate::analysis::{
-    Approximations, Consequence, EventImportance, Importance, Literal, Measure, Quantity, Set,
-    Sets, SweepPoint, Value,
-};
+use crate::engine::{Approximations, Literal, Quantity, Set, Sets, Value};
 use crate::ir::{Model, Target};
+use crate::query::{Consequence, EventImportance, Importance, Measure, SweepPoint};
 
 pub fn json(report: &Report) -> String {
     let queries: Vec<String> = report

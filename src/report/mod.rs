@@ -14,8 +14,9 @@ pub use html::{Provenance, html};
 pub use json::json;
 pub use text::text;
 
-use crate::analysis::{Findings, Literal, Set, Value};
+use crate::engine::{Literal, Set, Value};
 use crate::ir::{Model, Query, Time};
+use crate::query::Findings;
 
 pub struct Report<'a> {
     pub model: &'a Model,

@@ -1,7 +1,7 @@
 //! The question, the headline figures and their caveats, in the words that text and HTML share.
 
 use super::{Answer, words};
-use crate::analysis::{Quantity, SetKind, Sets, Value};
+use crate::engine::{Quantity, SetKind, Sets, Value};
 use crate::ir::{Model, Target, Truncation};
 
 pub struct Fact {

@@ -1,9 +1,9 @@
 //! The tables that text and HTML share: sweeps, curves, importance and consequences.
 
 use super::{Answer, words};
-use crate::analysis::{
-    Approximations, Consequence, EventImportance, FlowgraphImportance, Importance, Measure,
-    SweepPoint, Value,
+use crate::engine::{Approximations, Value};
+use crate::query::{
+    Consequence, EventImportance, FlowgraphImportance, Importance, Measure, SweepPoint,
 };
 
 pub struct Table {

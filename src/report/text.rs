@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::tables::{self, Cell, Table};
 use super::{Answer, Report, summary, words};
-use crate::analysis::Sets;
+use crate::engine::Sets;
 use crate::ir::Model;
 
 pub(super) const WIDTH: usize = 100;

@@ -9,8 +9,8 @@ use super::json::literal;
 use super::summary::{self, Fact};
 use super::text::{WIDTH, facts_text, sentences};
 use super::words;
-use crate::analysis::flowgraph::simulate::{Basis, Departure, Timeline};
-use crate::analysis::{Set, SetKind, Tally};
+use crate::engine::scenario::{Basis, Departure, Timeline};
+use crate::engine::{Set, SetKind, Tally};
 use crate::ir::{Flowgraph, FlowgraphTarget, Model, Query, Target};
 
 /// The quantile of the normal distribution that leaves 2.5% above it.

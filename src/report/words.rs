@@ -5,8 +5,8 @@ use std::fmt::Display;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::analysis::{Literal, Set, SetKind, Value};
 use crate::budget::Exhausted;
+use crate::engine::{Literal, Set, SetKind, Value};
 use crate::ir::{Flowgraph, Formula, When};
 
 /// `digits` significant digits, without trailing zeros; in powers of ten when far from 1.
@@ -71,6 +71,10 @@ pub fn limit(exhausted: Exhausted) -> &'static str {
     match exhausted {
         Exhausted::Time => "time",
         Exhausted::Memory => "memory",
+        Exhausted::Quota => "work",
+        Exhausted::Capacity => "size",
+        Exhausted::Underflow => "precision",
+        Exhausted::Cancelled => "cancellation",
     }
 }
 

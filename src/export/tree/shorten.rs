@@ -4,8 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Exhausted};
-use crate::diagram::binary::{Edge, Functions};
 use crate::export::logic::{FALSE, Logic, TRUE, any};
+use crate::logic::diagram::{Edge, Functions};
 
 /// Diagram steps for one expression, and for all. Past them, expressions stay as they are.
 const WORK_EACH: u64 = 20_000;

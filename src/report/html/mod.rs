@@ -7,9 +7,9 @@ mod sets;
 
 use super::tables::{self, Cell, Table};
 use super::{Answer, Report, summary, words};
-use crate::analysis::Importance;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Model;
+use crate::query::Importance;
 
 /// What a reader needs to make the page again.
 pub struct Provenance {

@@ -1,7 +1,8 @@
 //! Line plots in SVG.
 
 use super::escape;
-use crate::analysis::{Measure, SweepPoint, Value};
+use crate::engine::Value;
+use crate::query::{Measure, SweepPoint};
 use crate::report::{tables, words};
 
 const MOST_LINES: usize = 8;

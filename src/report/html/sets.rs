@@ -1,7 +1,7 @@
 //! The list of implicants or cut sets, each with its timeline.
 
 use super::{cell, escape, paragraphs};
-use crate::analysis::{Literal, Set, Sets};
+use crate::engine::{Literal, Set, Sets};
 use crate::ir::Time;
 use crate::report::tables::Cell;
 use crate::report::{Answer, summary, words};

@@ -1,3 +1,0 @@
-//! Decision diagrams. They know nothing of reliability.
-
-pub mod binary;

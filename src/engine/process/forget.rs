@@ -1,0 +1,158 @@
+//! Merges states that differ only in what can no longer influence an output.
+//!
+//! Such a node is set to `GONE`. That causes no step, as steps follow changes and not states.
+
+use super::{CLAIMED, Cell, DORMANT, DUE, FAILED, FIXED, GONE, Process, progress};
+use crate::lower::tree::{Id, Kind};
+
+pub struct Forgetter<'a> {
+    process: &'a Process<'a>,
+    /// Whether any node can become unable to fail.
+    has_safe_states: bool,
+    never_fails: Vec<bool>,
+    needed: Vec<bool>,
+    climbed: Vec<bool>,
+    open: Vec<Id>,
+}
+
+impl<'a> Forgetter<'a> {
+    pub fn new(process: &'a Process<'a>) -> Self {
+        let none = vec![false; process.net.nodes.len()];
+        let has_safe_states = process.net.has(|kind| match kind {
+            Kind::Timer { rate, .. } => rate == 0.0,
+            _ => matches!(
+                kind,
+                Kind::Coin { .. } | Kind::Pand { .. } | Kind::Por { .. }
+            ),
+        });
+        Self {
+            process,
+            has_safe_states,
+            never_fails: none.clone(),
+            needed: none.clone(),
+            climbed: none,
+            open: Vec::new(),
+        }
+    }
+
+    pub fn forget(&mut self, cells: &mut [Cell]) {
+        if self.has_safe_states {
+            self.find_safe(cells);
+        }
+        self.needed.fill(false);
+        self.climbed.fill(false);
+        for &output in &self.process.net.outputs {
+            self.need(cells, output);
+        }
+        while let Some(id) = self.open.pop() {
+            self.need_causes(cells, id);
+        }
+        for (cell, &needed) in cells.iter_mut().zip(&self.needed) {
+            *cell = if needed { *cell } else { GONE };
+        }
+    }
+
+    fn find_safe(&mut self, cells: &mut [Cell]) {
+        let nodes = &self.process.net.nodes;
+        let never = &mut self.never_fails;
+        for (id, node) in nodes.iter().enumerate() {
+            never[id] = false;
+            if cells[id] == GONE {
+                continue;
+            }
+            let safe_inputs = || node.inputs.iter().filter(|&&input| never[input]).count();
+            let inputs_cannot = cells[id] & FIXED != 0
+                || match node.kind {
+                    Kind::AtLeast(count) => node.inputs.len() - safe_inputs() < count,
+                    Kind::Pand { .. } | Kind::Coin { .. } => safe_inputs() > 0,
+                    Kind::Por { .. } => never[node.inputs[0]],
+                    Kind::Spare => never[node.inputs[progress(cells[id])]],
+                    _ => false,
+                };
+            if !inputs_cannot {
+                continue;
+            }
+            // A spare gate keeps its place, as it may yet activate that input.
+            if node.kind != Kind::Spare {
+                cells[id] = cells[id] & (DUE | CLAIMED) | FIXED;
+            }
+            let is_spent = |&trigger: &Id| {
+                cells[trigger] == GONE
+                    || trigger < id && never[trigger]
+                    || cells[trigger] == FIXED && nodes[trigger].triggers.is_empty()
+            };
+            never[id] = cells[id] & DUE == 0 && node.triggers.iter().all(is_spent);
+        }
+    }
+
+    fn need(&mut self, cells: &[Cell], id: Id) {
+        if !self.needed[id] && cells[id] != GONE {
+            self.needed[id] = true;
+            self.open.push(id);
+        }
+    }
+
+    fn need_causes(&mut self, cells: &[Cell], id: Id) {
+        let process = self.process;
+        let (node, cell) = (&process.net.nodes[id], cells[id]);
+        if cell & DORMANT != 0 {
+            for &(gate, place) in &node.activators {
+                if progress(cells[gate]) <= place {
+                    self.need(cells, gate);
+                }
+            }
+        }
+        if !self.never_fails[id] {
+            if cell & DUE == 0 {
+                for &trigger in &node.triggers {
+                    self.need(cells, trigger);
+                }
+            }
+            if process.restricted[id] && node.starts_steps() {
+                self.need_restrictions(cells, id);
+            }
+        }
+        if node.kind == Kind::Spare {
+            self.need_spares(cells, id);
+        } else if cell & FIXED == 0 {
+            for &input in &node.inputs {
+                self.need(cells, input);
+            }
+        }
+    }
+
+    fn need_spares(&mut self, cells: &[Cell], gate: Id) {
+        let process = self.process;
+        let inputs = &process.net.nodes[gate].inputs[progress(cells[gate])..];
+        self.need(cells, inputs[0]);
+        if self.never_fails[inputs[0]] {
+            return;
+        }
+        for &input in inputs[1..]
+            .iter()
+            .filter(|&&input| cells[input] & (FAILED | CLAIMED) == 0)
+        {
+            self.need(cells, input);
+            for &(rival, place) in &process.claimants[input] {
+                if progress(cells[rival]) < place {
+                    self.need(cells, rival);
+                }
+            }
+        }
+    }
+
+    /// Those that could block a step that changes `id`.
+    fn need_restrictions(&mut self, cells: &[Cell], id: Id) {
+        let process = self.process;
+        if std::mem::replace(&mut self.climbed[id], true) {
+            return;
+        }
+        for &parent in &process.parents[id] {
+            if process.net.nodes[parent].can_block(id) {
+                self.need(cells, parent);
+            } else if process.restricted[parent] && cells[parent] & FIXED == 0 {
+                self.need_restrictions(cells, parent);
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The random process of a net, as `docs/trees.md` defines it, and ways to shrink its state space.
+
+mod forget;
+mod orders;
+mod step;
+mod successors;
+mod symmetry;
+
+pub use step::{Step, Stepper};
+pub use successors::{Expansion, Generator, Race};
+
+use crate::lower::tree::{Id, Kind, Net};
+
+/// The state of one node: the flags below, and above them its progress.
+pub type Cell = u32;
+
+pub const FAILED: Cell = 1;
+/// Neither its inputs nor time will change it; a trigger still may.
+pub const FIXED: Cell = 2;
+pub const DUE: Cell = 4;
+/// Kept only for an input of several spare gates.
+const CLAIMED: Cell = 8;
+pub const DORMANT: Cell = 16;
+/// One stage of an event, one place along a spare gate, or one failed input of a strict `pand`.
+pub const PROGRESS: Cell = 32;
+/// The whole cell of a node that has failed for good.
+pub const GONE: Cell = FAILED | FIXED;
+
+fn progress(cell: Cell) -> usize {
+    (cell / PROGRESS) as usize
+}
+
+fn with_progress(cell: Cell, progress: usize) -> Cell {
+    cell % PROGRESS + progress as Cell * PROGRESS
+}
+
+/// A net, with its edges in both directions.
+pub struct Process<'a> {
+    pub net: &'a Net,
+    pub parents: Vec<Vec<Id>>,
+    pub timers: Vec<Id>,
+    pub coins: Vec<Id>,
+    dependents: Vec<Vec<Id>>,
+    claimants: Vec<Vec<(Id, usize)>>,
+    /// For each spare gate and each of its places, the nodes that it activates there.
+    units: Vec<Vec<Vec<Id>>>,
+    /// Spare gates that share inputs, however indirectly, share a pool.
+    pools: Vec<Option<usize>>,
+    /// At or below a member of a restriction.
+    restricted: Vec<bool>,
+}
+
+impl<'a> Process<'a> {
+    pub fn new(net: &'a Net) -> Self {
+        let count = net.nodes.len();
+        let (parents, claimants) = (net.parents(), net.claimants());
+        let mut units: Vec<Vec<Vec<Id>>> = vec![Vec::new(); count];
+        let mut restricted = vec![false; count];
+        for (id, node) in net.nodes.iter().enumerate().rev() {
+            if node.kind == Kind::Spare {
+                units[id] = vec![Vec::new(); node.inputs.len()];
+            }
+            for &(gate, place) in &node.activators {
+                units[gate][place].push(id);
+            }
+            restricted[id] =
+                node.kind.is_restriction() || parents[id].iter().any(|&parent| restricted[parent]);
+        }
+        // Each gate is joined to the first claimant of each of its inputs.
+        let firsts = |gate: Id| {
+            net.nodes[gate]
+                .inputs
+                .iter()
+                .map(|&input| claimants[input][0].0)
+        };
+        let sharing = claimants.iter().filter(|gates| gates.len() > 1).flatten();
+        let pools = crate::lower::tree::connected(count, sharing.map(|&(gate, _)| gate), firsts);
+        let of_kind =
+            |wanted: fn(Kind) -> bool| net.ids().filter(|&id| wanted(net.nodes[id].kind)).collect();
+        Self {
+            net,
+            parents,
+            timers: of_kind(|kind| matches!(kind, Kind::Timer { .. })),
+            coins: of_kind(|kind| matches!(kind, Kind::Coin { .. })),
+            dependents: net.dependents(),
+            pools: crate::lower::tree::owners(count, &pools),
+            claimants,
+            units,
+            restricted,
+        }
+    }
+
+    /// The state before any coin is tossed.
+    pub fn start(&self) -> Vec<Cell> {
+        let mut cells = vec![0; self.net.nodes.len()];
+        for (id, node) in self.net.nodes.iter().enumerate() {
+            if !node.activators.is_empty() {
+                cells[id] |= DORMANT;
+            }
+            if self.is_shared(id) && self.claimants[id].iter().any(|&(_, place)| place == 0) {
+                cells[id] |= CLAIMED;
+            }
+            if matches!(node.kind, Kind::Timer { rate, .. } if rate == 0.0) {
+                cells[id] |= FIXED;
+            }
+        }
+        Stepper::new(self).update_all(&mut cells);
+        cells
+    }
+
+    /// The rate at which the present stage of an event ends, and whether that stage is its last.
+    pub fn stage(&self, cells: &[Cell], timer: Id) -> Option<(f64, bool)> {
+        let cell = cells[timer];
+        let Kind::Timer {
+            rate,
+            dormant_rate,
+            phases,
+        } = self.net.nodes[timer].kind
+        else {
+            return None;
+        };
+        let rate = if cell & DORMANT == 0 {
+            rate
+        } else {
+            dormant_rate
+        };
+        (cell & FIXED == 0 && rate > 0.0).then_some((rate, progress(cell) + 1 == phases as usize))
+    }
+
+    /// If the node is a coin that is to be tossed now, its two next cells with their probabilities.
+    pub fn toss(&self, cells: &[Cell], coin: Id) -> Option<[(f64, Cell); 2]> {
+        let (node, cell) = (&self.net.nodes[coin], cells[coin]);
+        let Kind::Coin { up, down } = node.kind else {
+            return None;
+        };
+        let ready = cell & FIXED == 0 && node.inputs.iter().all(|&input| cells[input] == GONE);
+        ready.then_some([(up, cell | FIXED | DUE), (down, cell | FIXED)])
+    }
+
+    fn is_shared(&self, id: Id) -> bool {
+        self.claimants[id].len() > 1
+    }
+
+    /// How many bits the node's cell can fill.
+    fn width(&self, id: Id) -> u32 {
+        let node = &self.net.nodes[id];
+        let most_progress = match node.kind {
+            Kind::Timer { phases, .. } => phases as usize - 1,
+            Kind::Spare | Kind::Pand { strict: true } => node.inputs.len() - 1,
+            _ => 0,
+        };
+        let mut widest = with_progress(GONE, most_progress);
+        let flags = [
+            (
+                DUE,
+                !node.triggers.is_empty() || matches!(node.kind, Kind::Coin { .. }),
+            ),
+            (CLAIMED, self.is_shared(id)),
+            (DORMANT, !node.activators.is_empty()),
+        ];
+        for (flag, possible) in flags {
+            widest |= if possible { flag } else { 0 };
+        }
+        Cell::BITS - widest.leading_zeros()
+    }
+}

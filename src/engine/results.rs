@@ -1,0 +1,115 @@
+//! What the methods give. Everything is by name, so reports need no method.
+
+use num_bigint::BigUint;
+
+use crate::ir::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    /// A mean time may be infinite.
+    Exact(f64),
+    /// The least and the most over all orders of dependent failures.
+    Race { min: f64, max: f64 },
+    /// Proved bounds, where the exact value did not fit the limits.
+    Bounds { lower: f64, upper: f64 },
+}
+
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    pub value: Value,
+    /// In a few words, such as "decision diagram".
+    pub method: String,
+    /// The absolute error of a numerical method, rounding aside.
+    pub error_bound: Option<f64>,
+    /// Whether that error was found by refining an integration, and is not proved.
+    pub error_is_estimate: bool,
+    /// One sentence for each race, which names its trigger and dependents.
+    pub races: Vec<String>,
+}
+
+impl Quantity {
+    pub fn exact(value: f64, method: &str) -> Self {
+        Self {
+            value: Value::Exact(value),
+            method: method.to_owned(),
+            error_bound: None,
+            error_is_estimate: false,
+            races: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Approximations {
+    pub mcub: f64,
+    pub rare_event: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SetKind {
+    Implicants,
+    CutSets,
+    CutSequences,
+    TieSets,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sets {
+    pub kind: SetKind,
+    /// Of all the sets, before truncation. `None` where only some were sought or found.
+    pub count: Option<BigUint>,
+    /// At index n, how many sets have n literals, or name n events. Empty where that is not known.
+    pub count_by_length: Vec<BigUint>,
+    pub truncated: Option<Truncated>,
+    /// Where neither `count` nor `truncated` is known: whether no set outside the list ranks higher.
+    pub is_ranking_proved: bool,
+    /// Most probable first, else shortest first; at most `Options::limit`.
+    pub listed: Vec<Set>,
+}
+
+/// What the query's `cutoff` and `max_length` kept and dropped.
+#[derive(Clone, Debug)]
+pub struct Truncated {
+    pub kept: BigUint,
+    /// The sum of the dropped sets' probabilities, which bounds the probability left out.
+    pub dropped_probability: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Set {
+    pub probability: Option<f64>,
+    /// In any order; reports sort them.
+    pub literals: Vec<Literal>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Literal {
+    State {
+        node: String,
+        state: String,
+        time: Time,
+    },
+    /// Each member has failed by its time, through one common cause.
+    CommonCause {
+        group: String,
+        members: Vec<(String, Time)>,
+    },
+    Event {
+        event: String,
+        failed: bool,
+    },
+    /// Both events fail, in this order.
+    Before {
+        first: String,
+        then: String,
+    },
+}
+
+/// The outcome of Monte Carlo runs.
+#[derive(Clone, Copy, Debug)]
+pub struct Tally {
+    /// Runs that kept the constraints.
+    pub accepted: u64,
+    /// Accepted runs in which the top event occurred.
+    pub hits: u64,
+}

@@ -1,0 +1,102 @@
+//! Minimal cut sets, minimal tie sets and prime implicants, as families of literals.
+//!
+//! An item is twice the number of a leaf, plus 1 if the leaf has failed.
+
+use super::{Chance, Part, Structure, gather};
+use crate::budget::{Budget, Exhausted};
+use crate::engine::listing::Lister;
+use crate::engine::{Literal, SetKind};
+use crate::ir::{ElementId, Tree, Truncation};
+use crate::logic::diagram::{Families, Family};
+
+impl Part {
+    /// The sets that make the part `value`: minimal changes from `base`, or else prime implicants.
+    fn family(
+        &self,
+        value: bool,
+        base: Option<Vec<bool>>,
+        budget: &Budget,
+    ) -> Result<Family, Exhausted> {
+        let opposes = |effect: &[bool; 2], base: bool| effect[usize::from(base == value)];
+        // The prime implicants of a unate function are its minimal changes from the worst case.
+        let worst = || {
+            self.effects
+                .iter()
+                .map(|effect| opposes(effect, false))
+                .collect()
+        };
+        let wants_primes = base.is_none();
+        let base = base.unwrap_or_else(worst);
+        let is_monotone = self
+            .effects
+            .iter()
+            .zip(&base)
+            .all(|(effect, &base)| !opposes(effect, base));
+        if wants_primes && !is_monotone {
+            Families::primes(&self.diagram, value, budget)
+        } else {
+            Families::minimal(&self.diagram, value, &base, is_monotone, budget)
+        }
+    }
+}
+
+impl Structure {
+    pub fn family(&self, kind: SetKind, budget: &Budget) -> Result<Family, Exhausted> {
+        let leaves = self.leaves.len();
+        // The state of each leaf and part where no event of a cut set or tie set is taken.
+        let mut base = vec![kind == SetKind::TieSets; leaves];
+        for part in &self.parts {
+            base.push(part.diagram.value(&gather(&part.sources, &base)));
+        }
+        let base = (kind != SetKind::Implicants).then_some(base);
+
+        // By the same numbering as items: which states of which parts the sets can speak of.
+        let mut is_wanted = vec![false; 2 * (leaves + self.parts.len())];
+        is_wanted[2 * (leaves + self.parts.len() - 1) + usize::from(kind != SetKind::TieSets)] =
+            true;
+        let mut families = Vec::new();
+        let mut meanings: Vec<u32> = (0..is_wanted.len() as u32).collect();
+        for state in (2 * leaves..is_wanted.len()).rev() {
+            if !is_wanted[state] {
+                continue;
+            }
+            let part = &self.parts[state / 2 - leaves];
+            let own_base = base.as_ref().map(|base| gather(&part.sources, base));
+            let family = part.family(state % 2 == 1, own_base, budget)?;
+            let states: Vec<u32> = (part.sources.iter())
+                .flat_map(|&source| [2 * source as u32, 2 * source as u32 + 1])
+                .collect();
+            family
+                .items()
+                .for_each(|item| is_wanted[states[item] as usize] = true);
+            meanings[state] = (2 * leaves + families.len()) as u32;
+            families.push((family, states));
+        }
+        for state in families.iter_mut().flat_map(|(_, states)| states) {
+            *state = meanings[*state as usize];
+        }
+        Families::substitute(&families, 2 * leaves as u32, budget)
+    }
+}
+
+pub fn item_weights(chances: &[Chance]) -> Vec<f64> {
+    chances.iter().flat_map(|chance| chance.weight()).collect()
+}
+
+pub fn lister<'a>(
+    tree: &'a Tree,
+    leaves: &'a [ElementId],
+    chances: Option<&[Chance]>,
+    truncation: Truncation,
+) -> Lister<'a> {
+    let literal = |&item: &u32| Literal::Event {
+        event: tree.element(leaves[item as usize / 2]).name.clone(),
+        failed: item % 2 == 1,
+    };
+    Lister {
+        weights: chances.map(item_weights),
+        lengths: vec![1; 2 * leaves.len()],
+        truncation,
+        literals: Box::new(move |items| items.iter().map(literal).collect()),
+    }
+}

@@ -1,0 +1,180 @@
+//! Rewrites a circuit into a smaller one with the same function.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::circuit::{Builder, Circuit, Operator, through};
+use crate::logic::diagram::Edge;
+
+const MOST_ROUNDS: usize = 8;
+
+pub fn simplify(circuit: &Circuit) -> Circuit {
+    let mut circuit = coalesce(circuit);
+    for _ in 0..MOST_ROUNDS {
+        let wires = circuit.wires();
+        circuit = coalesce(&factor(&circuit));
+        if circuit.wires() >= wires {
+            break;
+        }
+    }
+    group_companions(&circuit)
+}
+
+/// The arguments of the conjunction at `wire`, whether the wire negates it or not.
+fn conjuncts(circuit: &Circuit, wire: Edge) -> Option<&[Edge]> {
+    let gate = circuit.gate(wire.index())?;
+    (gate.operator == Operator::And).then_some(&gate.arguments)
+}
+
+/// Merges into a conjunction those among its arguments that have no other use.
+fn coalesce(circuit: &Circuit) -> Circuit {
+    let uses = circuit.uses();
+    let mut is_merged = vec![false; circuit.nodes()];
+    for gate in circuit
+        .gates
+        .iter()
+        .filter(|gate| gate.operator == Operator::And)
+    {
+        for &wire in &gate.arguments {
+            is_merged[wire.index()] =
+                !wire.is_negated() && uses[wire.index()] == 1 && conjuncts(circuit, wire).is_some();
+        }
+    }
+    circuit.rebuilt(|builder, node, gate, images| {
+        if is_merged[node] {
+            return Edge::FALSE;
+        }
+        let mut arguments = Vec::new();
+        let mut pending: Vec<Edge> = gate.arguments.iter().rev().copied().collect();
+        while let Some(wire) = pending.pop() {
+            if is_merged[wire.index()] {
+                pending.extend(circuit.arguments(wire.index()).iter().rev());
+            } else {
+                arguments.push(wire.through(images));
+            }
+        }
+        builder.gate(gate.operator, arguments)
+    })
+}
+
+/// Applies absorption, and turns (a or b) and (a or c) into a or (b and c), and its dual.
+fn factor(circuit: &Circuit) -> Circuit {
+    let uses = circuit.uses();
+    circuit.rebuilt(|builder, _, gate, images| {
+        let arguments = through(&gate.arguments, images);
+        if gate.operator != Operator::And {
+            return builder.gate(gate.operator, arguments);
+        }
+        let siblings: FxHashSet<Edge> = gate.arguments.iter().copied().collect();
+        // Each argument as a disjunction, which is empty where it is best left whole.
+        let mut clauses = vec![Vec::new(); arguments.len()];
+        for (clause, &wire) in clauses.iter_mut().zip(&gate.arguments) {
+            if wire.is_negated()
+                && uses[wire.index()] == 1
+                && let Some(negated_terms) = conjuncts(circuit, wire)
+            {
+                if negated_terms.iter().any(|&term| siblings.contains(&!term)) {
+                    *clause = vec![Edge::TRUE];
+                } else {
+                    let open = negated_terms.iter().filter(|term| !siblings.contains(term));
+                    *clause = open.map(|term| !term.through(images)).collect();
+                }
+            }
+        }
+        conjoin(builder, arguments, &clauses)
+    })
+}
+
+fn conjoin(builder: &mut Builder, mut arguments: Vec<Edge>, clauses: &[Vec<Edge>]) -> Edge {
+    let mut holders: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
+    for (place, clause) in clauses.iter().enumerate() {
+        for &term in clause {
+            let places = holders.entry(term).or_default();
+            if places.last() != Some(&place) {
+                places.push(place);
+            }
+        }
+    }
+    let mut shared: Vec<(Edge, Vec<usize>)> = holders
+        .into_iter()
+        .filter(|(_, places)| places.len() > 1)
+        .collect();
+    shared.sort_unstable_by_key(|(term, places)| (std::cmp::Reverse(places.len()), *term));
+    let mut is_open: Vec<bool> = clauses.iter().map(|clause| !clause.is_empty()).collect();
+    for (term, mut places) in shared {
+        places.retain(|&place| is_open[place]);
+        if places.len() < 2 {
+            continue;
+        }
+        let mut common: FxHashSet<Edge> = clauses[places[0]].iter().copied().collect();
+        for &place in &places[1..] {
+            common = clauses[place]
+                .iter()
+                .copied()
+                .filter(|term| common.contains(term))
+                .collect();
+        }
+        debug_assert!(common.contains(&term));
+        let mut rests = Vec::new();
+        for &place in &places {
+            let rest = clauses[place]
+                .iter()
+                .copied()
+                .filter(|term| !common.contains(term));
+            rests.push(builder.or(rest.collect()));
+            (arguments[place], is_open[place]) = (Edge::TRUE, false);
+        }
+        let mut terms = clauses[places[0]].clone();
+        terms.retain(|term| common.contains(term));
+        terms.push(builder.and(rests));
+        arguments[places[0]] = builder.or(terms);
+    }
+    for (place, clause) in clauses
+        .iter()
+        .enumerate()
+        .filter(|&(place, _)| is_open[place])
+    {
+        arguments[place] = builder.or(clause.clone());
+    }
+    builder.and(arguments)
+}
+
+/// Gives a gate of their own to arguments that appear in just the same conjunctions.
+fn group_companions(circuit: &Circuit) -> Circuit {
+    let uses = circuit.uses();
+    let mut parents: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
+    for (node, gate) in circuit
+        .numbered()
+        .filter(|(_, gate)| gate.operator == Operator::And)
+    {
+        for &wire in gate.arguments.iter().filter(|wire| uses[wire.index()] > 1) {
+            parents.entry(wire).or_default().push(node);
+        }
+    }
+    let mut groups: FxHashMap<&[usize], usize> = FxHashMap::default();
+    let mut group_of: FxHashMap<Edge, usize> = FxHashMap::default();
+    for (&wire, parents) in &parents {
+        if parents.len() == uses[wire.index()] as usize {
+            let next = groups.len();
+            group_of.insert(wire, *groups.entry(parents).or_insert(next));
+        }
+    }
+    circuit.rebuilt(|builder, _, gate, images| {
+        let mut members: Vec<Vec<Edge>> = Vec::new();
+        let mut places: FxHashMap<usize, usize> = FxHashMap::default();
+        for wire in &gate.arguments {
+            let next = members.len();
+            let place = group_of
+                .get(wire)
+                .map_or(next, |&group| *places.entry(group).or_insert(next));
+            if place == next {
+                members.push(Vec::new());
+            }
+            members[place].push(wire.through(images));
+        }
+        let arguments = members
+            .into_iter()
+            .map(|group| builder.and(group))
+            .collect();
+        builder.gate(gate.operator, arguments)
+    })
+}

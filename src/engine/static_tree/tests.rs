@@ -1,0 +1,222 @@
+//! What only a tree too large for the limits reaches, on trees small enough to solve exactly.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::bounds::bound_circuit;
+use super::bracket::Bracketer;
+use super::circuit::Circuit;
+use super::modules::modules;
+use super::order::heuristics;
+use super::search::probable_sets;
+use super::sets::{item_weights, lister};
+use super::shrink::add_primes;
+use super::{Chance, Structure, prepare};
+use crate::budget::Budget;
+use crate::engine::{Options, SetKind};
+use crate::ir::{Element, ElementId, ElementKind, GateKind, Law, Number, Tree, Truncation};
+
+struct Case {
+    tree: Tree,
+    circuit: Circuit,
+    exact: Structure,
+    chances: Vec<Chance>,
+}
+
+fn options(limit: usize) -> Options {
+    Options {
+        limit,
+        counts: true,
+        disabled: Vec::new(),
+        budget: Budget::new(None, usize::MAX),
+    }
+}
+
+fn case(seed: u64) -> Case {
+    let mut random = Pcg64::seed_from_u64(seed);
+    let events = random.random_range(4..14);
+    let mut kinds = vec![ElementKind::Event(Law::Probability(Number::Constant(0.0))); events];
+    let mut unused: Vec<ElementId> = Vec::new();
+    for _ in 0..random.random_range(3..20) {
+        let mut inputs: Vec<ElementId> = (0..random.random_range(2..6))
+            .map(|_| ElementId(random.random_range(0..kinds.len())))
+            .collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        let kind = match random.random_range(0..if seed.is_multiple_of(2) { 3 } else { 5 }) {
+            0 => GateKind::And,
+            1 => GateKind::Or,
+            2 => GateKind::AtLeast(inputs.len().min(2)),
+            3 => GateKind::Xor,
+            _ => {
+                inputs.truncate(1);
+                GateKind::Not
+            }
+        };
+        unused.retain(|id| !inputs.contains(id));
+        unused.push(ElementId(kinds.len()));
+        kinds.push(ElementKind::Gate { kind, inputs });
+    }
+    kinds.push(ElementKind::Gate {
+        kind: GateKind::AtLeast(unused.len().min(2)),
+        inputs: unused,
+    });
+    let top = ElementId(kinds.len() - 1);
+    let element = |(number, kind)| Element {
+        name: format!("e{number}"),
+        kind,
+        origin: Default::default(),
+    };
+    let tree = Tree {
+        elements: kinds.into_iter().enumerate().map(element).collect(),
+        ..Tree::default()
+    };
+    let (circuit, leaves) = prepare(&tree, top, &|_| false, &options(0));
+    let chance = |_| {
+        let failed = [0.0, 1.0, 1e-6, 0.01, 0.02, 0.1, 0.1, 0.3, 0.9][random.random_range(0..9)];
+        Chance {
+            failed,
+            working: 1.0 - failed,
+        }
+    };
+    let chances = leaves.iter().map(chance).collect();
+    let exact = Structure::of_circuit(&circuit, leaves, &options(0)).unwrap();
+    Case {
+        tree,
+        circuit,
+        exact,
+        chances,
+    }
+}
+
+#[test]
+fn brackets_hold_at_every_tolerance_and_for_other_probabilities() {
+    let mut loose = 0;
+    for seed in 0..300 {
+        let Case {
+            circuit,
+            exact,
+            chances,
+            ..
+        } = case(seed);
+        let options = options(0);
+        let module = &modules(&circuit, false)[0];
+        let weights = |chances: &[Chance]| {
+            chances
+                .iter()
+                .map(|chance| chance.weight())
+                .collect::<Vec<_>>()
+        };
+        let even = vec![
+            Chance {
+                failed: 0.5,
+                working: 0.5
+            };
+            chances.len()
+        ];
+        let heuristic = heuristics(&options)[seed as usize % heuristics(&options).len()];
+        let mut bracketer = Bracketer::new(module, heuristic, &options.budget).unwrap();
+        for tolerance in [0.1, 1e-2, 1e-4, 1e-8, 0.0] {
+            let part = bracketer
+                .bracket(module, &weights(&chances), tolerance, &options.budget)
+                .unwrap();
+            assert!(part.is_exact || tolerance > 0.0, "seed {seed}");
+            for chances in [&chances, &even] {
+                let [[_, lower], [_, upper]] = part.weights(&weights(chances));
+                let exact = exact.probability(chances).failed;
+                assert!(
+                    lower <= exact * (1.0 + 1e-12) && exact <= upper * (1.0 + 1e-12),
+                    "seed {seed}"
+                );
+                loose += usize::from(lower < exact * 0.99 && exact * 1.01 < upper);
+            }
+        }
+    }
+    assert!(loose > 100, "only {loose} brackets left anything out");
+}
+
+#[test]
+fn bounds_close_in_on_the_exact_value_at_every_point() {
+    for seed in 0..300 {
+        let Case {
+            circuit,
+            exact,
+            chances,
+            ..
+        } = case(seed);
+        let reversed = chances.iter().rev().copied().collect();
+        let points = [chances, reversed];
+        let bounds = bound_circuit(&circuit, 2, &|point| points[point].clone(), &options(0));
+        for (chances, (lower, upper)) in points.iter().zip(bounds) {
+            let exact = exact.probability(chances).failed;
+            assert!(
+                lower <= exact && exact <= upper && upper - lower <= 1e-8 * exact,
+                "seed {seed}: {lower} {exact} {upper}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_search_finds_only_minimal_sets_and_in_the_end_all_of_them() {
+    for seed in 0..150 {
+        let case = case(seed);
+        let chances = (seed % 3 > 0).then_some(&case.chances[..]);
+        let lister = lister(
+            &case.tree,
+            case.exact.leaves(),
+            chances,
+            Truncation::default(),
+        );
+        for kind in [SetKind::CutSets, SetKind::TieSets, SetKind::Implicants] {
+            let family = case.exact.family(kind, &options(0).budget).unwrap();
+            let all = lister.list(&family, &options(usize::MAX)).unwrap();
+            for limit in [1, 3, usize::MAX] {
+                let found = probable_sets(&case.circuit, kind, &lister, &options(limit));
+                // The solver stops at a cover of the function, which may need fewer than all.
+                let is_cover = kind == SetKind::Implicants && !case.circuit.is_coherent();
+                let fewest = all.len().min(if is_cover { 1 } else { limit });
+                assert!(
+                    (fewest..=limit).contains(&found.len()),
+                    "seed {seed}, {kind:?}"
+                );
+                for set in found {
+                    assert!(
+                        all.iter().any(|other| other.literals == set.literals),
+                        "seed {seed}, {kind:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_solver_alone_finds_the_sets_of_a_coherent_tree() {
+    for seed in (0..200).step_by(2) {
+        let case = case(seed);
+        let options = options(usize::MAX);
+        for (kind, value) in [(SetKind::CutSets, true), (SetKind::TieSets, false)] {
+            let mut found = Default::default();
+            add_primes(
+                &case.circuit,
+                value,
+                &item_weights(&case.chances),
+                [].into_iter(),
+                &options,
+                &mut found,
+            )
+            .unwrap();
+            let family = case.exact.family(kind, &options.budget).unwrap();
+            let mut all = family
+                .cheapest(
+                    &vec![1; 2 * case.chances.len()],
+                    usize::MAX,
+                    &options.budget,
+                )
+                .unwrap();
+            all.iter_mut().for_each(|items| items.sort_unstable());
+            assert_eq!(found, all.into_iter().collect(), "seed {seed}");
+        }
+    }
+}

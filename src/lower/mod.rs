@@ -1,0 +1,3 @@
+//! What a model means, derived once for the analyses, the simulator and the exports.
+
+pub mod tree;

@@ -1,0 +1,126 @@
+//! The top event's probability without implicants, from whichever engine gets there first.
+
+use super::deduction::Question;
+use super::{constraints, faults};
+use crate::diagnostic::codes::flowgraph_analysis::CONTRADICTION;
+use crate::engine::forward;
+use crate::engine::forward::{Chances, Setting, Solution, Wide};
+use crate::engine::scenario as simulate;
+use crate::engine::{Failure, Options, Quantity};
+use crate::ir::Values;
+use crate::query::{Findings, SweepPoint};
+
+/// Of the time that the diagram left, the rest goes to the search for implicants.
+const SALVAGE_TIME_SHARE: f64 = 0.5;
+
+impl Question<'_> {
+    /// The probability, or bounds on it, where the diagram did not fit the limits.
+    pub fn salvage_probability(&self, findings: &mut Findings) -> Result<(), Failure> {
+        if !self.options.uses(&forward::FORWARD_PASS) {
+            return Ok(());
+        }
+        let budget = self.options.budget.with_time_share(SALVAGE_TIME_SHARE);
+        match self.find_probability(
+            &Options {
+                budget,
+                ..self.options.clone()
+            },
+            false,
+            findings,
+        ) {
+            Err(Failure::Model(fault))
+                if self.needs_probabilities() || *fault.code == CONTRADICTION =>
+            {
+                Err(Failure::Model(fault))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Leaves out the diagram where `with_diagram` is false.
+    pub fn find_probability(
+        &self,
+        options: &Options,
+        with_diagram: bool,
+        findings: &mut Findings,
+    ) -> Result<(), Failure> {
+        let Self {
+            model,
+            query,
+            target,
+            ..
+        } = *self;
+        let sweep = || {
+            [&[][..]]
+                .into_iter()
+                .chain(query.sweep.iter().map(Vec::as_slice))
+        };
+        let values: Vec<Values> = sweep().map(|point| model.params.values_at(point)).collect();
+        let setting = Setting {
+            flowgraph: &model.flowgraph,
+            target,
+            points: &values,
+        };
+        let (points, method, stopped) = match forward::probability(setting, options, with_diagram)?
+        {
+            Solution::Found {
+                points,
+                method,
+                stopped,
+            } => (points, method, stopped),
+            Solution::Unweighted(nodes) => {
+                return Err(faults::no_probabilities(&model.flowgraph, query, &nodes).into());
+            }
+        };
+        for (point, chances) in sweep().zip(points) {
+            let params = self.named(point);
+            match chances {
+                Chances::Contradictory => {
+                    return Err(simulate::contradiction(model, target, &options.budget));
+                }
+                Chances::Improbable => {
+                    return Err(constraints::improbable(&self.constraints(), &params).into());
+                }
+                Chances::Known {
+                    top,
+                    constraints,
+                    certainty,
+                } if point.is_empty() => {
+                    findings.probability = Some(Quantity {
+                        value: top,
+                        ..Quantity::exact(0.0, method)
+                    });
+                    findings
+                        .warnings
+                        .extend(certainty.map(|holds| faults::certain_top(self, holds)));
+                    if let Some(kept) = constraints.filter(|_| setting.has_constraints()) {
+                        record_constraint_probability(kept, findings);
+                    }
+                }
+                Chances::Known { top, .. } => {
+                    findings.sweep.push(SweepPoint {
+                        params,
+                        probability: Some(top),
+                        approximations: None,
+                        mttf: None,
+                    });
+                }
+            }
+        }
+        findings.stopped = findings.stopped.or(stopped);
+        Ok(())
+    }
+}
+
+pub fn record_constraint_probability(probability: Wide, findings: &mut Findings) {
+    if findings.constraint_probability.is_some() {
+        return;
+    }
+    findings.constraint_probability = Some(probability.rounded().min(1.0));
+    if probability.rounded() < f64::MIN_POSITIVE && !probability.is_zero() {
+        // A logarithm just under a whole number would show as 10.000.
+        let power = (probability.log10() + 1e-5).floor();
+        let digits = 10f64.powf(probability.log10() - power);
+        findings.notes.push(format!("The constraints' own probability is {digits:.4}e{power}, too small to be given as a number."));
+    }
+}

@@ -1,0 +1,299 @@
+//! Answers a query from the top event's diagram: probability, implicants, importance and sweeps.
+
+use super::{PRUNED_SEARCH, WHOLE_SET_FIRST, constraints, faults, importance};
+use crate::budget::Exhausted;
+use crate::engine::implicants;
+use crate::engine::implicants::{Conditions, Implicants, Numbers};
+use crate::engine::unrolled::{Request, Unrolled};
+use crate::engine::{Approximations, Failure, Options, Quantity, SetKind, Value};
+use crate::ir::{Constraint, Find, FlowgraphTarget, Model, ParamId, Query, Truncation};
+use crate::logic::diagram::Edge;
+use crate::query::{Findings, Importance, SweepPoint};
+
+pub const METHOD: &str = "decision diagram";
+const PRUNED: &str = "Only the implicants that the truncation keeps were sought, so there is no \
+                      count of them all, no mcub and no rare_event.";
+pub const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
+                          Tyrväinen 2017 does; in the exact probability a cause fails its members at once.";
+/// Which of equally probable implicants make a list depends on its length. Shorter lists are cut
+/// from one of this length, so that a rank means the same in text, in HTML and to the simulator.
+const STABLE_RANKS: usize = 1000;
+/// The rest of a time limit is kept for what can still be found.
+pub const TIME_SHARE: f64 = 0.7;
+/// Steps after which a truncated query gives up on the whole set of implicants.
+const WHOLE_SET_WORK: u64 = 30_000_000;
+
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub model: &'a Model,
+    pub query: &'a Query,
+    pub target: &'a FlowgraphTarget,
+    pub options: &'a Options,
+}
+
+impl<'a> Question<'a> {
+    pub fn wants(&self, find: Find) -> bool {
+        self.query.finds.contains(&find)
+    }
+
+    pub fn constraints(&self) -> Vec<&'a Constraint> {
+        self.target.constraints(&self.model.flowgraph).collect()
+    }
+
+    pub fn needs_probabilities(&self) -> bool {
+        let Query {
+            sweep, truncation, ..
+        } = self.query;
+        self.wants(Find::Probability)
+            || self.wants(Find::Importance)
+            || !sweep.is_empty()
+            || truncation.cutoff.is_some()
+    }
+
+    pub fn named(&self, point: &[(ParamId, f64)]) -> Vec<(String, f64)> {
+        point
+            .iter()
+            .map(|&(id, value)| (self.model.params.0[id.0].name.clone(), value))
+            .collect()
+    }
+
+    /// The error for constraints that no scenario keeps.
+    pub fn contradiction(&self, unrolled: &mut Unrolled) -> Failure {
+        let conditions = unrolled.actual().constraints.clone();
+        let can_hold = |chosen: &[usize]| {
+            let chosen: Vec<Edge> = chosen
+                .iter()
+                .flat_map(|&each| &conditions[each])
+                .copied()
+                .collect();
+            Ok::<_, Exhausted>(unrolled.diagrams.all(&chosen)? != Edge::FALSE)
+        };
+        constraints::contradiction(&self.constraints(), self.target.start, can_hold)
+            .map_or_else(Failure::from, Failure::from)
+    }
+
+    /// Fails for lack of time or memory only before it has found anything.
+    pub fn deduce(&self, findings: &mut Findings) -> Result<(), Failure> {
+        let Self {
+            model,
+            target,
+            options,
+            ..
+        } = *self;
+        let watched = match self.wants(Find::Importance) {
+            true => importance::watched(&model.flowgraph, target.start),
+            false => Vec::new(),
+        };
+
+        let request = Request {
+            flowgraph: &model.flowgraph,
+            target,
+            watched: &watched,
+            for_implicants: true,
+        };
+        let budget = options.budget.with_time_share(TIME_SHARE);
+        let mut unrolled = Unrolled::new(&request, options, &budget)?;
+
+        self.probabilities(&mut unrolled, findings)?;
+        let Err(exhausted) = self.implicants(&mut unrolled, findings) else {
+            return Ok(());
+        };
+        findings.stopped = Some(exhausted);
+        if self.wants(Find::Implicants)
+            && findings.sets.is_empty()
+            && unrolled.renew(&options.budget).is_ok()
+        {
+            let mut numbers = self.numbers(&unrolled, findings);
+            let (sets, note) = implicants::best_found(
+                &mut unrolled,
+                numbers.as_mut(),
+                self.query.truncation,
+                options,
+            );
+            findings.sets.push(sets);
+            findings.notes.extend(note);
+        }
+        Ok(())
+    }
+
+    /// `None` where the query has no probability. They hold until the diagrams are renewed or sifted.
+    fn numbers(&self, unrolled: &Unrolled, findings: &Findings) -> Option<Numbers> {
+        findings.probability.as_ref()?;
+        Numbers::new(&unrolled.layout, &self.model.params.values())
+    }
+
+    /// The exact figures, at each point of a sweep too.
+    fn probabilities(
+        &self,
+        unrolled: &mut Unrolled,
+        findings: &mut Findings,
+    ) -> Result<(), Failure> {
+        let allowed = unrolled.allowed()?;
+        if allowed == Edge::FALSE {
+            return Err(self.contradiction(unrolled));
+        }
+        let both = unrolled.diagrams.and(unrolled.actual().top, allowed)?;
+        if both == Edge::FALSE || both == allowed {
+            findings
+                .warnings
+                .push(faults::certain_top(self, both == allowed));
+        }
+        let budget = unrolled.diagrams.budget().clone();
+        let mut at = |point: &[(ParamId, f64)]| {
+            let Some(mut numbers) =
+                Numbers::new(&unrolled.layout, &self.model.params.values_at(point))
+            else {
+                return Err(faults::no_probabilities(
+                    &self.model.flowgraph,
+                    self.query,
+                    &unrolled.layout.without_probabilities(),
+                )
+                .into());
+            };
+            let whole = unrolled.diagrams.probability(&mut numbers.odds, allowed)?;
+            if whole < f64::MIN_POSITIVE {
+                let fault = match constraints::is_probable(
+                    &mut unrolled.diagrams,
+                    &numbers.actual,
+                    allowed,
+                )? {
+                    true => constraints::too_improbable(&self.constraints()),
+                    false => constraints::improbable(&self.constraints(), &self.named(point)),
+                };
+                return Err(fault.into());
+            }
+            let top = (unrolled.diagrams.probability(&mut numbers.odds, both)? / whole).min(1.0);
+            Ok::<_, Failure>((top, whole))
+        };
+        let (top, whole) = match at(&[]) {
+            Err(Failure::Model(reason)) if !self.needs_probabilities() => {
+                findings.notes.push(faults::unweighted(&reason));
+                return Ok(());
+            }
+            outcome => outcome?,
+        };
+        let mut sweep = Vec::new();
+        for point in &self.query.sweep {
+            budget.report("sweep", sweep.len() as u64, self.query.sweep.len() as u64);
+            let probability = Some(Value::Exact(at(point)?.0));
+            sweep.push(SweepPoint {
+                params: self.named(point),
+                probability,
+                approximations: None,
+                mttf: None,
+            });
+        }
+        findings.sweep = sweep;
+        findings.probability = Some(Quantity::exact(top, METHOD));
+        findings.constraint_probability = (!self.constraints().is_empty()).then_some(whole);
+        Ok(())
+    }
+
+    fn implicants(
+        &self,
+        unrolled: &mut Unrolled,
+        findings: &mut Findings,
+    ) -> Result<(), Exhausted> {
+        let Self { query, options, .. } = *self;
+        if query.truncation == Truncation::default()
+            || self.wants(Find::Importance)
+            || !options.uses(&PRUNED_SEARCH)
+        {
+            return self.whole_set(unrolled, u64::MAX, findings);
+        } else if options.uses(&WHOLE_SET_FIRST) {
+            let outcome = self.whole_set(unrolled, WHOLE_SET_WORK, findings);
+            if !findings.sets.is_empty() {
+                return outcome;
+            }
+        }
+        unrolled.renew(&options.budget.with_time_share(TIME_SHARE))?;
+        let mut numbers = self.numbers(unrolled, findings);
+        findings.sets.push(implicants::pruned(
+            unrolled,
+            numbers.as_mut(),
+            query.truncation,
+            true,
+            options,
+        )?);
+        findings.notes.push(PRUNED.to_owned());
+        Ok(())
+    }
+
+    fn whole_set(
+        &self,
+        unrolled: &mut Unrolled,
+        quota: u64,
+        findings: &mut Findings,
+    ) -> Result<(), Exhausted> {
+        let Self {
+            model,
+            query,
+            options,
+            ..
+        } = *self;
+        let implicants = unrolled.with_sifting(quota, options, |unrolled| {
+            Implicants::all(unrolled, &Conditions::of_constraints(unrolled))
+        })?;
+        let mut numbers = self.numbers(unrolled, findings);
+        unrolled.diagrams.allow_work(quota);
+        let weighed = implicants.weighed(unrolled, numbers.as_mut())?;
+        unrolled.diagrams.allow_work(u64::MAX);
+        if numbers.is_some() {
+            findings.approximations = Some(weighed.approximations(&unrolled.diagrams)?);
+        }
+        if self.wants(Find::Implicants) {
+            let limit = options.limit;
+            let options = Options {
+                budget: unrolled.diagrams.budget().clone(),
+                limit: if limit == 0 {
+                    0
+                } else {
+                    limit.max(STABLE_RANKS)
+                },
+                ..options.clone()
+            };
+            let lister = weighed.lister(
+                &unrolled.diagrams.space,
+                &unrolled.layout,
+                numbers.is_some(),
+                query.truncation,
+            );
+            let mut sets = lister.counted(SetKind::Implicants, &weighed.family, &options.budget)?;
+            lister.select(&weighed.family, &options, &mut sets)?;
+            let mut sets = implicants::ranked(sets);
+            sets.listed.truncate(limit);
+            findings.sets.push(sets);
+            if numbers.is_some() && !model.flowgraph.common_causes.is_empty() {
+                findings.notes.push(TWO_MODELS.to_owned());
+            }
+        }
+        drop(weighed);
+        for (point, result) in query.sweep.iter().zip(&mut findings.sweep) {
+            let mut numbers = Numbers::new(&unrolled.layout, &model.params.values_at(point));
+            result.approximations = Some(
+                implicants
+                    .weighed(unrolled, numbers.as_mut())?
+                    .approximations(&unrolled.diagrams)?,
+            );
+            unrolled.diagrams.budget().check()?;
+        }
+        if let (
+            true,
+            Some(numbers),
+            Some(Quantity {
+                value: Value::Exact(exact),
+                ..
+            }),
+            Some(Approximations { mcub, .. }),
+        ) = (
+            self.wants(Find::Importance),
+            &mut numbers,
+            &findings.probability,
+            findings.approximations,
+        ) {
+            let measures = importance::measures(unrolled, numbers, &implicants, [*exact, mcub])?;
+            findings.importance = Some(Importance::Flowgraph(measures));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! The analyses of flowgraphs.
+
+mod chances;
+mod consequences;
+pub mod constraints;
+pub mod deduction;
+pub mod faults;
+mod importance;
+mod ranking;
+
+use super::Findings;
+use crate::engine::{Failure, Optimisation, Options};
+use crate::engine::{forward, implicants, unrolled};
+use crate::ir::{Find, FlowgraphTarget, Model, Query};
+use deduction::Question;
+
+static PRUNED_SEARCH: Optimisation = Optimisation {
+    name: "pruned-implicants",
+    summary: "Where a flowgraph has too many implicants, seek only those that the truncation keeps",
+};
+static WHOLE_SET_FIRST: Optimisation = Optimisation {
+    name: "all-implicants-first",
+    summary: "Try to count all implicants before a truncation prunes the search",
+};
+
+pub static OPTIMISATIONS: &[&Optimisation] = &[
+    &forward::FORWARD_PASS,
+    &forward::UNROLLED_DIAGRAM,
+    &forward::LATE_DRAWS,
+    &forward::STATE_MERGING,
+    &forward::STATE_SYMMETRY,
+    &unrolled::VARIABLE_ORDERS,
+    &unrolled::GARBAGE_COLLECTION,
+    &unrolled::SIFTING,
+    &unrolled::LAZY_SIFTING,
+    &PRUNED_SEARCH,
+    &WHOLE_SET_FIRST,
+    &implicants::COUNTERS,
+];
+
+pub fn analyse(
+    model: &Model,
+    query: &Query,
+    target: &FlowgraphTarget,
+    options: &Options,
+) -> Result<Findings, Failure> {
+    let question = Question {
+        model,
+        query,
+        target,
+        options,
+    };
+    let mut findings = Findings::default();
+    if !options.counts && question.can_rank() && !question.wants(Find::Importance) {
+        question.rank_only(&mut findings)?;
+    } else if question.wants(Find::Implicants) || question.wants(Find::Importance) {
+        match question.deduce(&mut findings) {
+            Err(Failure::Exhausted(exhausted)) => {
+                question.salvage_probability(&mut findings)?;
+                question.salvage_implicants(exhausted, &mut findings);
+            }
+            outcome => outcome?,
+        }
+    } else if question.needs_probabilities() {
+        question.find_probability(options, true, &mut findings)?;
+    }
+    // The search and the probability may both find the top event certain.
+    findings.warnings.dedup();
+    if question.wants(Find::Consequences) {
+        match consequences::find(model, target, options, &mut findings) {
+            Err(Failure::Exhausted(exhausted)) if query.finds.len() > 1 => {
+                findings.stopped = Some(exhausted);
+            }
+            outcome => outcome?,
+        }
+    }
+    Ok(findings)
+}

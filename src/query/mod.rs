@@ -1,0 +1,24 @@
+//! Picks the methods for a query, and turns their numbers into findings.
+
+mod findings;
+pub mod flowgraph;
+pub mod tree;
+
+pub use findings::*;
+
+use crate::engine::{Failure, Optimisation, Options};
+use crate::ir::{Model, Query, Target};
+
+pub fn optimisations() -> impl Iterator<Item = &'static Optimisation> {
+    flowgraph::OPTIMISATIONS
+        .iter()
+        .chain(tree::OPTIMISATIONS)
+        .copied()
+}
+
+pub fn analyse(model: &Model, query: &Query, options: &Options) -> Result<Findings, Failure> {
+    match &query.target {
+        Target::Flowgraph(target) => flowgraph::analyse(model, query, target, options),
+        Target::Tree(target) => tree::analyse(model, query, target, options),
+    }
+}

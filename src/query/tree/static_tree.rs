@@ -1,0 +1,318 @@
+//! Answers a query on a wholly static tree: exactly, or else as far as the limits allow.
+
+use rayon::prelude::*;
+
+use super::mistakes::constant_top;
+use crate::budget::{Budget, Exhausted};
+use crate::engine::listing::Lister;
+use crate::engine::static_tree::bounds::bound_circuit;
+use crate::engine::static_tree::circuit::Circuit;
+use crate::engine::static_tree::search::probable_sets;
+use crate::engine::static_tree::sets::{item_weights, lister};
+use crate::engine::static_tree::{Chance, Structure, importance, prepare};
+use crate::engine::{Approximations, Options, Quantity, SetKind, Sets, Value};
+use crate::ir::{ElementId, Find, Params, Query, Tree, TreeTarget, Values};
+use crate::logic::diagram::Family;
+use crate::query::{Findings, Importance, SweepPoint};
+
+/// The chance of an event, for the parameters' values and a time.
+pub type ChanceOf<'a> = &'a (dyn Fn(ElementId, &Values, f64) -> Chance + Sync);
+
+/// Of the time that is left, what an exact answer may take before an approximate one is sought.
+const EXACT_SHARE: f64 = 0.7;
+/// How many sets are listed where as many as were asked for do not fit.
+const SHORT_LIST: usize = 1000;
+
+/// Everything but the mean time to failure. Without `chance`, sets have no probabilities.
+pub fn analyse(
+    tree: &Tree,
+    params: &Params,
+    query: &Query,
+    target: &TreeTarget,
+    chance: Option<ChanceOf>,
+    options: &Options,
+) -> Result<Findings, Exhausted> {
+    let (circuit, leaves) = prepare(tree, target.top, &|_| false, options);
+    let points = chance.map(|chance| Points {
+        params,
+        query,
+        times: &target.times,
+        leaves: &leaves,
+        chance,
+    });
+    let chances = points.as_ref().map(|points| points.chances(0));
+    let job = Job {
+        tree,
+        query,
+        circuit: &circuit,
+        lister: lister(tree, &leaves, chances.as_deref(), query.truncation),
+        points,
+        options,
+    };
+    let mut findings = Findings::default();
+    let structure = Structure::of_circuit(
+        &circuit,
+        leaves.clone(),
+        &options.with_time_share(EXACT_SHARE),
+    );
+    match &structure {
+        Ok(structure) => job.quantify(structure, &mut findings)?,
+        Err(exhausted) => {
+            findings.stopped = Some(*exhausted);
+            job.bound(&mut findings);
+        }
+    }
+    if let Some(holds) = structure.as_ref().ok().and_then(Structure::constant) {
+        let warning = constant_top(tree, target.top, holds);
+        findings.warnings.push(warning);
+    }
+    let kinds = job.kinds();
+    for (number, &kind) in kinds.iter().enumerate() {
+        let exact = (structure.as_ref().map_err(|&exhausted| exhausted))
+            .and_then(|structure| job.exact_sets(structure, kind, &mut findings));
+        let sets = exact.unwrap_or_else(|exhausted| {
+            findings.stopped = Some(exhausted);
+            job.some_sets(kind, 1.0 / (kinds.len() - number) as f64)
+        });
+        findings.sets.push(sets);
+    }
+    job.explain(&mut findings);
+    Ok(findings)
+}
+
+/// Where the probability is wanted: the mission time, the other times, the points of the sweep.
+struct Points<'a> {
+    params: &'a Params,
+    query: &'a Query,
+    times: &'a [f64],
+    leaves: &'a [ElementId],
+    chance: ChanceOf<'a>,
+}
+
+impl Points<'_> {
+    fn first_of_sweep(&self) -> usize {
+        self.times.len().max(1)
+    }
+
+    fn count(&self) -> usize {
+        self.first_of_sweep() + self.query.sweep.len()
+    }
+
+    fn chances(&self, point: usize) -> Vec<Chance> {
+        let (values, earlier) = match point.checked_sub(self.first_of_sweep()) {
+            Some(swept) => (self.params.values_at(&self.query.sweep[swept]), 0),
+            None => (self.params.values(), point),
+        };
+        let time = self.times.iter().rev().nth(earlier).copied().unwrap_or(0.0);
+        self.leaves
+            .iter()
+            .map(|&leaf| (self.chance)(leaf, &values, time))
+            .collect()
+    }
+
+    /// From one value for each point.
+    fn record(&self, values: &[Value], method: &str, findings: &mut Findings) {
+        findings.probability = Some(Quantity {
+            value: values[0],
+            ..Quantity::exact(0.0, method)
+        });
+        let (of_times, of_sweep) = values.split_at(self.first_of_sweep());
+        if self.times.len() > 1 {
+            findings.curve = self
+                .times
+                .iter()
+                .copied()
+                .zip(of_times.iter().rev().copied())
+                .collect();
+        }
+        for (point, &value) in self.query.sweep.iter().zip(of_sweep) {
+            findings.sweep.push(SweepPoint {
+                params: point
+                    .iter()
+                    .map(|&(id, value)| (self.params.0[id.0].name.clone(), value))
+                    .collect(),
+                probability: Some(value),
+                approximations: None,
+                mttf: None,
+            });
+        }
+    }
+
+    fn approximate(
+        &self,
+        family: &Family,
+        budget: &Budget,
+        findings: &mut Findings,
+    ) -> Result<(), Exhausted> {
+        let at = |point: usize| {
+            let [rare_event, mcub] =
+                family.sum_and_union(&item_weights(&self.chances(point)), budget)?;
+            Ok(Some(Approximations { mcub, rare_event }))
+        };
+        findings.approximations = at(0)?;
+        for (swept, point) in findings.sweep.iter_mut().zip(self.first_of_sweep()..) {
+            swept.approximations = at(point)?;
+        }
+        Ok(())
+    }
+}
+
+struct Job<'a> {
+    tree: &'a Tree,
+    query: &'a Query,
+    circuit: &'a Circuit,
+    lister: Lister<'a>,
+    points: Option<Points<'a>>,
+    options: &'a Options,
+}
+
+impl Job<'_> {
+    fn wants(&self, find: Find) -> bool {
+        self.query.finds.contains(&find)
+    }
+
+    /// The first that is not tie sets gives the approximations.
+    fn kinds(&self) -> Vec<SetKind> {
+        let kinds = [
+            (Find::CutSets, SetKind::CutSets),
+            (Find::CutSequences, SetKind::CutSequences),
+            (Find::Implicants, SetKind::Implicants),
+            (Find::TieSets, SetKind::TieSets),
+        ];
+        kinds
+            .into_iter()
+            .filter(|&(find, _)| self.wants(find))
+            .map(|(_, kind)| kind)
+            .collect()
+    }
+
+    fn quantify(&self, structure: &Structure, findings: &mut Findings) -> Result<(), Exhausted> {
+        let Some(points) = &self.points else {
+            return Ok(());
+        };
+        let budget = &self.options.budget;
+        let at = |point: usize| {
+            budget.reserve(structure.bytes_to_evaluate())?;
+            Ok(structure.probability(&points.chances(point)).failed)
+        };
+        let probabilities: Vec<f64> = (0..points.count())
+            .into_par_iter()
+            .map(at)
+            .collect::<Result<_, _>>()?;
+        let values: Vec<Value> = probabilities.iter().copied().map(Value::Exact).collect();
+        points.record(&values, "decision diagram", findings);
+        if !self.wants(Find::Importance) {
+            return Ok(());
+        } else if let Err(exhausted) = budget.reserve(2 * structure.bytes_to_evaluate()) {
+            findings.stopped = Some(exhausted);
+            return Ok(());
+        }
+        let chances = points.chances(0);
+        let events = (structure
+            .leaves
+            .iter()
+            .zip(&chances)
+            .zip(structure.cofactors(&chances)))
+        .map(|((&leaf, &own), cofactors)| {
+            importance(
+                &self.tree.element(leaf).name,
+                own,
+                probabilities[0],
+                cofactors,
+            )
+        });
+        findings.importance = Some(Importance::Tree(events.collect()));
+        Ok(())
+    }
+
+    fn bound(&self, findings: &mut Findings) {
+        if let Some(points) = &self.points {
+            let options = self.options.with_time_share(if self.kinds().is_empty() {
+                1.0
+            } else {
+                EXACT_SHARE
+            });
+            let bounds = bound_circuit(
+                self.circuit,
+                points.count(),
+                &|point| points.chances(point),
+                &options,
+            );
+            let values: Vec<Value> = bounds
+                .into_iter()
+                .map(|(lower, upper)| Value::Bounds { lower, upper })
+                .collect();
+            points.record(&values, "truncated decision diagrams", findings);
+        }
+    }
+
+    fn exact_sets(
+        &self,
+        structure: &Structure,
+        kind: SetKind,
+        findings: &mut Findings,
+    ) -> Result<Sets, Exhausted> {
+        let options = self.options.with_time_share(EXACT_SHARE);
+        options.budget.report("finding minimal sets", 0, 0);
+        let family = structure.family(kind, &options.budget)?;
+        if let Some(points) = &self.points
+            && kind != SetKind::TieSets
+            && self.kinds().first() == Some(&kind)
+        {
+            points.approximate(&family, &options.budget, findings)?;
+        }
+        let mut sets = self.lister.counted(kind, &family, &options.budget)?;
+        if let Err(exhausted) = self.lister.select(&family, &options, &mut sets) {
+            findings.stopped = Some(exhausted);
+            findings.notes.push(
+                "The sets were counted, but listing or truncating them did not fit the limits."
+                    .to_owned(),
+            );
+            let options = Options {
+                limit: options.limit.min(SHORT_LIST),
+                ..self.options.clone()
+            };
+            sets.listed = self.lister.list(&family, &options).unwrap_or_default();
+        }
+        Ok(sets)
+    }
+
+    fn some_sets(&self, kind: SetKind, time_share: f64) -> Sets {
+        Sets {
+            kind,
+            count: None,
+            count_by_length: Vec::new(),
+            is_ranking_proved: false,
+            truncated: None,
+            listed: probable_sets(
+                self.circuit,
+                kind,
+                &self.lister,
+                &self.options.with_time_share(time_share),
+            ),
+        }
+    }
+
+    fn explain(&self, findings: &mut Findings) {
+        let is_coherent = self.circuit.is_coherent();
+        let mut note =
+            |applies: bool, text: &str| findings.notes.extend(applies.then(|| text.to_owned()));
+        note(
+            self.wants(Find::CutSequences),
+            "The tree is static, so the order of failures does not matter: its cut sequences are its cut sets.",
+        );
+        note(
+            !is_coherent && (self.wants(Find::CutSets) || self.wants(Find::CutSequences)),
+            "The tree has negations. A cut set causes the top event when all other events work; \
+             prime implicants also name the events that must work.",
+        );
+        note(
+            !is_coherent && self.wants(Find::TieSets),
+            "The tree has negations. A tie set prevents the top event when all other events have failed.",
+        );
+        note(
+            self.wants(Find::Importance) && findings.importance.is_none(),
+            "Importance is left out, because it did not fit the limits.",
+        );
+    }
+}
