@@ -90,7 +90,7 @@ impl<'a> Checker<'a> {
     }
 
     /// `given` joins the conditions of every flowgraph query.
-    pub fn check(&mut self, given: &[ast::Formula]) {
+    pub fn check(&mut self, given: &[ast::Formula], top: Option<&'a ast::Formula>) {
         self.expand_components();
         self.lower_params();
         self.lower_nodes();
@@ -99,8 +99,8 @@ impl<'a> Checker<'a> {
         self.lower_tree();
         self.lower_common_causes();
         self.lower_constraints();
-        self.lower_queries(given);
-        if !self.has_errors() {
+        self.lower_queries(given, top);
+        if !self.has_errors() && top.is_none() {
             self.warn_of_unused();
         }
     }

@@ -18,6 +18,7 @@ enum Class {
     FailureNode,
     EventWithRate,
     EventWithProbability,
+    EventWithNoNumber,
 }
 
 impl Class {
@@ -26,6 +27,7 @@ impl Class {
             Self::FailureNode => "a failure node",
             Self::EventWithRate => "an event with a rate",
             Self::EventWithProbability => "an event with a probability",
+            Self::EventWithNoNumber => "an event with no number",
         }
     }
 }
@@ -180,6 +182,9 @@ impl<'a> Checker<'a> {
                         rate, phases: 1, ..
                     }),
                 ) => return member(Class::EventWithRate, element, self.value(rate)),
+                (_, Some(Law::Unstated { .. })) => {
+                    return member(Class::EventWithNoNumber, element, 0.0);
+                }
                 (_, Some(Law::Rate { .. })) => {
                     (draft.item, "an event with several phases".to_owned())
                 }

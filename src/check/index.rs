@@ -191,7 +191,7 @@ impl Checker<'_> {
         let states = match kind {
             SymbolKind::Type => own_states(member)
                 .into_iter()
-                .map(|state| state.text.clone())
+                .map(|state| state.text.to_string())
                 .collect(),
             _ => self.state_names(node),
         };
@@ -228,6 +228,7 @@ impl Checker<'_> {
             {
                 Law::Probability(chance) => format!("probability {}", value(chance)),
                 Law::Rate { rate, .. } => format!("rate {}", value(rate)),
+                Law::Unstated { .. } => "no rate or probability".to_owned(),
             },
             _ if self.nodes.drafts[node?].item != item => return None,
             _ => match self.nodes.drafts[node?].kind.as_ref()? {
@@ -255,7 +256,7 @@ fn plain_symbol(
     parent: Option<SymbolId>,
 ) -> Symbol {
     Symbol {
-        name: name.text.clone(),
+        name: name.text.to_string(),
         kind,
         span: name.span,
         extent,

@@ -27,10 +27,11 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Find, Model, Time, Truncation};
-use crate::source::{Files, Sources};
+use crate::source::{Files, Sources, Span};
+use crate::syntax::ast::{Formula, FormulaKind, Name};
 use crate::{import, syntax};
 use checker::Checker;
-use outline::Outline;
+use outline::{FILE_BODY, Lookup, Namespace, Outline};
 pub use sweep::decimal_range;
 
 /// What the command line changes in a model.
@@ -39,6 +40,8 @@ pub struct Overrides {
     pub params: Vec<(String, f64)>,
     /// Keep this query alone.
     pub query: Option<String>,
+    /// An event, a gate or a formula, which replaces the top of each query of its kind.
+    pub top: Option<String>,
     pub start: Option<Time>,
     /// Ascending mission times.
     pub times: Option<Vec<f64>>,
@@ -109,11 +112,21 @@ fn run(
         })
         .collect();
     let outline = Outline::new(&declarations, &mut diagnostics);
+    let top = overrides.top.as_ref().and_then(|text| {
+        let file = sources.add("--top".into(), text.clone());
+        // A name that a formula would put in quotes needs none where it stands alone.
+        if let Lookup::Found(_) = outline.bodies[FILE_BODY].member(Namespace::Value, text) {
+            let span = Span::new(file, 0..text.len());
+            let kind = FormulaKind::Element(Name::new(text, span).into());
+            return Some(Formula { kind, span });
+        }
+        syntax::parse_formula(file, text, &mut diagnostics)
+    });
     // What an override names may be among the text that has errors.
     let outline_is_sound = !diagnostics.iter().any(Diagnostic::is_error);
 
     let mut checker = Checker::new(&sources, &outline, overrides, diagnostics, indexed);
-    checker.check(&given);
+    checker.check(&given, top.as_ref());
     if let Some(misuse) = checker.misuse.take().filter(|_| outline_is_sound) {
         return Err(CompileError::Usage(misuse));
     }

@@ -94,7 +94,7 @@ impl<'a> Checker<'a> {
         name: &Name,
         sorts: &[Sort],
     ) -> Option<ItemId> {
-        let item = match self.look_up(reach, sorts[0].namespace(), &name.text) {
+        let item = match self.look_up(reach, sorts[0].namespace().of(name), &name.text) {
             Lookup::Found(item) => item,
             Lookup::Missing if !self.outline.has_unread => {
                 let diagnostic = self.unknown_name(reach, name, sorts);
@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
         };
         let candidates = self
             .items_in(reach)
-            .filter(|&item| sorts.contains(&self.items[item].sort))
+            .filter(|&item| sorts.contains(&self.items[item].sort) && !self.is_generated(item))
             .map(|item| self.local_name(item))
             .chain(built_in.iter().copied());
         match may_suggest

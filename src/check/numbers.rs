@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checker::Checker;
+use super::checker::{Checker, of_kind};
 use super::outline::Member;
 use super::scope::{ItemId, ScopeId, Sort};
 use super::wording::{self, figure};
@@ -12,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{Number, Param, ParamId, Values};
 use crate::source::Span;
-use crate::syntax::ast::{DeclarationKind, Expr, ExprKind};
+use crate::syntax::ast::{DeclarationKind, Expr, ExprKind, Range};
 
 /// How far a distribution's sum may be from 1, and its terms from 0 to 1.
 const SUM_TOLERANCE: f64 = 1e-9;
@@ -30,6 +30,8 @@ pub enum Rule {
     SumIsPositive,
     Rate,
     Dormancy,
+    /// What the number is, and where a reader has said that it must lie.
+    Within(&'static str, Range),
 }
 
 impl Rule {
@@ -44,12 +46,18 @@ impl Rule {
             Self::SumIsPositive => value > 0.0,
             Self::Rate => value.is_finite() && value >= 0.0,
             Self::Dormancy => is_share(0.0),
+            Self::Within(_, range) => range.allows(value),
         }
     }
 
     pub fn violation(self, span: Span, value: f64) -> Diagnostic {
         let value = figure(value);
         let (code, message, help) = match self {
+            Self::Within(what, range) => (
+                &codes::OUT_OF_RANGE,
+                format!("{what} must be {}, but is {value}", range.words()),
+                "change it, or the parameters that it reads",
+            ),
             Self::Finite => (
                 &codes::OUT_OF_RANGE,
                 format!("this number is {value}"),
@@ -135,6 +143,14 @@ impl<'a> Checker<'a> {
         for item in order {
             if let Some(number) = self.lower_param(item) {
                 self.numbers.of_item.insert(item, number);
+            }
+        }
+        for (_, scope, demand) in self.declared(of_kind!(Require)) {
+            match demand.range {
+                Some(range) => {
+                    drop(self.ranged(scope, &demand.value, Rule::Within(demand.what, range)))
+                }
+                None => drop(self.fixed(scope, &demand.value, demand.what)),
             }
         }
         if !self.overrides.params.is_empty() {

@@ -10,12 +10,24 @@ use crate::syntax::ast::{self, Declaration, DeclarationKind, Name};
 pub enum Namespace {
     /// Parameters, nodes, elements of trees and instances.
     Value,
+    /// The values that a reader has made up.
+    Generated,
     Type,
     Component,
     Table,
     Constraint,
     CommonCause,
     Query,
+}
+
+impl Namespace {
+    /// Where `name` is kept or sought, if it is of this kind.
+    pub fn of(self, name: &Name) -> Self {
+        match self {
+            Self::Value if name.is_generated => Self::Generated,
+            _ => self,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +58,7 @@ impl<'a> Member<'a> {
             | Kind::Lag(ast::Lag { name, .. })
             | Kind::Instance(ast::Instance { name, .. })
             | Kind::Event(ast::Event { name, .. })
-            | Kind::Gate(ast::Gate { name, .. }) => (Namespace::Value, name),
+            | Kind::Gate(ast::Gate { name, .. }) => (Namespace::Value.of(name), name),
             Kind::Type(definition) => (Namespace::Type, &definition.name),
             Kind::Component(component) => (Namespace::Component, &component.name),
             Kind::Table(table) => (Namespace::Table, &table.node),

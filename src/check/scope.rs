@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::checker::Checker;
-use super::outline::{BodyId, FILE_BODY, Member, Namespace};
+use super::outline::{BodyId, FILE_BODY, Lookup, Member, Namespace};
 use super::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
@@ -219,7 +219,22 @@ impl<'a> Checker<'a> {
             .collect();
         segments.reverse();
         segments.push(self.local_name(item));
-        segments.join(".")
+        let mut name = segments.join(".");
+        let is_taken = |name: &str| {
+            !matches!(
+                self.own(FILE_SCOPE, Namespace::Value, name),
+                Lookup::Missing
+            )
+        };
+        while self.is_generated(item) && is_taken(&name) {
+            name.push('\'');
+        }
+        name
+    }
+
+    pub fn is_generated(&self, item: ItemId) -> bool {
+        let name = self.items[item].member.name();
+        name.is_some_and(|(_, name)| name.is_generated)
     }
 
     pub fn span_of(&self, item: ItemId) -> Span {
@@ -235,7 +250,7 @@ impl<'a> Checker<'a> {
         let Item { scope, member, .. } = self.items[item];
         let mut instances: Vec<_> = self
             .instances_around(scope)
-            .map(|instance| instance.name.text.clone())
+            .map(|instance| instance.name.text.to_string())
             .collect();
         instances.reverse();
         let doc = match member {

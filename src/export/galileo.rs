@@ -280,6 +280,7 @@ impl<'a> Writer<'a> {
 
     fn law(&self, law: &Law) -> String {
         match law {
+            Law::Unstated { dormancy } => format!("dorm={:?}", dormancy.value(&self.values)),
             Law::Probability(chance) => {
                 format!("prob={:?} dorm=1", chance.probability(&self.values))
             }

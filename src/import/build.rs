@@ -31,7 +31,7 @@ impl Output {
             *suffix += 1;
             text = format!("{wish}_{suffix}");
         }
-        Name { text, span }
+        Name::new(text, span)
     }
 
     /// Both formats let a parameter share its name with an element, which dfmc does not.
@@ -39,7 +39,7 @@ impl Output {
         if self.taken.insert(name.to_owned()) {
             return name.to_owned();
         }
-        self.fresh(format!("{name}_param"), span).text
+        self.fresh(format!("{name}_param"), span).text.into()
     }
 
     pub fn push(&mut self, kind: DeclarationKind, span: Span) {
@@ -116,10 +116,7 @@ pub fn drop_repeats(inputs: &mut Vec<Name>) {
 }
 
 pub fn word(text: &str, span: Span) -> Name {
-    Name {
-        text: text.to_owned(),
-        span,
-    }
+    Name::new(text, span)
 }
 
 pub fn number(value: f64, span: Span) -> Expr {

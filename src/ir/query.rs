@@ -14,6 +14,24 @@ pub struct Query {
     pub origin: Origin,
 }
 
+impl Query {
+    /// Whether the two differ in nothing but their names and places.
+    pub fn asks_the_same(&self, other: &Query) -> bool {
+        let same_target = match (&self.target, &other.target) {
+            (Target::Tree(one), Target::Tree(other)) => one == other,
+            (Target::Flowgraph(one), Target::Flowgraph(other)) => {
+                let given = other.given.iter().map(|given| &given.formula);
+                (&one.top, one.start) == (&other.top, other.start)
+                    && one.given.iter().map(|given| &given.formula).eq(given)
+            }
+            _ => false,
+        };
+        same_target
+            && (&self.finds, &self.sweep, self.truncation)
+                == (&other.finds, &other.sweep, other.truncation)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Target {
     Flowgraph(FlowgraphTarget),
@@ -38,7 +56,7 @@ impl FlowgraphTarget {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct TreeTarget {
     pub top: ElementId,
     /// Ascending; the last is the mission time. Empty where the user gave none, and then

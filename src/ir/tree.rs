@@ -90,6 +90,9 @@ pub enum Law {
         dormancy: Number,
         phases: u32,
     },
+    /// No number is given. It may fail at any time, and while dormant unless `dormancy` is 0. Sets
+    /// can be found; whatever needs its probability is an error that names it.
+    Unstated { dormancy: Number },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

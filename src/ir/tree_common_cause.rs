@@ -118,6 +118,9 @@ impl Expansion {
                     dormancy: Number::Constant(1.0),
                     phases: 1,
                 },
+                Some(Law::Unstated { .. }) => Law::Unstated {
+                    dormancy: Number::Constant(1.0),
+                },
                 _ => Law::Probability(amount),
             };
             let names: Vec<&str> = elements.map(|member| member.name.as_str()).collect();
@@ -139,8 +142,9 @@ impl Expansion {
         let Some(mut own) = law(&member).cloned() else {
             return self.add(member);
         };
-        let (Law::Probability(amount) | Law::Rate { rate: amount, .. }) = &mut own;
-        *amount = of.group.share(1) * amount.clone();
+        if let Law::Probability(amount) | Law::Rate { rate: amount, .. } = &mut own {
+            *amount = of.group.share(1) * amount.clone();
+        }
         if !is_kept {
             let mut inputs = of.combinations;
             let alone = self.add_event(&of.group.name, &member.name, own, &member.origin);
@@ -173,7 +177,10 @@ fn law(element: &Element) -> Option<&Law> {
 fn mean(laws: &[&Law]) -> Number {
     let amounts: Vec<&Number> = laws
         .iter()
-        .map(|(Law::Probability(amount) | Law::Rate { rate: amount, .. })| amount)
+        .filter_map(|law| match law {
+            Law::Probability(amount) | Law::Rate { rate: amount, .. } => Some(amount),
+            Law::Unstated { .. } => None,
+        })
         .collect();
     match &amounts[..] {
         [first, rest @ ..] if rest.iter().all(|amount| amount == first) => (*first).clone(),

@@ -1,5 +1,6 @@
 //! The syntax tree. The readers of Galileo and Open-PSA build it too, so one checker serves all.
 
+use compact_str::CompactString;
 use smallvec::SmallVec;
 
 pub use crate::ir::{CcfModel, Operator, RestrictionKind};
@@ -13,11 +14,28 @@ pub struct File {
 /// A name without its quotes. An integer state is a name too.
 #[derive(Clone, Debug)]
 pub struct Name {
-    pub text: String,
+    pub text: CompactString,
     pub span: Span,
+    /// A reader made it up, so no name that a user wrote can mean it.
+    pub is_generated: bool,
 }
 
 impl Name {
+    pub fn new(text: impl Into<CompactString>, span: Span) -> Self {
+        Self {
+            text: text.into(),
+            span,
+            is_generated: false,
+        }
+    }
+
+    pub fn generated(text: impl Into<CompactString>, span: Span) -> Self {
+        Self {
+            is_generated: true,
+            ..Self::new(text, span)
+        }
+    }
+
     /// Whether this is `word`, written without quotes.
     pub fn is_word(&self, word: &str) -> bool {
         self.text == word && self.span.range().len() == word.len()
@@ -89,6 +107,7 @@ pub enum DeclarationKind {
     Gate(Gate),
     Dependency(Dependency),
     Restriction(Restriction),
+    Require(Require),
     /// Did not parse, and has been reported. Uses of its name pass in silence.
     Error(Option<Name>),
     /// Text that could not be read at all, and has been reported. It may have declared anything,
@@ -412,4 +431,46 @@ pub struct Dependency {
 pub struct Restriction {
     pub kind: RestrictionKind,
     pub members: Vec<Path>,
+}
+
+/// What a reader demands of a number whose value it cannot know. It has no syntax.
+#[derive(Clone, Debug)]
+pub struct Require {
+    pub value: Expr,
+    /// As in "the scale".
+    pub what: &'static str,
+    /// Without one, the number must not vary in a sweep.
+    pub range: Option<Range>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Range {
+    NotNegative,
+    Positive,
+    Probability,
+    AboveZeroBelowOne,
+    AtLeastOne,
+}
+
+impl Range {
+    pub fn allows(self, value: f64) -> bool {
+        value.is_finite()
+            && match self {
+                Self::NotNegative => value >= 0.0,
+                Self::Positive => value > 0.0,
+                Self::Probability => (0.0..=1.0).contains(&value),
+                Self::AboveZeroBelowOne => 0.0 < value && value < 1.0,
+                Self::AtLeastOne => value >= 1.0,
+            }
+    }
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::NotNegative => "0 or more",
+            Self::Positive => "above 0",
+            Self::Probability => "from 0 to 1",
+            Self::AboveZeroBelowOne => "above 0 and below 1",
+            Self::AtLeastOne => "1 or more",
+        }
+    }
 }

@@ -55,17 +55,14 @@ impl<'a> Builder<'a> {
     }
 
     pub fn word(&self, start: u32, end: u32) -> Name {
-        Name {
-            text: self.slice(start, end).to_owned(),
-            span: self.span(start, end),
-        }
+        Name::new(self.slice(start, end), self.span(start, end))
     }
 
     pub fn quoted(&mut self, start: u32, end: u32) -> Name {
-        let name = Name {
-            text: lexer::unquote(self.slice(start, end)),
-            span: self.span(start, end),
-        };
+        let name = Name::new(
+            lexer::unquote(self.slice(start, end)),
+            self.span(start, end),
+        );
         if name.text.is_empty() {
             self.diagnostics.push(
                 Diagnostic::new(&codes::UNEXPECTED, name.span, "a name cannot be empty")
@@ -93,13 +90,13 @@ impl<'a> Builder<'a> {
                 ))
                 .fix("Quote the state", span, format!("\"{text}\"")),
             );
-            return Name { text, span };
+            return Name::new(text, span);
         }
         let text = match written.trim_start_matches('0') {
             "" => "0".to_owned(),
             magnitude => [sign, magnitude].concat(),
         };
-        Name { text, span }
+        Name::new(text, span)
     }
 
     pub fn number(&mut self, start: u32, end: u32) -> ExprKind {
@@ -262,7 +259,7 @@ impl<'a> Builder<'a> {
         };
         let mut declared = self.word(name.start, name.end);
         if name.token == Token::Quoted {
-            declared.text = lexer::unquote(&declared.text);
+            declared.text = lexer::unquote(&declared.text).into();
         }
         Some(DeclarationKind::Error(Some(declared)))
     }

@@ -7,11 +7,11 @@ use super::checker::{Checker, of_kind};
 
 use super::numbers::Rule;
 use super::outline::{Lookup, Namespace};
-use super::scope::{FILE_SCOPE, ItemId, Sort};
+use super::scope::{FILE_SCOPE, Sort};
 use super::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Distribution, Find, NodeKind, Query, Target, Truncation};
+use crate::ir::{Distribution, Find, NodeKind, Origin, Query, Target, Truncation};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{self, FieldKind, FormulaKind};
@@ -70,7 +70,7 @@ struct Request<'a, 'o> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn lower_queries(&mut self, given: &[ast::Formula]) {
+    pub fn lower_queries(&mut self, given: &[ast::Formula], top: Option<&'a ast::Formula>) {
         let mut queries = self.declared(of_kind!(Query));
         queries.sort_by_key(|(_, _, query)| query.name.span.file);
         let overrides = self.overrides;
@@ -97,11 +97,24 @@ impl<'a> Checker<'a> {
         }
         let no_overrides = Overrides::default();
         let mut subjects = Vec::new();
+        let top = top.map(|top| {
+            let fields = Fields {
+                top: Some((top, top.span)),
+                ..Fields::default()
+            };
+            (self.subject(&fields), fields)
+        });
         for (item, _, written) in queries {
+            let mut fields = self.fields(written);
+            let subject = self.subject(&fields);
             let is_chosen = overrides
                 .query
                 .as_ref()
-                .is_none_or(|name| *name == written.name.text);
+                .is_none_or(|name| *name == written.name.text)
+                && top.as_ref().is_none_or(|(kind, _)| *kind == subject);
+            if let Some((_, replaced)) = top.as_ref().filter(|_| is_chosen) {
+                fields.top = replaced.top;
+            }
             let (overrides, given) = if is_chosen {
                 (overrides, given)
             } else {
@@ -109,13 +122,12 @@ impl<'a> Checker<'a> {
             };
             let request = Request {
                 name: &written.name,
-                fields: self.fields(written),
+                fields,
                 overrides,
                 given,
             };
-            let subject = self.subject(&request.fields);
             let shared = self.numbers.dependents.len();
-            let query = self.query(item, subject, &request);
+            let query = self.query(self.origin(item), subject, &request);
             self.numbers.dependents.truncate(shared);
             if is_chosen {
                 subjects.extend(query.is_some().then_some(subject));
@@ -124,11 +136,64 @@ impl<'a> Checker<'a> {
                     .extend(query.filter(|query| !query.finds.is_empty()));
             }
         }
+        if let Some((subject, fields)) = top {
+            if subjects.is_empty() && !self.has_errors() {
+                self.add_query_for_top(subject, fields, given);
+                subjects.push(subject);
+            }
+            self.merge_queries();
+        }
         if let Some(misuse) =
             unfitting_override(overrides, &subjects).filter(|_| !self.has_errors())
         {
             self.misuse.get_or_insert(misuse);
         }
+    }
+
+    /// Serves `--top` where no query of its kind is written.
+    fn add_query_for_top(&mut self, subject: Subject, fields: Fields, given: &[ast::Formula]) {
+        let overrides = self.overrides;
+        if let Some(name) = &overrides.query {
+            let noun = subject.noun();
+            let misuse = format!("--top is about {noun}, but the query `{name}` is not");
+            self.misuse.get_or_insert(misuse);
+        } else if subject == Subject::Flowgraph && overrides.start.is_none() {
+            let misuse = "--top needs --start here, since no query gives the flowgraph a start";
+            self.misuse.get_or_insert(misuse.to_owned());
+        } else {
+            let span = fields.top.map_or(Span::default(), |(_, span)| span);
+            let request = Request {
+                name: &ast::Name::new(self.sources.text(span), span),
+                fields,
+                overrides,
+                given,
+            };
+            let origin = Origin {
+                span,
+                ..Origin::default()
+            };
+            let query = self.query(origin, subject, &request);
+            self.model.queries.extend(query);
+        }
+    }
+
+    /// Queries that differed in their tops alone are one under `--top`, and take its name.
+    fn merge_queries(&mut self) {
+        let mut distinct: Vec<Query> = Vec::new();
+        for query in std::mem::take(&mut self.model.queries) {
+            if !distinct.iter().any(|earlier| earlier.asks_the_same(&query)) {
+                distinct.push(query);
+            }
+        }
+        if let ([only], None, Some(top)) = (
+            &mut distinct[..],
+            &self.overrides.query,
+            &self.overrides.top,
+        ) {
+            only.name = top.trim().to_owned();
+            only.origin.doc = None;
+        }
+        self.model.queries = distinct;
     }
 
     fn fields(&mut self, query: &'a ast::Query) -> Fields<'a> {
@@ -169,18 +234,9 @@ impl<'a> Checker<'a> {
     }
 
     fn subject(&self, fields: &Fields) -> Subject {
-        let is_tree = match fields.top.map(|(top, _)| &top.kind) {
-            Some(FormulaKind::Element(path)) => {
-                match path
-                    .single()
-                    .map(|name| self.visible(FILE_SCOPE, Namespace::Value, &name.text))
-                {
-                    Some(Lookup::Found(item)) => self.items[item].sort != Sort::Node,
-                    _ => fields.start.is_none() || self.nodes.drafts.is_empty(),
-                }
-            }
-            Some(FormulaKind::Comparison(_)) => false,
-            _ => {
+        let is_tree = match fields.top {
+            Some((top, _)) => self.is_about_a_tree(top, fields),
+            None => {
                 fields.start.is_none()
                     && self.nodes.drafts.is_empty()
                     && !self.elements.drafts.is_empty()
@@ -193,7 +249,26 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn query(&mut self, item: ItemId, subject: Subject, request: &Request) -> Option<Query> {
+    fn is_about_a_tree(&self, formula: &ast::Formula, fields: &Fields) -> bool {
+        match &formula.kind {
+            FormulaKind::Element(path) => {
+                match path
+                    .single()
+                    .map(|name| self.visible(FILE_SCOPE, Namespace::Value, &name.text))
+                {
+                    Some(Lookup::Found(item)) => self.items[item].sort != Sort::Node,
+                    _ => fields.start.is_none() || self.nodes.drafts.is_empty(),
+                }
+            }
+            FormulaKind::Comparison(_) => false,
+            FormulaKind::Not(inner) => self.is_about_a_tree(inner, fields),
+            FormulaKind::And(parts) | FormulaKind::Or(parts) | FormulaKind::Implies(parts) => {
+                parts.iter().all(|part| self.is_about_a_tree(part, fields))
+            }
+        }
+    }
+
+    fn query(&mut self, origin: Origin, subject: Subject, request: &Request) -> Option<Query> {
         let finds = self.finds(subject, request);
         let target = match subject {
             Subject::Flowgraph => self
@@ -221,12 +296,12 @@ impl<'a> Checker<'a> {
             .sweep
             .map_or(Some(Vec::new()), |(axes, span)| self.sweep(axes, span));
         Some(Query {
-            name: request.name.text.clone(),
+            name: request.name.text.to_string(),
             target: target?,
             finds: finds?,
             sweep: sweep?,
             truncation,
-            origin: self.origin(item),
+            origin,
         })
     }
 

@@ -10,7 +10,7 @@ use crate::diagnostic::codes::model as codes;
 use crate::ir::{Constraint, Find, FlowgraphTarget, Formula, Origin, Time, TreeTarget};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast::{self, FormulaKind};
+use crate::syntax::ast;
 
 impl Checker<'_> {
     fn missing_field<T>(&mut self, request: &Request, field: &str, help: &str) -> Option<T> {
@@ -168,17 +168,7 @@ impl Checker<'_> {
             self.mission_times(points, span)
         });
         let top = match fields.top {
-            Some((
-                ast::Formula {
-                    kind: FormulaKind::Element(path),
-                    ..
-                },
-                _,
-            )) => self.element(FILE_SCOPE, path)?,
-            Some((formula, _)) => {
-                self.formula(&mut Times::new(FILE_SCOPE, false), formula);
-                return None;
-            }
+            Some((formula, _)) => self.top_element(formula)?,
             None => {
                 return self.missing_field(
                     request,
@@ -187,9 +177,8 @@ impl Checker<'_> {
                 );
             }
         };
-        self.elements.tops.push(top);
         Some(TreeTarget {
-            top: self.elements.id(top),
+            top,
             times: request.overrides.times.clone().or(written)?,
         })
     }

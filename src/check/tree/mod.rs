@@ -1,5 +1,6 @@
 //! The events, gates, dependencies and restrictions of a fault tree.
 
+mod formula;
 mod structure;
 
 use rustc_hash::FxHashMap;
@@ -45,6 +46,8 @@ pub struct Elements {
     /// Where each draft stands in the model; those that are not real come after its end.
     positions: Vec<usize>,
     pub tops: Vec<usize>,
+    /// The gates that formulas stand for. They follow the declared elements in the model.
+    pub of_formulas: Vec<ir::Element>,
     /// Each dependent with its trigger, and each part of a spare with a gate that wakes it.
     pub triggers: Vec<(usize, usize)>,
     /// Sets of elements that all bear on each other.
@@ -205,11 +208,14 @@ impl<'a> Checker<'a> {
                 format!("`{name}` has both a rate and a probability"),
                 "keep one, or join two events with an `or` gate",
             ),
-            (None, None) => (
-                event.name.span,
-                format!("`{name}` has neither a rate nor a probability"),
-                "give one, as in `rate 1e-4` or `prob 0.01`",
-            ),
+            (None, None) if event.phases.is_none() => {
+                let dormancy = match &event.dormancy {
+                    Some(share) => self.ranged(scope, share, Rule::Dormancy)?,
+                    None => Number::Constant(1.0),
+                };
+                return Some(Law::Unstated { dormancy });
+            }
+            (None, None) => return self.refuse(scope, no_law(&event.name)),
         };
         self.refuse(
             scope,
@@ -364,6 +370,14 @@ impl<'a> Checker<'a> {
                 origin: self.origin(draft.item),
             })
         };
-        drafts.into_iter().filter_map(element).collect()
+        let mut elements: Vec<_> = drafts.into_iter().filter_map(element).collect();
+        elements.append(&mut self.elements.of_formulas);
+        elements
     }
+}
+
+fn no_law(event: &ast::Name) -> Diagnostic {
+    let message = format!("`{}` has neither a rate nor a probability", event.text);
+    Diagnostic::new(&codes::BAD_EVENT, event.span, message)
+        .help("give one, as in `rate 1e-4` or `prob 0.01`")
 }

@@ -181,7 +181,7 @@ impl Checker<'_> {
                     let kind = self.items[self.elements.drafts[element].item].member.kind();
                     let Some(DeclarationKind::Event(ast::Event {
                         name,
-                        rate: Some(_),
+                        probability: None,
                         dormancy: None,
                         ..
                     })) = kind
@@ -198,6 +198,16 @@ impl Checker<'_> {
                         .help("add `dormancy 0` for a cold spare, `dormancy 1` for a hot one, or a share between");
                     self.report_at(element, diagnostic);
                 }
+            }
+        }
+        // Outside a spare, a dormancy alone is most likely an event whose rate was forgotten.
+        for element in (0..seen.len()).filter(|&element| !seen[element]) {
+            let item = self.elements.drafts[element].item;
+            if let Some(DeclarationKind::Event(event)) = self.items[item].member.kind()
+                && let (None, None, Some(_)) = (&event.rate, &event.probability, &event.dormancy)
+                && self.is_real(item)
+            {
+                self.report_at(element, super::no_law(&event.name));
             }
         }
     }

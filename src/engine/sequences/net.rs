@@ -95,7 +95,7 @@ impl Net {
     pub fn new(tree: &Tree, values: &Values, top: ElementId) -> Self {
         let node = |(id, element): (ElementId, &crate::ir::Element)| {
             let kind = match element.kind {
-                ElementKind::Event(Law::Rate { .. }) => Kind::Timed,
+                ElementKind::Event(Law::Rate { .. } | Law::Unstated { .. }) => Kind::Timed,
                 ElementKind::Event(Law::Probability(_)) => Kind::Drawn,
                 ElementKind::Gate { kind, .. } => Kind::Gate(kind),
             };
@@ -180,7 +180,7 @@ impl Net {
         let mut is_awaited = vec![false; count];
         for (id, element) in tree.iter() {
             let is_cold = matches!(&element.kind,
-                ElementKind::Event(Law::Rate { dormancy, .. }) if dormancy.value(values) <= 0.0);
+                ElementKind::Event(Law::Rate { dormancy, .. } | Law::Unstated { dormancy }) if dormancy.value(values) <= 0.0);
             if (is_cold || is_awaited[id.0]) && !activated[id.0] {
                 for &waker in &wakers[id.0] {
                     is_awaited[waker] = true;

@@ -63,6 +63,10 @@ impl Writer<'_> {
     fn law(&self, law: &Law, may_be_dormant: bool, waits: bool) -> String {
         let (rate, dormancy, phases) = match law {
             Law::Probability(chance) => return format!("prob {}", self.number(chance)),
+            Law::Unstated { dormancy } if waits => {
+                return format!("dormancy {}", self.number(dormancy));
+            }
+            Law::Unstated { .. } => return String::new(),
             Law::Rate {
                 rate,
                 dormancy,

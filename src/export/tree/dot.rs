@@ -33,6 +33,7 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
                 details.extend((*phases > 1).then(|| format!("phases {phases}")));
                 (details, "shape=circle, margin=0")
             }
+            ElementKind::Event(Law::Unstated { .. }) => (Vec::new(), "shape=circle, margin=0"),
             ElementKind::Gate { kind, inputs } => {
                 for (at, &input) in inputs.iter().enumerate() {
                     let label = if kind.is_dynamic() {

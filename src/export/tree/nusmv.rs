@@ -154,7 +154,7 @@ fn coins(text: &mut String, variables: &Variables, values: &Values) -> State {
         .iter()
         .filter_map(|(id, _)| match variables.law(id)? {
             Law::Probability(probability) => Some((Bit::Coin(id), probability)),
-            Law::Rate { .. } => None,
+            Law::Rate { .. } | Law::Unstated { .. } => None,
         });
     let dependencies = variables.tree.dependencies.iter().enumerate();
     let dependencies = dependencies

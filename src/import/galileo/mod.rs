@@ -68,7 +68,7 @@ impl Reader<'_> {
             }
         }
         for name in others {
-            if elements.contains(&name.text) || !self.outputless.insert(name.text.clone()) {
+            if elements.contains(&name.text) || !self.outputless.insert(name.text.to_string()) {
                 let message = format!("`{}` is defined twice", name.text);
                 self.refuse(name.span, message, "rename one of the two");
             }
@@ -76,7 +76,7 @@ impl Reader<'_> {
         for statement in statements {
             if let Statement::Param(name, _) = statement {
                 self.params
-                    .entry(name.text.clone())
+                    .entry(name.text.to_string())
                     .or_insert_with(|| self.output.parameter_name(&name.text, name.span));
             }
         }
@@ -104,7 +104,7 @@ impl Reader<'_> {
     }
 
     fn require_output(&mut self, name: &Name) {
-        if self.outputless.contains(&name.text) {
+        if self.outputless.contains(name.text.as_str()) {
             let message = format!(
                 "`{}` is a dependency or a restriction, which cannot fail",
                 name.text
@@ -117,7 +117,7 @@ impl Reader<'_> {
 
     /// Drawings hang a dependency or a restriction under a gate only to show where it belongs.
     fn drop_outputless(&mut self, node: &mut Node) {
-        let is_outputless = |child: &Name| self.outputless.contains(&child.text);
+        let is_outputless = |child: &Name| self.outputless.contains(child.text.as_str());
         let is_or = matches!(node.kind, Kind::Gate("or"));
         if !node.is_gate() || !is_or && node.children.iter().all(is_outputless) {
             node.children
@@ -159,8 +159,8 @@ impl Reader<'_> {
         match &mut expr.kind {
             ExprKind::Name(path) => {
                 for name in &mut path.segments {
-                    if let Some(renamed) = self.params.get(&name.text) {
-                        name.text.clone_from(renamed);
+                    if let Some(renamed) = self.params.get(name.text.as_str()) {
+                        name.text = renamed.into();
                     }
                 }
             }
@@ -183,7 +183,7 @@ impl Reader<'_> {
                 }
             }
             Statement::Param(mut name, mut value) => {
-                name.text = self.params[&name.text].clone();
+                name.text = self.params[name.text.as_str()].as_str().into();
                 value.iter_mut().for_each(|value| self.rename_params(value));
                 let span = name.span;
                 let kind = DeclarationKind::Param(Param { name, value });

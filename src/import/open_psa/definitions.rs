@@ -107,7 +107,7 @@ impl<'a> Definitions<'a> {
         let index = self.all.len();
         let mut name = written.clone();
         if private {
-            name.text.clone_from(&path);
+            name.text = path.as_str().into();
         } else {
             self.public.entry(&written.text).or_default().push(index);
         }

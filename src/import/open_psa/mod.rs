@@ -82,7 +82,7 @@ fn model_names(definitions: &Definitions, output: &mut Output) -> Vec<String> {
                 .entry(&name.text)
                 .or_insert_with(|| output.parameter_name(&name.text, name.span))
                 .clone(),
-            _ => name.text.clone(),
+            _ => name.text.to_string(),
         });
     }
     names

@@ -156,7 +156,7 @@ impl Parser<'_> {
             let text = value
                 .trim_matches(is_blank)
                 .replace(['\t', '\r', '\n'], " ");
-            attributes.push((key.to_owned(), Name { text, span }));
+            attributes.push((key.to_owned(), Name::new(text, span)));
         }
         self.open.push(Element {
             tag: local_name(name).to_owned(),

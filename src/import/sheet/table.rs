@@ -243,7 +243,7 @@ fn state(text: &str, span: Span) -> Name {
         (None, Some(value)) => value.to_string(),
         (None, None) => text.replace(is_blank, " "),
     };
-    Name { text, span }
+    Name::new(text, span)
 }
 
 /// Spreadsheets store 1 as `1.0` or `1,0`. Three zeros after the mark could be a thousand.

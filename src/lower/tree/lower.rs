@@ -85,6 +85,7 @@ fn elements(tree: &Tree, values: &Values, top: ElementId) -> Net {
 
 pub fn event(law: &Law, values: &Values) -> Kind {
     match law {
+        Law::Unstated { .. } => Kind::coin(f64::NAN),
         Law::Probability(probability) => Kind::coin(probability.probability(values)),
         Law::Rate {
             rate,

@@ -177,6 +177,7 @@ fn tree_vertices(tree: &Tree, values: &Values) -> Vec<Vertex> {
                 "event",
                 format!("rate {}", words::significant(rate.value(values), 3)),
             ),
+            ElementKind::Event(Law::Unstated { .. }) => ("event", String::new()),
             ElementKind::Gate { kind, inputs } => (
                 if kind.is_dynamic() { "dynamic" } else { "gate" },
                 gate_word(*kind, inputs.len()),

@@ -36,7 +36,8 @@ impl<'a> Chain<'a> {
                 rate: Number::Constant(0.0),
                 ..
             }
-            | Law::Probability(_) => None,
+            | Law::Probability(_)
+            | Law::Unstated { .. } => None,
             Law::Rate {
                 rate,
                 dormancy,
