@@ -24,5 +24,10 @@ mod syntax;
 
 /// Runs the `dfmc` command line on the process's arguments.
 pub fn main() -> std::process::ExitCode {
-    cli::main()
+    cli::main(None)
+}
+
+/// The same, in a program whose allocator counts: `gauge` gives the bytes now on the heap.
+pub fn main_with_gauge(gauge: fn() -> usize) -> std::process::ExitCode {
+    cli::main(Some(gauge))
 }

@@ -97,15 +97,19 @@ impl Stop {
     }
 }
 
-pub fn main() -> ExitCode {
+pub fn main(gauge: Option<fn() -> usize>) -> ExitCode {
     let unlimited = Resources::default();
     let outcome = match Cli::parse().command {
-        Command::Check(args) => unlimited.run(|_| check::run(&args)),
-        Command::Analyze(args) => args.resources.run(|budget| analyze::run(&args, budget)),
-        Command::Simulate(args) => args.resources.run(|budget| simulate::run(&args, budget)),
-        Command::Export(args) => unlimited.run(|_| export::run(&args)),
-        Command::Fmt(args) => unlimited.run(|_| fmt::run(&args)),
-        Command::Lsp(_) => unlimited.run(|_| lsp::run()),
+        Command::Check(args) => unlimited.run(gauge, |_| check::run(&args)),
+        Command::Analyze(args) => args
+            .resources
+            .run(gauge, |budget| analyze::run(&args, budget)),
+        Command::Simulate(args) => args
+            .resources
+            .run(gauge, |budget| simulate::run(&args, budget)),
+        Command::Export(args) => unlimited.run(gauge, |_| export::run(&args)),
+        Command::Fmt(args) => unlimited.run(gauge, |_| fmt::run(&args)),
+        Command::Lsp(_) => unlimited.run(gauge, |_| lsp::run()),
         Command::Explain(args) => explain::run(&args),
         Command::New(args) => documents::new(&args),
         Command::Completions(args) => documents::completions(&args),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
-use crate::budget::{self, Budget};
+use crate::budget::Budget;
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
@@ -56,7 +56,7 @@ fn draw(budget: &Budget, started: Instant) {
     bar.set_message(format!(
         "{stage} ({} s, {})",
         started.elapsed().as_secs(),
-        HumanBytes(budget::allocated() as u64)
+        HumanBytes(budget.used_bytes() as u64)
     ));
 }
 

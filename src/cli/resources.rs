@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::Stop;
-use crate::budget::{self, Budget, Exhausted};
+use crate::budget::{Budget, Cancel, Exhausted, Gauge};
 
 const MIB: usize = 1 << 20;
 const STACK_BYTES: usize = 512 * MIB;
@@ -31,7 +31,11 @@ pub struct Resources {
 
 impl Resources {
     /// Runs `job` on threads with deep stacks, under the limits.
-    pub fn run(&self, job: impl FnOnce(&Budget) -> Result<(), Stop> + Send) -> Result<(), Stop> {
+    pub fn run(
+        &self,
+        gauge: Option<fn() -> usize>,
+        job: impl FnOnce(&Budget) -> Result<(), Stop> + Send,
+    ) -> Result<(), Stop> {
         let cores = || {
             std::thread::available_parallelism()
                 .map_or(1, |cores| cores.get().min(MOST_DEFAULT_THREADS))
@@ -45,8 +49,9 @@ impl Resources {
             self.max_memory.unwrap_or_else(default_max_bytes),
             address_space / 2,
         );
-        let budget = Budget::new(self.timeout, max_bytes);
-        start_guard(self.timeout, max_bytes);
+        let gauge = gauge.map_or_else(Gauge::resident, |read| Gauge::Counted { read, start: 0 });
+        let budget = Budget::measured(self.timeout, max_bytes, gauge, Cancel::new());
+        start_guard(budget.clone(), self.timeout, max_bytes);
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .stack_size(stack_bytes)
@@ -80,7 +85,7 @@ fn number_after(path: &str, label: &str) -> Option<u64> {
 }
 
 /// Analyses stop by themselves, and give bounds. This ends any work that overruns all the same.
-fn start_guard(timeout: Option<Duration>, max_bytes: usize) {
+fn start_guard(budget: Budget, timeout: Option<Duration>, max_bytes: usize) {
     let started = Instant::now();
     let most_time =
         timeout.map(|timeout| timeout.saturating_add((timeout / 10).max(Duration::from_secs(2))));
@@ -95,7 +100,7 @@ fn start_guard(timeout: Option<Duration>, max_bytes: usize) {
             };
             let exhausted = if !*is_on {
                 return;
-            } else if budget::allocated() > most_bytes {
+            } else if budget.used_bytes() > most_bytes {
                 Exhausted::Memory
             } else if most_time.is_some_and(|most| started.elapsed() > most) {
                 Exhausted::Time
@@ -118,20 +123,25 @@ pub fn end_guard() {
 }
 
 pub fn advice(exhausted: Exhausted, partial: bool) -> String {
-    let (limit, flag) = match exhausted {
-        Exhausted::Time => ("time", "--timeout"),
-        _ => ("memory", "--max-memory"),
+    const ASK_LESS: &str = "ask for less, with `--find probability`, `--find implicants \
+        --no-count`, --max-length or a later --start; or estimate the probability with `dfmc simulate --runs N`";
+    let help = match exhausted {
+        Exhausted::Time => format!("help: raise --timeout; or {ASK_LESS}\n"),
+        Exhausted::Memory => format!("help: raise --max-memory; or {ASK_LESS}\n"),
+        Exhausted::Quota | Exhausted::Capacity => {
+            format!("help: more time or memory would not change this; {ASK_LESS}\n")
+        }
+        Exhausted::Underflow => "help: more time or memory would not change this; use a later \
+            --start or fewer conditions, or ask for `--find probability` alone\n"
+            .to_owned(),
+        Exhausted::Cancelled => String::new(),
     };
     let result = if partial {
         "; the output says what is missing or only bounded"
     } else {
         ""
     };
-    format!(
-        "error: the {limit} limit was reached{result}\n\
-         help: raise {flag}; or ask for less, with `--find probability`, `--find implicants \
-         --no-count`, --max-length or a later --start; or estimate the probability with `dfmc simulate --runs N`\n"
-    )
+    format!("error: {exhausted}{result}\n{help}")
 }
 
 /// A positive number, scaled by the unit after it.

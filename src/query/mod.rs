@@ -2,6 +2,7 @@
 
 mod findings;
 pub mod flowgraph;
+pub mod sweep;
 pub mod tree;
 
 pub use findings::*;

@@ -66,7 +66,7 @@ fn query(answer: &Answer, model: &Model) -> String {
         Target::Tree(target) => object.field("time", json!(target.times.last())),
     }
     if let Some(exhausted) = findings.stopped {
-        object.field("stopped", json!(words::limit(exhausted)));
+        object.field("stopped", json!(exhausted.name()));
     }
     if findings.probability.is_some() || findings.approximations.is_some() {
         let mut fields = probability(

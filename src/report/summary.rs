@@ -131,12 +131,9 @@ pub fn method(quantity: &Quantity) -> String {
 /// Sentences on what limits the whole answer.
 pub fn caveats(answer: &Answer) -> Vec<String> {
     let findings = &answer.findings;
-    let stopped = findings.stopped.map(|exhausted| {
-        format!(
-            "Incomplete: the {} limit was reached. What is not shown was not computed.",
-            words::limit(exhausted)
-        )
-    });
+    let stopped = findings
+        .stopped
+        .map(|exhausted| format!("Incomplete: {exhausted}. What is not shown was not computed."));
     let mut caveats: Vec<String> = stopped.into_iter().collect();
     for race in findings
         .probability

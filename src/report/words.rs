@@ -5,7 +5,6 @@ use std::fmt::Display;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::budget::Exhausted;
 use crate::engine::{Literal, Set, SetKind, Value};
 use crate::ir::{Flowgraph, Formula, When};
 
@@ -65,17 +64,6 @@ pub fn counted(count: impl Display, noun: &str) -> String {
         grouped.push(digit);
     }
     format!("{grouped} {noun}{}", if digits == "1" { "" } else { "s" })
-}
-
-pub fn limit(exhausted: Exhausted) -> &'static str {
-    match exhausted {
-        Exhausted::Time => "time",
-        Exhausted::Memory => "memory",
-        Exhausted::Quota => "work",
-        Exhausted::Capacity => "size",
-        Exhausted::Underflow => "precision",
-        Exhausted::Cancelled => "cancellation",
-    }
 }
 
 /// Quotes a name that would not read as one word.

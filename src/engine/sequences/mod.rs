@@ -125,7 +125,7 @@ fn list(
             });
             if listed.len().is_multiple_of(1024) {
                 // The report needs about as much again.
-                budget = options.budget.reserve(crate::budget::allocated());
+                budget = options.budget.reserve(options.budget.used_bytes());
             }
             budget.is_ok()
         });
