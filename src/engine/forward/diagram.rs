@@ -35,7 +35,7 @@ fn within<T>(
     unrolled.renew(budget)?;
     unrolled.diagrams.allow_work(quota as u64);
     match finish(&mut unrolled) {
-        Err(Exhausted::Time) => budget.check().map(|()| None),
+        Err(Exhausted::Quota) => budget.check().map(|()| None),
         outcome => outcome.map(Some),
     }
 }

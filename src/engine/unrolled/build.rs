@@ -169,12 +169,13 @@ pub(super) fn race<'a>(
                     .chain([unrolled])
                     .min_by_key(|each| each.diagrams.size());
             }
-            Err(Exhausted::Time) if spent < quota && work >= allowed => waiting.push_back(attempt),
-            Err(Exhausted::Time) => {
+            Err(Exhausted::Quota) if spent < quota => waiting.push_back(attempt),
+            Err(Exhausted::Cancelled) => return Err(Exhausted::Cancelled.into()),
+            Err(reason @ (Exhausted::Quota | Exhausted::Time)) => {
                 halt = if spent >= quota {
                     Halt::Quota
                 } else {
-                    Exhausted::Time.into()
+                    reason.into()
                 };
                 break;
             }

@@ -87,7 +87,7 @@ impl Functions {
         self.table.work
     }
 
-    /// Operations run out of time once [`Self::work`] reaches `quota`. They can be tried again.
+    /// Operations give [`Exhausted::Quota`] once [`Self::work`] reaches it. They can be tried again.
     pub fn set_quota(&mut self, quota: u64) {
         self.table.set_quota(quota);
     }

@@ -16,6 +16,10 @@ impl Edge {
         Self((index as u32) << 1)
     }
 
+    pub fn of(constant: bool) -> Self {
+        Self(constant.into())
+    }
+
     pub fn index(self) -> usize {
         (self.0 >> 1) as usize
     }
@@ -26,6 +30,11 @@ impl Edge {
 
     pub fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
+    }
+
+    /// The edge that says that this one has `value`.
+    pub fn is(self, value: bool) -> Self {
+        self.negated_if(!value)
     }
 
     pub fn constant(self) -> Option<bool> {
@@ -128,7 +137,7 @@ impl Table {
     #[cold]
     fn check(&mut self) -> Result<(), Exhausted> {
         if self.work >= self.quota {
-            return Err(Exhausted::Time);
+            return Err(Exhausted::Quota);
         }
         self.next_check = (self.work + WORK_BETWEEN_CHECKS).min(self.quota);
         self.budget.check()
@@ -185,7 +194,7 @@ impl Table {
     fn grow(&mut self) -> Result<(), Exhausted> {
         let old = self.slots.len();
         if old >= MOST_SLOTS {
-            return Err(Exhausted::Memory);
+            return Err(Exhausted::Capacity);
         }
         let slots = old * if old < 1 << 16 { 4 } else { 2 };
         let entries = if slots <= 1 << 16 {

@@ -108,7 +108,7 @@ fn equality(functions: &mut Functions, count: u32) -> Result<Edge, Exhausted> {
 fn running_out_is_an_error_after_which_work_can_go_on() {
     let mut functions = Functions::new(&unlimited());
     functions.set_quota(100);
-    assert_eq!(equality(&mut functions, 10), Err(Exhausted::Time));
+    assert_eq!(equality(&mut functions, 10), Err(Exhausted::Quota));
     functions.set_quota(u64::MAX);
     let root = equality(&mut functions, 10).unwrap();
     assert_eq!(

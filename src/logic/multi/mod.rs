@@ -59,7 +59,7 @@ impl Diagrams {
         self.functions.table.work + self.families.table.work
     }
 
-    /// Lets functions and families each take this many more steps, and then run out of time.
+    /// Lets functions and families each take this many more steps, and then give [`Exhausted::Quota`].
     pub fn allow_work(&mut self, steps: u64) {
         for table in [&mut self.functions.table, &mut self.families.table] {
             table.set_quota(table.work.saturating_add(steps));
