@@ -256,7 +256,10 @@ impl Circuit {
 
     /// A circuit with the same inputs and outputs, where `replace` makes each gate anew. It is
     /// given the gate's node and the new wires of all earlier nodes.
-    pub fn rebuilt(&self, mut replace: impl FnMut(&mut Self, usize, Gate, &[Edge]) -> Edge) -> Self {
+    pub fn rebuilt(
+        &self,
+        mut replace: impl FnMut(&mut Self, usize, Gate, &[Edge]) -> Edge,
+    ) -> Self {
         let mut copy = Self::default();
         let mut images = vec![Edge::FALSE];
         for node in 1..self.nodes() {

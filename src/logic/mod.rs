@@ -6,5 +6,6 @@ pub mod multi;
 pub mod race;
 pub mod sat;
 pub mod sat_limits;
+pub mod symmetry;
 #[cfg(test)]
 pub mod tests;

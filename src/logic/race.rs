@@ -84,3 +84,14 @@ pub fn round_side_by_side<R: Runner + Send>(
         .map(|(place, outcome)| outcome.map(|()| runners.remove(place)))
         .transpose()
 }
+
+impl Exhausted {
+    /// For a fallback: the limit that it may work around, or else the cancellation as an error.
+    pub fn unless_cancelled(self) -> Result<Self, Self> {
+        if self == Self::Cancelled {
+            Err(self)
+        } else {
+            Ok(self)
+        }
+    }
+}

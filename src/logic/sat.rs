@@ -253,12 +253,14 @@ impl Solver {
 
     /// Whether the last refutation rests on this assumption.
     pub fn used(&self, wire: Edge) -> bool {
-        (self.literal_if_read(wire)).is_some_and(|literal| self.sat.unsat_core_contains_lit(!literal))
+        (self.literal_if_read(wire))
+            .is_some_and(|literal| self.sat.unsat_core_contains_lit(!literal))
     }
 
     /// Whether the solver already knows the wire to be true in every solution.
     pub fn is_known(&self, wire: Edge) -> bool {
-        (self.literal_if_read(wire)).is_some_and(|literal| self.sat.value_lvl_0(literal) == lbool::TRUE)
+        (self.literal_if_read(wire))
+            .is_some_and(|literal| self.sat.value_lvl_0(literal) == lbool::TRUE)
     }
 
     /// Whether it has shown that there is no solution, whatever is assumed.

@@ -1,4 +1,4 @@
-//! Circuits and the solver against truth tables, and the rules of a race.
+//! Circuits and the solver against truth tables, the rules of a race, and known symmetries.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -7,6 +7,7 @@ use super::circuit::{Circuit, Operator};
 use super::diagram::Edge;
 use super::race::{Runner, round};
 use super::sat::Solver;
+use super::symmetry::Graph;
 use crate::budget::{Budget, Exhausted};
 
 pub const INPUTS: usize = 6;
@@ -14,7 +15,8 @@ pub const INPUTS: usize = 6;
 /// A circuit, and for each output its truth table, worked out without the circuit.
 pub fn random_circuit(seed: u64) -> (Circuit, Vec<u64>) {
     let mut random = Pcg64::seed_from_u64(seed);
-    let table = |holds: &dyn Fn(usize) -> bool| (0..64).map(|row| u64::from(holds(row)) << row).sum();
+    let table =
+        |holds: &dyn Fn(usize) -> bool| (0..64).map(|row| u64::from(holds(row)) << row).sum();
     let mut circuit = Circuit::default();
     let mut wires: Vec<(Edge, u64)> = vec![(Edge::FALSE, 0)];
     while circuit.inputs().len() < INPUTS || wires.len() < 20 {
@@ -34,7 +36,10 @@ pub fn random_circuit(seed: u64) -> (Circuit, Vec<u64>) {
             _ => Operator::And,
         };
         let holds = |row: usize| {
-            let count = arguments.iter().filter(|each| each.1 >> row & 1 == 1).count();
+            let count = arguments
+                .iter()
+                .filter(|each| each.1 >> row & 1 == 1)
+                .count();
             match operator {
                 Operator::And => count == arguments.len(),
                 Operator::AtLeast(least) => count >= least,
@@ -58,7 +63,8 @@ fn the_solver_gives_every_output_the_value_of_its_truth_table() {
         solver.guesses_gates = seed % 2 == 0;
         for (&output, table) in circuit.outputs.iter().zip(tables) {
             for row in 0..64 {
-                let inputs = (circuit.inputs().iter().zip(0..)).map(|(x, n)| x.is(row >> n & 1 == 1));
+                let inputs =
+                    (circuit.inputs().iter().zip(0..)).map(|(x, n)| x.is(row >> n & 1 == 1));
                 let right = output.is(table >> row & 1 == 1);
                 assert_eq!(solver.solve(inputs.clone().chain([right])), Ok(true));
                 assert!(inputs.clone().all(|input| solver.value(input)));
@@ -89,7 +95,11 @@ struct Needs(u64, Result<(), Exhausted>);
 
 impl Runner for Needs {
     fn run(&mut self, quota: u64) -> Result<(), Exhausted> {
-        if quota < self.0 { Err(Exhausted::Quota) } else { self.1 }
+        if quota < self.0 {
+            Err(Exhausted::Quota)
+        } else {
+            self.1
+        }
     }
 
     fn promise(&self) -> usize {
@@ -99,7 +109,11 @@ impl Runner for Needs {
 
 #[test]
 fn a_race_drops_those_that_cannot_finish_and_ends_when_cancelled() {
-    let mut runners = vec![Needs(9, Ok(())), Needs(1, Err(Exhausted::Capacity)), Needs(3, Ok(()))];
+    let mut runners = vec![
+        Needs(9, Ok(())),
+        Needs(1, Err(Exhausted::Capacity)),
+        Needs(3, Ok(())),
+    ];
     assert_eq!(round(&mut runners, &[2; 3]), Ok(None));
     assert_eq!(round(&mut runners, &[4; 2]), Ok(Some(Needs(3, Ok(())))));
 
@@ -109,4 +123,43 @@ fn a_race_drops_those_that_cannot_finish_and_ends_when_cancelled() {
 
     let mut runners = vec![Needs(1, Err(Exhausted::Cancelled)), Needs(1, Ok(()))];
     assert_eq!(round(&mut runners, &[2; 2]), Err(Exhausted::Cancelled));
+}
+
+/// The number of blocks of each family, and their size.
+fn shapes(graph: Graph) -> Vec<(usize, usize)> {
+    let Ok(found) = graph.symmetries(|_| Ok::<_, std::convert::Infallible>(()));
+    (found
+        .families
+        .iter()
+        .map(|family| (family.len(), family[0].len())))
+    .collect()
+}
+
+#[test]
+fn trains_change_places_and_so_do_the_pumps_of_each() {
+    // Six pumps, three trains of two, and the top.
+    let trains = |last_pump: u8| {
+        let mut graph = Graph::new([0, 0, 0, 0, 0, last_pump, 1, 1, 1, 2]);
+        (0..9).for_each(|part| graph.add_edge(if part < 6 { 6 + part / 2 } else { 9 }, 0, part));
+        graph
+    };
+    assert_eq!(shapes(trains(0)), [(2, 1), (2, 1), (2, 1), (3, 3)]);
+    assert_eq!(shapes(trains(3)), [(2, 1), (2, 1), (2, 3)]);
+}
+
+#[test]
+fn the_inputs_of_a_vote_written_row_by_row_are_one_family() {
+    let vote = |rows: &[(usize, usize)]| {
+        let mut graph = Graph::new([0, 0, 0, 0, 1]);
+        for &(a, b) in rows {
+            let row = graph.add_joint(0);
+            for (from, to) in [(4, row), (row, a), (row, b)] {
+                graph.add_edge(from, 0, to);
+            }
+        }
+        graph
+    };
+    let pairs = [(0, 1), (2, 3), (1, 3), (0, 2), (1, 2), (0, 3)];
+    assert_eq!(shapes(vote(&pairs)), [(4, 1)]);
+    assert_eq!(shapes(vote(&pairs[1..])), [(2, 1), (2, 1)]);
 }

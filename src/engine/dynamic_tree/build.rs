@@ -10,7 +10,7 @@ use super::{Engine, Engines, Part, Solver};
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::engine::markov::{Chain, Demand, Limits, explore};
-use crate::engine::static_tree::Structure;
+use crate::engine::static_tree::by_tree::Structure;
 use crate::engine::switches::{CONDITIONING, MERGE_EVENTS, PRIORITY_INTEGRALS, SMALL_CHAINS};
 use crate::lower::tree::{Id, Net, simplify};
 

@@ -6,7 +6,7 @@ use super::pivot::PIVOT;
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::engine::markov::{Snapshot, poisson_weights};
-use crate::engine::static_tree as structure;
+use crate::engine::static_tree::by_tree as structure;
 use crate::engine::static_tree::{Chance, Cofactors};
 use crate::ir::ElementId;
 use crate::lower::tree::Kind;
@@ -195,13 +195,8 @@ impl Solver {
                     .map(|point| self.chance(leaf, point))
                     .collect()
             };
-            let bounds = structure::bounds(
-                &self.crown.tree(),
-                self.crown.top(),
-                &|_| false,
-                &of_leaf,
-                options,
-            );
+            let bounds =
+                structure::bounds(&self.crown.tree(), self.crown.top(), &of_leaf, options)?;
             let ranges = bounds
                 .into_iter()
                 .map(|(lower, upper)| [chance_of(lower), chance_of(upper)]);

@@ -23,7 +23,7 @@ use split::Split;
 use super::Options;
 use super::markov::{Chain, Demand, Outcome, Snapshot};
 use super::process::Race;
-use super::static_tree::Structure;
+use super::static_tree::by_tree::Structure;
 use super::switches::{
     CONDITIONING, DEPENDENCY_GATES, DYNAMIC_MODULES, MERGE_EVENTS, PRIORITY_INTEGRALS,
 };

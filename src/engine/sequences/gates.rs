@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Bit, Circuit};
 use super::net::{Cause, Kind, Net, Node};
 use super::structure::{logic, overtakes};
 use crate::ir::GateKind;
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::Edge;
 
 #[derive(Clone, Copy)]
 pub enum Latch {
@@ -19,24 +20,24 @@ pub enum Latch {
 
 #[derive(Clone)]
 pub struct State {
-    pub latches: Vec<Bit>,
+    pub latches: Vec<Edge>,
     /// For each latch, whether a step has set it since this state was made.
-    pub gained: Vec<Bit>,
+    pub gained: Vec<Edge>,
     /// For a restriction, whether it is broken.
-    pub failed: Vec<Bit>,
+    pub failed: Vec<Edge>,
     /// True too where no cold event depends on it.
-    pub active: Vec<Bit>,
+    pub active: Vec<Edge>,
 }
 
 impl State {
-    fn set(&mut self, latch: usize, condition: Bit, circuit: &mut Circuit) {
+    fn set(&mut self, latch: usize, condition: Edge, circuit: &mut Circuit) {
         self.latches[latch] = circuit.any([self.latches[latch], condition]);
         self.gained[latch] = circuit.any([self.gained[latch], condition]);
     }
 }
 
 /// Picks one of those that are ready.
-type Referee<'a> = dyn FnMut(&[Bit], &mut Circuit) -> Vec<Bit> + 'a;
+type Referee<'a> = dyn FnMut(&[Edge], &mut Circuit) -> Vec<Edge> + 'a;
 
 /// Nodes that interact, numbered among themselves, each after its inputs.
 pub struct Group {
@@ -161,23 +162,23 @@ impl Group {
 
     /// Before anything is updated: each spare gate has its first input, and no more.
     pub fn blank(&self) -> State {
-        let mut state = self.with_latches(vec![Bit::FALSE; self.settable.len()]);
+        let mut state = self.with_latches(vec![Edge::FALSE; self.settable.len()]);
         for gate in self.members(Node::is_spare_gate) {
-            state.latches[self.latch(gate, Latch::Claimed(0))] = Bit::TRUE;
+            state.latches[self.latch(gate, Latch::Claimed(0))] = Edge::TRUE;
         }
         state
     }
 
-    fn with_latches(&self, latches: Vec<Bit>) -> State {
+    fn with_latches(&self, latches: Vec<Edge>) -> State {
         State {
-            gained: vec![Bit::FALSE; latches.len()],
+            gained: vec![Edge::FALSE; latches.len()],
             latches,
-            failed: vec![Bit::FALSE; self.nodes.len()],
-            active: vec![Bit::TRUE; self.nodes.len()],
+            failed: vec![Edge::FALSE; self.nodes.len()],
+            active: vec![Edge::TRUE; self.nodes.len()],
         }
     }
 
-    pub fn state(&self, latches: Vec<Bit>, circuit: &mut Circuit) -> State {
+    pub fn state(&self, latches: Vec<Edge>, circuit: &mut Circuit) -> State {
         let mut state = self.with_latches(latches);
         for member in 0..self.nodes.len() {
             state.failed[member] = self.has_failed(&state, member, circuit);
@@ -187,7 +188,7 @@ impl Group {
     }
 
     /// For a spare gate, an input that another gate has claimed is as good as failed.
-    fn lost_inputs(&self, state: &State, member: usize, circuit: &mut Circuit) -> Vec<Bit> {
+    fn lost_inputs(&self, state: &State, member: usize, circuit: &mut Circuit) -> Vec<Edge> {
         let node = &self.nodes[member];
         let lost = |(place, &input): (usize, &usize)| {
             let may_be_taken = node.is_spare_gate() && place > 0;
@@ -201,7 +202,7 @@ impl Group {
         node.inputs.iter().enumerate().map(lost).collect()
     }
 
-    fn has_failed(&self, state: &State, member: usize, circuit: &mut Circuit) -> Bit {
+    fn has_failed(&self, state: &State, member: usize, circuit: &mut Circuit) -> Edge {
         let inputs = self.lost_inputs(state, member, circuit);
         let plain = logic(&self.nodes[member], &inputs, circuit);
         let latch = |latch| state.latches[self.latch(member, latch)];
@@ -213,9 +214,9 @@ impl Group {
     pub fn update(
         &self,
         state: &mut State,
-        before: &[Bit],
+        before: &[Edge],
         affected: &[bool],
-        has_turn: impl Fn(usize) -> Bit,
+        has_turn: impl Fn(usize) -> Edge,
         circuit: &mut Circuit,
     ) {
         for (member, node) in self
@@ -225,7 +226,7 @@ impl Group {
             .filter(|&(member, _)| affected[member])
         {
             let now = self.lost_inputs(state, member, circuit);
-            let earlier: Vec<Bit> = node.inputs.iter().map(|&input| before[input]).collect();
+            let earlier: Vec<Edge> = node.inputs.iter().map(|&input| before[input]).collect();
             let out_of_order = self.latch(member, Latch::OutOfOrder);
             match node.kind {
                 Kind::Gate(GateKind::Pand { strict }) => {
@@ -263,7 +264,7 @@ impl Group {
                 .wakers
                 .iter()
                 .filter(|&&gate| !self.nodes[gate].is_spare_gate());
-            let mut ways: Vec<Bit> = plain.map(|&gate| state.active[gate]).collect();
+            let mut ways: Vec<Edge> = plain.map(|&gate| state.active[gate]).collect();
             for &(gate, place) in &self.users[member] {
                 let activated = self.latch(gate, Latch::Activated(place));
                 if reached[gate] {
@@ -307,7 +308,7 @@ impl Group {
     }
 
     /// The spare gates whose order of claiming may matter in this step.
-    pub fn racers(&self, strikes: &[(usize, Bit)]) -> Vec<usize> {
+    pub fn racers(&self, strikes: &[(usize, Edge)]) -> Vec<usize> {
         let struck = || strikes.iter().map(|&(member, _)| member);
         let (above, is_race) = (
             self.above(struck()),
@@ -322,10 +323,10 @@ impl Group {
     pub fn strike(
         &self,
         state: &mut State,
-        strikes: &[(usize, Bit)],
+        strikes: &[(usize, Edge)],
         referee: &mut Referee,
         circuit: &mut Circuit,
-    ) -> Bit {
+    ) -> Edge {
         let before = state.failed.clone();
         for &(member, bit) in strikes {
             state.set(self.latch(member, Latch::Struck), bit, circuit);
@@ -333,20 +334,20 @@ impl Group {
         let affected = self.above(strikes.iter().map(|&(member, _)| member));
         let racers = self.racers(strikes);
         let above: Vec<Vec<bool>> = racers.iter().map(|&gate| self.above([gate])).collect();
-        let mut done = vec![Bit::FALSE; racers.len()];
+        let mut done = vec![Edge::FALSE; racers.len()];
         for _ in &racers {
             let is_ready = |(place, &gate): (usize, &usize)| {
                 let below = (0..place).filter(|&lower| above[lower][gate]);
                 circuit.all(below.map(|lower| done[lower]).chain([!done[place]]))
             };
-            let ready: Vec<Bit> = racers.iter().enumerate().map(is_ready).collect();
+            let ready: Vec<Edge> = racers.iter().enumerate().map(is_ready).collect();
             let turns = referee(&ready, circuit);
             // Gates above a racer that still waits are wrong here, so only the claims are kept.
             let mut trial = state.clone();
             let has_turn = |gate| {
                 racers
                     .binary_search(&gate)
-                    .map_or(Bit::TRUE, |place| turns[place])
+                    .map_or(Edge::TRUE, |place| turns[place])
             };
             self.update(&mut trial, &before, &affected, has_turn, circuit);
             for (place, &gate) in racers.iter().enumerate() {
@@ -358,7 +359,7 @@ impl Group {
                 }
             }
         }
-        let has_turn = |gate| Bit::TRUE.is(racers.binary_search(&gate).is_err());
+        let has_turn = |gate| Edge::of(racers.binary_search(&gate).is_err());
         self.update(state, &before, &affected, has_turn, circuit);
         let restrictions = self.members(|node| matches!(node.kind, Kind::Restriction(_)));
         let tested = restrictions.into_iter().filter(|&member| affected[member]);

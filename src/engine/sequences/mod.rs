@@ -1,7 +1,6 @@
 //! Minimal tie sets with sequences and minimal cut sequences, after Duroeulx et al. 2019.
 //! `docs/sequences.md` defines them.
 
-pub(super) mod circuit;
 mod family;
 mod gates;
 mod modules;

@@ -2,9 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::circuit::{Bit, Circuit, Solver};
 use super::structure::Structure;
 use crate::budget::{Budget, Exhausted};
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::Edge;
+use crate::logic::sat::Solver;
 
 /// A literal, over indices into `Structure::variables`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -56,7 +58,7 @@ pub struct Oracle<'a> {
     pub structure: &'a Structure,
     pub solver: Solver,
     /// Leaves out scenarios that are known to fail the top for some order of dependencies.
-    undecided: Bit,
+    undecided: Edge,
 }
 
 impl<'a> Oracle<'a> {
@@ -65,11 +67,14 @@ impl<'a> Oracle<'a> {
         mut circuit: Circuit,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
-        let undecided = circuit.free();
+        let undecided = circuit.input();
         let mut solver = Solver::new(circuit, budget);
-        for variable in &structure.variables {
-            solver.prefer_false(variable.failed);
+        for &(input, value) in &structure.loops {
+            solver.define(input, value);
         }
+        let failures = structure.variables.iter().map(|variable| variable.failed);
+        failures.clone().for_each(|failed| solver.prefer(!failed));
+        solver.read_all(failures)?;
         let earlier = |first, then| structure.earlier(first, then);
         let failed = |event: usize| structure.variables[event].failed;
         for group in &structure.groups {
@@ -92,7 +97,7 @@ impl<'a> Oracle<'a> {
         })
     }
 
-    pub fn bit(&mut self, fact: Fact) -> Bit {
+    pub fn bit(&mut self, fact: Fact) -> Edge {
         let edge = self.edge(fact);
         match fact {
             Fact::Before(_, then) => {
@@ -103,7 +108,7 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    pub fn edge(&self, fact: Fact) -> Bit {
+    pub fn edge(&self, fact: Fact) -> Edge {
         match fact {
             Fact::Works(event) => !self.structure.variables[event].failed,
             Fact::Failed(event) => self.structure.variables[event].failed,
@@ -112,8 +117,8 @@ impl<'a> Oracle<'a> {
     }
 
     /// Looks for a scenario that can happen, in which all of `given` and `facts` hold.
-    pub fn search(&mut self, given: &[Bit], facts: &[Fact]) -> Result<Search, Exhausted> {
-        let bits: Vec<Bit> = facts.iter().map(|&fact| self.bit(fact)).collect();
+    pub fn search(&mut self, given: &[Edge], facts: &[Fact]) -> Result<Search, Exhausted> {
+        let bits: Vec<Edge> = facts.iter().map(|&fact| self.bit(fact)).collect();
         let assumed = [&[self.structure.possible], given, &bits].concat();
         if self.solver.solve(assumed)? {
             return Ok(Search::Found(self.scenario()));
@@ -147,7 +152,7 @@ impl<'a> Oracle<'a> {
     /// `given` says of each event whether it fails.
     pub fn surviving(
         &mut self,
-        given: &[Bit],
+        given: &[Edge],
         facts: &[Fact],
     ) -> Result<Option<Counterexample>, Exhausted> {
         let (possible, fails) = (self.structure.possible, self.structure.fails);
@@ -160,7 +165,7 @@ impl<'a> Oracle<'a> {
                 && let Search::Found(lost) = self.search(&[given, &[fails]].concat(), &orders)?
             {
                 let edges = self.explain_failure(lost)?.edges;
-                let mut clause: Vec<Bit> = edges.iter().map(|&edge| !self.edge(edge)).collect();
+                let mut clause: Vec<Edge> = edges.iter().map(|&edge| !self.edge(edge)).collect();
                 clause.push(!self.undecided);
                 self.solver.require_any(clause);
                 continue;
@@ -186,7 +191,11 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    fn paired(&mut self, facts: &[Fact], bit: impl Fn(&mut Self, Fact) -> Bit) -> Vec<(Fact, Bit)> {
+    fn paired(
+        &mut self,
+        facts: &[Fact],
+        bit: impl Fn(&mut Self, Fact) -> Edge,
+    ) -> Vec<(Fact, Edge)> {
         facts.iter().map(|&fact| (fact, bit(self, fact))).collect()
     }
 
@@ -209,7 +218,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// As the last model has them.
-    fn choices(&self) -> Vec<Bit> {
+    fn choices(&self) -> Vec<Edge> {
         let choices = self.structure.choices.iter();
         choices.map(|&bit| bit.is(self.solver.value(bit))).collect()
     }
@@ -226,10 +235,10 @@ impl<'a> Oracle<'a> {
     /// Few of `facts` that contradict each of `cases`, as all of them do together.
     fn rule_out<const N: usize>(
         &mut self,
-        facts: &[(Fact, Bit)],
-        cases: [Vec<Bit>; N],
+        facts: &[(Fact, Edge)],
+        cases: [Vec<Edge>; N],
     ) -> Result<Vec<Fact>, Exhausted> {
-        let mut needed: Vec<(Fact, Bit)> = Vec::new();
+        let mut needed: Vec<(Fact, Edge)> = Vec::new();
         for case in cases {
             let mut open = facts.to_vec();
             let mut dropped = None;

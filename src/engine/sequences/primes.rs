@@ -6,9 +6,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Bit, Circuit, Solver};
 use super::oracle::{Counterexample, Fact, Oracle, Scenario, Search};
 use crate::budget::{Budget, Exhausted};
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::Edge;
+use crate::logic::sat::Solver;
 
 /// After so many proposals in vain, and each time that doubles, they are confined to one shrunk
 /// model. That finds some tie sets early, where to rule out every smaller product would take long.
@@ -18,9 +20,9 @@ pub enum Goal<'a> {
     Works,
     Fails {
         /// Says of each event whether it fails.
-        given: &'a [Bit],
+        given: &'a [Edge],
         /// A product must hold a scenario with this.
-        wanted: Bit,
+        wanted: Edge,
     },
 }
 
@@ -28,17 +30,13 @@ pub struct Primes<'a> {
     goal: Goal<'a>,
     vocabulary: Vec<Fact>,
     proposer: Solver,
-    selectors: FxHashMap<Fact, Bit>,
+    selectors: FxHashMap<Fact, Edge>,
 }
 
 impl<'a> Primes<'a> {
     pub fn new(goal: Goal<'a>, vocabulary: Vec<Fact>, budget: &Budget) -> Self {
-        let mut proposer = Solver::new(Circuit::new(), budget);
-        let selector = |&fact: &Fact| {
-            let bit = proposer.circuit.free();
-            proposer.prefer_false(bit);
-            (fact, bit)
-        };
+        let mut proposer = Solver::new(Circuit::default(), budget);
+        let selector = |&fact: &Fact| (fact, proposer.unlikely_input());
         Self {
             goal,
             selectors: vocabulary.iter().map(selector).collect(),
@@ -54,7 +52,7 @@ impl<'a> Primes<'a> {
             Goal::Works => (&[][..], vec![!fails]),
             Goal::Fails { given, wanted } => (given, [given, &[fails, wanted]].concat()),
         };
-        let mut excluded: Vec<Bit> = Vec::new();
+        let mut excluded: Vec<Edge> = Vec::new();
         let mut misses = 0usize;
         loop {
             if !self.proposer.solve(excluded.iter().map(|&bit| !bit))? {
@@ -89,7 +87,7 @@ impl<'a> Primes<'a> {
                 {
                     excluded = self.outside_shrunk(oracle, &product, &witness)?;
                 }
-            } else if oracle.structure.possible == Bit::TRUE
+            } else if oracle.structure.possible == Edge::TRUE
                 || self
                     .learn_implied(oracle, given, &product, &witness)?
                     .is_empty()
@@ -106,7 +104,7 @@ impl<'a> Primes<'a> {
         oracle: &mut Oracle,
         product: &[Fact],
         witness: &Scenario,
-    ) -> Result<Vec<Bit>, Exhausted> {
+    ) -> Result<Vec<Edge>, Exhausted> {
         let mut facts = self.vocabulary.clone();
         facts.retain(|&fact| witness.holds(fact));
         witness.sort_weakest_first(&mut facts);
@@ -154,7 +152,7 @@ impl<'a> Primes<'a> {
     fn learn_implied(
         &mut self,
         oracle: &mut Oracle,
-        given: &[Bit],
+        given: &[Edge],
         product: &[Fact],
         witness: &Scenario,
     ) -> Result<Vec<Fact>, Exhausted> {

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::circuit::Bit;
 use super::oracle::{Fact, Oracle, Search};
 use super::primes::{Goal, Primes};
 use crate::budget::{Budget, Exhausted};
+use crate::logic::diagram::Edge;
 
 /// Adds to `found` as it goes, so that a limit leaves what there is.
 pub fn tie_sets(
@@ -34,10 +34,10 @@ pub fn cut_sequences(
     found: &mut Vec<Vec<Fact>>,
 ) -> Result<(), Exhausted> {
     let structure = oracle.structure;
-    let unmatched = oracle.solver.circuit.free();
+    let unmatched = oracle.solver.circuit.input();
     while let Some(failed) = fewest_failures(oracle, unmatched)? {
         let states = structure.variables.iter().zip(&failed);
-        let given: Vec<Bit> = states.map(|(each, &is)| each.failed.is(is)).collect();
+        let given: Vec<Edge> = states.map(|(each, &is)| each.failed.is(is)).collect();
         let failures = (0..failed.len()).filter(|&event| failed[event]);
         let failures: Vec<Fact> = failures.map(Fact::Failed).collect();
         let pairs = structure.pairs().filter(|&(a, b)| failed[a] && failed[b]);
@@ -58,7 +58,7 @@ pub fn cut_sequences(
             }
         }
         for sequence in &found[first_new..] {
-            let mut differs: Vec<Bit> = sequence.iter().map(|&fact| !oracle.bit(fact)).collect();
+            let mut differs: Vec<Edge> = sequence.iter().map(|&fact| !oracle.bit(fact)).collect();
             differs.push(!unmatched);
             oracle.solver.require_any(differs);
         }
@@ -69,7 +69,7 @@ pub fn cut_sequences(
 
 /// Which events fail in a scenario that fails the top and matches no sequence found so far,
 /// shrunk until no part of them will do. So all smaller sequences are known by then.
-fn fewest_failures(oracle: &mut Oracle, unmatched: Bit) -> Result<Option<Vec<bool>>, Exhausted> {
+fn fewest_failures(oracle: &mut Oracle, unmatched: Edge) -> Result<Option<Vec<bool>>, Exhausted> {
     let wanted = [oracle.structure.fails, unmatched];
     let Search::Found(mut scenario) = oracle.search(&wanted, &[])? else {
         return Ok(None);
@@ -107,7 +107,7 @@ fn reduced(product: &[Fact]) -> Vec<Fact> {
 
 /// Drops states that follow from the rest, as a cold spare works while its primary does.
 fn without_implied_states(oracle: &mut Oracle, mut set: Vec<Fact>) -> Result<Vec<Fact>, Exhausted> {
-    if oracle.structure.possible == Bit::TRUE {
+    if oracle.structure.possible == Edge::TRUE {
         return Ok(set);
     }
     for index in (0..set.len()).rev() {

@@ -2,7 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Bit, Circuit};
 use super::family::{Families, Family};
 use super::modules::{self, Part};
 use super::net::{Kind, Net};
@@ -10,9 +9,11 @@ use super::oracle::{Fact, Oracle};
 use super::structure::Structure;
 use super::{DIAGRAMS, MODULES, search};
 use crate::budget::Exhausted;
-use crate::engine::static_tree::Structure as StaticStructure;
+use crate::engine::static_tree::{TreeDiagram, simplified};
 use crate::engine::{Literal, Options, SetKind};
-use crate::ir::{ElementId, GateKind};
+use crate::ir::GateKind;
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::Edge;
 
 /// Of the time that is left, so that the other modules and the listing get some.
 const SHARE_OF_A_MODULE: f64 = 0.9;
@@ -133,7 +134,7 @@ impl ModuleSolver<'_, '_> {
             .any(|&index| self.net.nodes[index].negates());
         self.options.uses(&DIAGRAMS)
             && structure.groups.is_empty()
-            && (self.wants_failure || structure.possible == Bit::TRUE && !negates)
+            && (self.wants_failure || structure.possible == Edge::TRUE && !negates)
     }
 
     fn by_diagram(
@@ -142,24 +143,18 @@ impl ModuleSolver<'_, '_> {
         mut circuit: Circuit,
         leaves: &Leaves,
     ) -> Result<Family, Exhausted> {
-        let top = circuit.all([structure.possible, structure.fails]).element();
-        let diagram = StaticStructure::new(&circuit.as_tree(), top, &|_| false, self.options)?;
+        circuit.outputs = vec![circuit.and(structure.possible, structure.fails)];
+        let diagram = TreeDiagram::new(&simplified(circuit, self.options), self.options)?;
         let (kind, fact): (_, fn(usize) -> Fact) = if self.wants_failure {
             (SetKind::CutSets, Fact::Failed)
         } else {
             (SetKind::TieSets, Fact::Works)
         };
-        let of_leaf = |&leaf: &ElementId| {
-            let variable =
-                (structure.variables).partition_point(|each| each.failed.element() < leaf);
-            self.expand(&[fact(variable)], structure, leaves)
-        };
-        let items: Vec<Family> = diagram
-            .leaves()
-            .iter()
-            .map(of_leaf)
-            .collect::<Result<_, _>>()?;
-        let sets = diagram.family(kind, &self.options.budget)?;
+        // Where no order matters, the variables are the circuit's only inputs.
+        let variables = 0..structure.variables.len();
+        let items = variables.map(|variable| self.expand(&[fact(variable)], structure, leaves));
+        let items: Vec<Family> = items.collect::<Result<_, _>>()?;
+        let sets = diagram.family(0, kind, &self.options.budget)?;
         sets.rebuilt([Family::EMPTY, Family::UNIT], |item, without, with| {
             let with = self.families.product(&[items[item / 2], with])?;
             self.families.union(vec![with, without])

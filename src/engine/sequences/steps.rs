@@ -5,24 +5,26 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Bit, Circuit};
 use super::gates::{Group, Latch, State};
 use super::net::{Kind, Net};
 use super::structure::triggered;
 use crate::budget::{Budget, Exhausted};
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::Edge;
 
 pub struct Outcome {
     /// For each member, in the end.
-    pub failed: Vec<Bit>,
-    pub possible: Bit,
-    pub choices: Vec<Bit>,
+    pub failed: Vec<Edge>,
+    pub possible: Edge,
+    pub choices: Vec<Edge>,
+    pub loops: Vec<(Edge, Edge)>,
 }
 
 pub struct Machine<'a> {
     group: Group,
     /// For each member that is an event, whether it fails by itself.
-    own: Vec<Bit>,
-    choices: Vec<Bit>,
+    own: Vec<Edge>,
+    choices: Vec<Edge>,
     circuit: &'a mut Circuit,
     budget: &'a Budget,
 }
@@ -31,14 +33,14 @@ impl<'a> Machine<'a> {
     pub fn new(
         net: &Net,
         members: &[usize],
-        own: &FxHashMap<usize, Bit>,
+        own: &FxHashMap<usize, Edge>,
         circuit: &'a mut Circuit,
         budget: &'a Budget,
     ) -> Self {
         let own = members.iter().map(|member| own.get(member).copied());
         Self {
             group: Group::new(net, members),
-            own: own.map(|bit| bit.unwrap_or(Bit::FALSE)).collect(),
+            own: own.map(|bit| bit.unwrap_or(Edge::FALSE)).collect(),
             choices: Vec::new(),
             circuit,
             budget,
@@ -46,18 +48,19 @@ impl<'a> Machine<'a> {
     }
 
     /// `earlier` takes places among the members that have a rate.
-    pub fn run(mut self, earlier: impl Fn(usize, usize) -> Bit) -> Result<Outcome, Exhausted> {
+    pub fn run(mut self, earlier: impl Fn(usize, usize) -> Edge) -> Result<Outcome, Exhausted> {
         let events = self.group.members(|node| node.kind == Kind::Timed);
         let (start, settles) = self.start()?;
         let mut conditions = vec![settles];
         let mut gains = Vec::new();
         let mut entries = Vec::new();
         for (place, &event) in events.iter().enumerate() {
-            let mut latches: Vec<Bit> = start.latches.iter().map(|_| self.circuit.free()).collect();
+            let mut latches: Vec<Edge> =
+                start.latches.iter().map(|_| self.circuit.input()).collect();
             entries.push(latches.clone());
             // Saying these outright lets the circuit fold them.
             for (index, &initial) in start.latches.iter().enumerate() {
-                if initial == Bit::TRUE || !self.group.can_be_set(index) {
+                if initial == Edge::TRUE || !self.group.can_be_set(index) {
                     latches[index] = initial;
                 }
             }
@@ -65,7 +68,7 @@ impl<'a> Machine<'a> {
                 if !self.group.nodes[other].can_be_due() {
                     let is_earlier = (other != event).then(|| earlier(other_place, place));
                     latches[self.group.latch(other, Latch::Struck)] =
-                        is_earlier.unwrap_or(Bit::FALSE);
+                        is_earlier.unwrap_or(Edge::FALSE);
                 }
             }
             let mut state = self.group.state(latches, self.circuit);
@@ -74,11 +77,11 @@ impl<'a> Machine<'a> {
             gains.push(state.gained);
         }
 
-        let latches_after = |circuit: &mut Circuit, counts: &dyn Fn(usize) -> Bit| {
-            let latch = |(index, &initial): (usize, &Bit)| {
+        let latches_after = |circuit: &mut Circuit, counts: &dyn Fn(usize) -> Edge| {
+            let latch = |(index, &initial): (usize, &Edge)| {
                 let setters =
-                    (gains.iter().enumerate()).filter(|(_, gain)| gain[index] != Bit::FALSE);
-                let sets: Vec<Bit> = setters
+                    (gains.iter().enumerate()).filter(|(_, gain)| gain[index] != Edge::FALSE);
+                let sets: Vec<Edge> = setters
                     .map(|(place, gain)| circuit.all([counts(place), gain[index]]))
                     .collect();
                 circuit.any(sets.into_iter().chain([initial]))
@@ -88,26 +91,26 @@ impl<'a> Machine<'a> {
                 .iter()
                 .enumerate()
                 .map(latch)
-                .collect::<Vec<Bit>>()
+                .collect::<Vec<Edge>>()
         };
+        let mut loops = Vec::new();
         for (place, entry) in entries.into_iter().enumerate() {
             self.budget.check()?;
             let counts = |other| (other != place).then(|| earlier(other, place));
-            let values = latches_after(self.circuit, &|other| counts(other).unwrap_or(Bit::FALSE));
-            for (free, value) in entry.into_iter().zip(values) {
-                self.circuit.define(free, value);
-            }
+            let values = latches_after(self.circuit, &|other| counts(other).unwrap_or(Edge::FALSE));
+            loops.extend(entry.into_iter().zip(values));
         }
         let last = latches_after(self.circuit, &|place| self.own[events[place]]);
         Ok(Outcome {
             failed: self.group.state(last, self.circuit).failed,
             possible: self.circuit.all(conditions),
             choices: self.choices,
+            loops,
         })
     }
 
     /// The first settled state, and whether the choices that lead to it are allowed.
-    fn start(&mut self) -> Result<(State, Bit), Exhausted> {
+    fn start(&mut self) -> Result<(State, Edge), Exhausted> {
         let mut state = self.group.blank();
         let everything = vec![true; self.own.len()];
         for coin in self.group.members(|node| node.kind == Kind::Coin) {
@@ -118,7 +121,7 @@ impl<'a> Machine<'a> {
             &mut state,
             &before,
             &everything,
-            |_| Bit::TRUE,
+            |_| Edge::TRUE,
             self.circuit,
         );
         self.group.wake(&mut state, &everything, self.circuit);
@@ -127,16 +130,16 @@ impl<'a> Machine<'a> {
     }
 
     /// Lets an event fail and the state settle. Says whether that can happen.
-    fn fail(&mut self, state: &mut State, event: usize) -> Result<Bit, Exhausted> {
+    fn fail(&mut self, state: &mut State, event: usize) -> Result<Edge, Exhausted> {
         let reached = self.group.reached_from(event);
         let is_active = state.active[event];
-        let allowed = self.step(state, &[(event, Bit::TRUE)], &reached)?;
+        let allowed = self.step(state, &[(event, Edge::TRUE)], &reached)?;
         let settles = self.cascade(state, &reached)?;
         Ok(self.circuit.all([is_active, allowed, settles]))
     }
 
     /// Fails what is due among the `reached` members. Says whether the choices are allowed.
-    fn cascade(&mut self, state: &mut State, reached: &[bool]) -> Result<Bit, Exhausted> {
+    fn cascade(&mut self, state: &mut State, reached: &[bool]) -> Result<Edge, Exhausted> {
         let mut conditions = Vec::new();
         for (candidates, affected) in self.group.contests(reached) {
             conditions.push(self.contest(state, candidates, &affected)?);
@@ -150,7 +153,7 @@ impl<'a> Machine<'a> {
         state: &mut State,
         candidates: Vec<usize>,
         reached: &[bool],
-    ) -> Result<Bit, Exhausted> {
+    ) -> Result<Edge, Exhausted> {
         let mut conditions = Vec::new();
         for _ in &candidates {
             let mut ready = Vec::new();
@@ -160,7 +163,7 @@ impl<'a> Machine<'a> {
                 ready.push(self.unless_blocked(waiting, state, member)?);
             }
             let strikes = candidates.iter().copied().zip(self.choose(&ready));
-            let strikes: Vec<_> = strikes.filter(|&(_, bit)| bit != Bit::FALSE).collect();
+            let strikes: Vec<_> = strikes.filter(|&(_, bit)| bit != Edge::FALSE).collect();
             if strikes.is_empty() {
                 break;
             }
@@ -180,7 +183,7 @@ impl<'a> Machine<'a> {
                     self.group.latch(member, Latch::Struck),
                     self.is_due(state, member),
                 );
-                if state.gained[latch] != Bit::TRUE {
+                if state.gained[latch] != Edge::TRUE {
                     (state.latches[latch], state.gained[latch]) = (due, due);
                 }
             }
@@ -188,7 +191,7 @@ impl<'a> Machine<'a> {
         Ok(self.circuit.all(conditions))
     }
 
-    fn is_due(&mut self, state: &State, member: usize) -> Bit {
+    fn is_due(&mut self, state: &State, member: usize) -> Edge {
         let node = &self.group.nodes[member];
         let forced = triggered(node, |other| state.failed[other], self.circuit);
         let drawn = (node.kind == Kind::Drawn).then_some(self.own[member]);
@@ -198,14 +201,14 @@ impl<'a> Machine<'a> {
     /// `waiting`, if some order of claims lets the member fail within the restrictions.
     fn unless_blocked(
         &mut self,
-        waiting: Bit,
+        waiting: Edge,
         state: &State,
         member: usize,
-    ) -> Result<Bit, Exhausted> {
-        if waiting == Bit::FALSE || self.group.nodes[member].restrainers.is_empty() {
+    ) -> Result<Edge, Exhausted> {
+        if waiting == Edge::FALSE || self.group.nodes[member].restrainers.is_empty() {
             return Ok(waiting);
         }
-        let strikes = [(member, Bit::TRUE)];
+        let strikes = [(member, Edge::TRUE)];
         let racers = self.group.racers(&strikes).len();
         let mut ways = Vec::new();
         for mut order in 0..racers
@@ -213,9 +216,9 @@ impl<'a> Machine<'a> {
             .max(1)
         {
             self.budget.check()?;
-            let mut in_that_order = |ready: &[Bit], circuit: &mut Circuit| {
-                let wishes: Vec<Bit> = (0..racers)
-                    .map(|each| Bit::TRUE.is(each == order % racers))
+            let mut in_that_order = |ready: &[Edge], circuit: &mut Circuit| {
+                let wishes: Vec<Edge> = (0..racers)
+                    .map(|each| Edge::of(each == order % racers))
                     .collect();
                 order /= racers;
                 pick(ready, &wishes, circuit)
@@ -235,42 +238,42 @@ impl<'a> Machine<'a> {
     fn step(
         &mut self,
         state: &mut State,
-        strikes: &[(usize, Bit)],
+        strikes: &[(usize, Edge)],
         reached: &[bool],
-    ) -> Result<Bit, Exhausted> {
+    ) -> Result<Edge, Exhausted> {
         self.budget.check()?;
         let mut freely =
-            |ready: &[Bit], circuit: &mut Circuit| choose(ready, &mut self.choices, circuit);
+            |ready: &[Edge], circuit: &mut Circuit| choose(ready, &mut self.choices, circuit);
         let allowed = self.group.strike(state, strikes, &mut freely, self.circuit);
         self.group.wake(state, reached, self.circuit);
         Ok(allowed)
     }
 
-    fn choose(&mut self, ready: &[Bit]) -> Vec<Bit> {
+    fn choose(&mut self, ready: &[Edge]) -> Vec<Edge> {
         choose(ready, &mut self.choices, self.circuit)
     }
 }
 
 /// Any one of those that are ready, as new choices decide.
-fn choose(ready: &[Bit], choices: &mut Vec<Bit>, circuit: &mut Circuit) -> Vec<Bit> {
-    let mut wishes = vec![Bit::FALSE; ready.len()];
+fn choose(ready: &[Edge], choices: &mut Vec<Edge>, circuit: &mut Circuit) -> Vec<Edge> {
+    let mut wishes = vec![Edge::FALSE; ready.len()];
     // The first needs no wish, as it goes where none is met.
     for place in (0..ready.len())
-        .filter(|&place| ready[place] != Bit::FALSE)
+        .filter(|&place| ready[place] != Edge::FALSE)
         .skip(1)
     {
-        wishes[place] = circuit.free();
+        wishes[place] = circuit.input();
         choices.push(wishes[place]);
     }
     pick(ready, &wishes, circuit)
 }
 
 /// The first that is ready and wished for, or else the first that is ready.
-fn pick(ready: &[Bit], wishes: &[Bit], circuit: &mut Circuit) -> Vec<Bit> {
-    let mut picked = vec![Bit::FALSE; ready.len()];
-    let mut taken = Bit::FALSE;
+fn pick(ready: &[Edge], wishes: &[Edge], circuit: &mut Circuit) -> Vec<Edge> {
+    let mut picked = vec![Edge::FALSE; ready.len()];
+    let mut taken = Edge::FALSE;
     let wished = wishes.iter().copied().enumerate();
-    for (place, wish) in wished.chain((0..ready.len()).map(|place| (place, Bit::TRUE))) {
+    for (place, wish) in wished.chain((0..ready.len()).map(|place| (place, Edge::TRUE))) {
         let offered = circuit.all([ready[place], wish]);
         let takes = circuit.all([offered, !taken]);
         picked[place] = circuit.any([picked[place], takes]);

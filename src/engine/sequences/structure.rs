@@ -3,18 +3,19 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Bit, Circuit};
 use super::modules::Part;
 use super::net::{Kind, Net, Node};
 use super::steps::Machine;
 use crate::budget::{Budget, Exhausted};
 use crate::ir::{GateKind, RestrictionKind};
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::Edge;
 
 /// An event, a coin or a module that is solved alone.
 pub struct Variable {
     pub node: usize,
     /// By itself, and not through a dependency.
-    pub failed: Bit,
+    pub failed: Edge,
     /// Whether a tie set may say that it has failed.
     pub failure_may_help: bool,
 }
@@ -25,11 +26,13 @@ pub struct Structure {
     pub variables: Vec<Variable>,
     /// The variables whose order matters, each group apart from the others.
     pub groups: Vec<Vec<usize>>,
-    earlier: FxHashMap<(usize, usize), Bit>,
+    earlier: FxHashMap<(usize, usize), Edge>,
     /// They decide races.
-    pub choices: Vec<Bit>,
-    pub possible: Bit,
-    pub fails: Bit,
+    pub choices: Vec<Edge>,
+    /// Inputs of the circuit that equal a later wire.
+    pub loops: Vec<(Edge, Edge)>,
+    pub possible: Edge,
+    pub fails: Edge,
 }
 
 impl Structure {
@@ -40,23 +43,24 @@ impl Structure {
         constant: impl Fn(usize) -> Option<bool>,
         budget: &Budget,
     ) -> Result<(Self, Circuit), Exhausted> {
-        let mut circuit = Circuit::new();
+        let mut circuit = Circuit::default();
         let mut structure = Self {
             variables: variables(net, part, &constant, &mut circuit),
             groups: Vec::new(),
             earlier: FxHashMap::default(),
             choices: Vec::new(),
-            possible: Bit::TRUE,
-            fails: Bit::FALSE,
+            loops: Vec::new(),
+            possible: Edge::TRUE,
+            fails: Edge::FALSE,
         };
-        let own: FxHashMap<usize, Bit> = (structure.variables.iter())
+        let own: FxHashMap<usize, Edge> = (structure.variables.iter())
             .map(|variable| (variable.node, variable.failed))
             .collect();
         let of_leaf = |&leaf: &usize| {
-            let fixed = constant(leaf).map(|value| Bit::TRUE.is(value));
+            let fixed = constant(leaf).map(|value| Edge::of(value));
             (leaf, fixed.unwrap_or_else(|| own[&leaf]))
         };
-        let mut failed: FxHashMap<usize, Bit> = part.leaves.iter().map(of_leaf).collect();
+        let mut failed: FxHashMap<usize, Edge> = part.leaves.iter().map(of_leaf).collect();
         let mut conditions = Vec::new();
         for members in interacting(net, part) {
             let group = structure.add_group(net, &members, &mut circuit, budget)?;
@@ -65,6 +69,7 @@ impl Structure {
             failed.extend(members.into_iter().zip(outcome.failed));
             conditions.push(outcome.possible);
             structure.choices.extend(outcome.choices);
+            structure.loops.extend(outcome.loops);
             structure.groups.push(group);
         }
 
@@ -96,7 +101,7 @@ impl Structure {
         budget.reserve(group.len().saturating_pow(3).saturating_mul(16))?;
         for (place, &then) in group.iter().enumerate() {
             for &first in &group[..place] {
-                let bit = circuit.free();
+                let bit = circuit.input();
                 self.earlier
                     .extend([((first, then), bit), ((then, first), !bit)]);
             }
@@ -105,7 +110,7 @@ impl Structure {
     }
 
     /// For two variables of one group.
-    pub fn earlier(&self, first: usize, then: usize) -> Bit {
+    pub fn earlier(&self, first: usize, then: usize) -> Edge {
         self.earlier[&(first, then)]
     }
 
@@ -140,7 +145,7 @@ fn variables(
     all.sort_unstable();
     let variable = |(node, failure_may_help)| Variable {
         node,
-        failed: circuit.free(),
+        failed: circuit.input(),
         failure_may_help,
     };
     all.into_iter().map(variable).collect()
@@ -174,19 +179,19 @@ fn interacting(net: &Net, part: &Part) -> Vec<Vec<usize>> {
 fn settle(
     net: &Net,
     nodes: &[usize],
-    own: &FxHashMap<usize, Bit>,
-    failed: &mut FxHashMap<usize, Bit>,
+    own: &FxHashMap<usize, Edge>,
+    failed: &mut FxHashMap<usize, Edge>,
     circuit: &mut Circuit,
     budget: &Budget,
 ) -> Result<(), Exhausted> {
-    failed.extend(nodes.iter().map(|&index| (index, Bit::FALSE)));
+    failed.extend(nodes.iter().map(|&index| (index, Edge::FALSE)));
     let is_dependent = |index: &&usize| !net.nodes[**index].causes.is_empty();
     for _ in 0..=nodes.iter().filter(is_dependent).count() {
         budget.check()?;
         let mut changed = false;
         for &index in nodes {
             let node = &net.nodes[index];
-            let inputs: Vec<Bit> = node.inputs.iter().map(|input| failed[input]).collect();
+            let inputs: Vec<Edge> = node.inputs.iter().map(|input| failed[input]).collect();
             let plain = (own.get(&index).copied()).unwrap_or_else(|| logic(node, &inputs, circuit));
             let forced = triggered(node, |other| failed[&other], circuit);
             let value = circuit.any([plain, forced]);
@@ -200,33 +205,33 @@ fn settle(
 }
 
 /// Whether a dependency acts on the node.
-pub fn triggered(node: &Node, failed: impl Fn(usize) -> Bit, circuit: &mut Circuit) -> Bit {
-    let acting: Vec<Bit> = (node.causes.iter())
+pub fn triggered(node: &Node, failed: impl Fn(usize) -> Edge, circuit: &mut Circuit) -> Edge {
+    let acting: Vec<Edge> = (node.causes.iter())
         .map(|cause| circuit.all(cause.coin.into_iter().chain([cause.trigger]).map(&failed)))
         .collect();
     circuit.any(acting)
 }
 
 /// Whether a gate has failed, order and claims aside, or a restriction is broken.
-pub fn logic(node: &Node, inputs: &[Bit], circuit: &mut Circuit) -> Bit {
+pub fn logic(node: &Node, inputs: &[Edge], circuit: &mut Circuit) -> Edge {
     let each = inputs.iter().copied();
     match node.kind {
-        Kind::Timed | Kind::Drawn | Kind::Coin => Bit::FALSE,
+        Kind::Timed | Kind::Drawn | Kind::Coin => Edge::FALSE,
         Kind::Gate(GateKind::And | GateKind::Pand { .. } | GateKind::Spare) => circuit.all(each),
         Kind::Gate(GateKind::Or) => circuit.any(each),
         Kind::Gate(GateKind::Not) => !inputs[0],
-        Kind::Gate(GateKind::Xor) => circuit.odd(inputs),
-        Kind::Gate(GateKind::AtLeast(count)) => circuit.at_least(count, inputs),
+        Kind::Gate(GateKind::Xor) => circuit.odd(each),
+        Kind::Gate(GateKind::AtLeast(count)) => circuit.at_least(count, each),
         Kind::Gate(GateKind::Por { .. }) => inputs[0],
-        Kind::Restriction(RestrictionKind::Mutex) => circuit.at_least(2, inputs),
+        Kind::Restriction(RestrictionKind::Mutex) => circuit.at_least(2, each),
         Kind::Restriction(RestrictionKind::Sequence) => overtakes(inputs, inputs, circuit),
     }
 }
 
 /// Whether one holds `now` while its left neighbour in `ahead` does not.
-pub fn overtakes(now: &[Bit], ahead: &[Bit], circuit: &mut Circuit) -> Bit {
+pub fn overtakes(now: &[Edge], ahead: &[Edge], circuit: &mut Circuit) -> Edge {
     let pairs = now.iter().skip(1).zip(ahead);
-    let cases: Vec<Bit> = pairs
+    let cases: Vec<Edge> = pairs
         .map(|(&now, &left)| circuit.all([now, !left]))
         .collect();
     circuit.any(cases)

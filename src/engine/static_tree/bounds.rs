@@ -4,55 +4,43 @@
 //! out less and less for as long as the budget lasts.
 
 use super::bracket::{Bracketed, Bracketer, FIRST_TOLERANCE, TIGHTENING};
-use super::circuit::Circuit;
+use super::chance::Chance;
 use super::modules::{Module, modules};
 use super::order::heuristics;
-use super::{Chance, STATIC_MODULES, prepare};
+use super::switches::STATIC_MODULES;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::Options;
-use crate::ir::{ElementId, Tree};
+use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Weight;
 
-/// Steps in one round, up to which every variable order stays in the running.
+/// Steps in one round, up to which every variable order stays in the running: a small part of
+/// a second.
 const TRIAL_WORK: u64 = 300_000;
-/// Bounds this close, in relative terms, are not tightened further.
+/// Bounds this close, in relative terms, agree in more digits than a report prints.
 const CLOSE_ENOUGH: f64 = 1e-9;
 /// Covers the rounding of one sum or product, with room to spare.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
-/// Without a time limit, no further round starts after this many steps.
+/// Without a time limit, no further round starts after this many steps: some tens of seconds.
 const MOST_WORK: u64 = 100_000_000;
-/// How many of the points guide the choice of what to give up.
+/// How many of the points guide the choice of what to give up. A few, spread evenly, so that a
+/// long sweep is not held in memory.
 const GUIDING_POINTS: usize = 8;
 
-/// The lower and upper bound at each point; `points` gives a leaf's chance at each.
+/// The lower and upper bound of one output at each point. `chances` gives the inputs' at a point.
 pub fn bounds(
-    tree: &Tree,
-    top: ElementId,
-    is_leaf: &dyn Fn(ElementId) -> bool,
-    points: &dyn Fn(ElementId) -> Vec<Chance>,
-    options: &Options,
-) -> Vec<(f64, f64)> {
-    let (circuit, leaves) = prepare(tree, top, is_leaf, options);
-    let of_leaves: Vec<Vec<Chance>> = leaves.into_iter().map(points).collect();
-    let chances = |point: usize| of_leaves.iter().map(|chances| chances[point]).collect();
-    bound_circuit(
-        &circuit,
-        of_leaves.first().map_or(1, Vec::len),
-        &chances,
-        options,
-    )
-}
-
-pub fn bound_circuit(
     circuit: &Circuit,
+    output: usize,
     points: usize,
     chances: &dyn Fn(usize) -> Vec<Chance>,
     options: &Options,
-) -> Vec<(f64, f64)> {
+) -> Result<Vec<(f64, f64)>, Exhausted> {
+    let circuit = circuit.with_outputs(&[circuit.outputs[output]]);
     let mut bounds = vec![(0.0, 1.0); points];
     // The budget is what ends the work, and the bounds hold wherever it does.
-    let _ = tighten(circuit, chances, options, &mut bounds);
-    bounds
+    if let Err(exhausted) = tighten(&circuit, chances, options, &mut bounds) {
+        exhausted.unless_cancelled()?;
+    }
+    Ok(bounds)
 }
 
 fn tighten(
@@ -78,7 +66,7 @@ fn tighten(
     let mut rivals: Vec<Vec<Bracketer>> = modules.iter().map(|_| Vec::new()).collect();
     let mut work = 0;
     loop {
-        let mut guide: Vec<Weight> = (0..circuit.inputs)
+        let mut guide: Vec<Weight> = (0..circuit.inputs().len())
             .map(|leaf| [mean(leaf, 0), mean(leaf, 1)])
             .collect();
         for (number, (module, rivals)) in modules.iter().zip(&mut rivals).enumerate() {

@@ -1,14 +1,15 @@
 //! A module between two diagrams that leave out improbable paths.
 
-use super::gather;
-use super::modules::Module;
+use super::modules::{Module, gather};
 use super::order::{Heuristic, order};
 use super::program::{Logic, Program};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::diagram::{Bracket, Diagram, Edge, Narrow, Weight};
+use crate::logic::diagram::{Bracket, Brackets, Diagram, Edge, Weight};
 
+/// So coarse that the first round is quick. It sets the pace alone, and no result rests on it.
 pub const FIRST_TOLERANCE: f64 = 1e-3;
-/// The tolerance falls by this factor, at least, from one round to the next.
+/// The tolerance falls by this factor, at least, from one round to the next. A smaller one would
+/// repeat more work, and a larger one lose more of it in the round that the budget ends.
 pub const TIGHTENING: f64 = 6.0;
 
 /// A diagram that implies the module, and one that it implies.
@@ -49,7 +50,7 @@ impl Bracketer {
         let circuit = &module.circuit;
         let program = Program::new(
             circuit,
-            &vec![None; circuit.inputs],
+            &vec![None; circuit.inputs().len()],
             order(circuit, heuristic),
             budget,
         )?;
@@ -72,19 +73,21 @@ impl Bracketer {
         let mut round = Round {
             stakes: self.stakes(),
             register: self.program.register_of(0),
-            narrow: Narrow::new(variables, tolerance, budget),
+            brackets: Brackets::new(variables, tolerance, budget),
             most: &mut self.most,
         };
-        let registers = self.program.first_registers(&mut round.narrow.functions)?;
+        let registers = self
+            .program
+            .first_registers(&mut round.brackets.functions)?;
         let [lower, upper] = self.program.run(
             &mut round,
             registers.into_iter().map(|edge| [edge; 2]).collect(),
         )?;
-        let functions = &round.narrow.functions;
+        let functions = &round.brackets.functions;
         Ok(Bracketed {
             diagrams: [functions.copy(lower)?, functions.copy(upper)?],
             sources,
-            largest_loss: round.narrow.largest_loss,
+            largest_loss: round.brackets.largest_loss,
             is_exact: lower == upper,
             work: functions.work(),
         })
@@ -94,7 +97,7 @@ impl Bracketer {
     fn stakes(&self) -> Vec<f64> {
         let most = |wire: Edge| self.most[wire.index()][usize::from(!wire.is_negated())];
         let mut stakes = vec![0.0f64; self.most.len()];
-        stakes[self.program.output.index()] = 1.0;
+        stakes[self.program.outputs[0].index()] = 1.0;
         for (number, &[f, g, otherwise]) in self.program.steps.iter().enumerate().rev() {
             let result = self.program.register_of(number);
             let stake = stakes[result].min(1.0);
@@ -116,7 +119,7 @@ impl Bracketer {
 }
 
 struct Round<'a> {
-    narrow: Narrow,
+    brackets: Brackets,
     stakes: Vec<f64>,
     most: &'a mut [Weight],
     /// Of the present step.
@@ -127,7 +130,7 @@ impl Logic for Round<'_> {
     type Value = Bracket;
 
     fn and(&mut self, f: Bracket, g: Bracket) -> Result<Bracket, Exhausted> {
-        self.narrow.and(f, g, self.stakes[self.register])
+        self.brackets.and(f, g, self.stakes[self.register])
     }
 
     fn negated_if([lower, upper]: Bracket, negate: bool) -> Bracket {
@@ -141,11 +144,11 @@ impl Logic for Round<'_> {
     fn end_step(&mut self, registers: &mut [Bracket]) -> Result<(), Exhausted> {
         let (old, new) = (
             self.most[self.register],
-            self.narrow.most(registers[self.register])?,
+            self.brackets.most(registers[self.register])?,
         );
         self.most[self.register] = [old[0].min(new[0]), old[1].min(new[1])];
         self.register += 1;
-        self.narrow.collect_if_due(registers.as_flattened_mut());
+        self.brackets.collect_if_due(registers.as_flattened_mut());
         Ok(())
     }
 }

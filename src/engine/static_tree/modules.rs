@@ -1,8 +1,6 @@
 //! Splits a circuit into modules: parts that share nothing with the rest (Dutuit and Rauzy 1996).
 
-use rustc_hash::FxHashMap;
-
-use super::circuit::{Circuit, Gate, Operator, through};
+use crate::logic::circuit::{Circuit, Operator, through};
 use crate::logic::diagram::Edge;
 
 pub struct Module {
@@ -11,72 +9,47 @@ pub struct Module {
     pub sources: Vec<usize>,
 }
 
-/// The last module gives the output. Without `split`, it is the only one.
+pub fn gather<T: Copy>(places: &[usize], values: &[T]) -> Vec<T> {
+    places.iter().map(|&place| values[place]).collect()
+}
+
+/// The last module gives the outputs. Without `split`, it is the only one.
 pub fn modules(circuit: &Circuit, split: bool) -> Vec<Module> {
-    let mut sources: Vec<Option<usize>> = (0..circuit.nodes())
-        .map(|node| (1..=circuit.inputs).contains(&node).then(|| node - 1))
-        .collect();
     if !split {
-        return vec![extract(circuit, circuit.output, &sources)];
+        return vec![extract(circuit, &circuit.outputs, |node| {
+            circuit.input_at(node)
+        })];
     }
     let circuit = gather_independent(circuit);
-    sources.resize(circuit.nodes(), None);
+    let mut sources = Vec::from_iter((0..circuit.nodes()).map(|node| circuit.input_at(node)));
     let visits = Visits::of(&circuit);
     let mut modules = Vec::new();
-    for (node, gate) in circuit.numbered() {
+    for (node, gate) in circuit.gates() {
         let is_enclosed = |wire: &Edge| visits.encloses(node, visits.spans[wire.index()]);
-        if node != circuit.output.index() && gate.arguments.iter().all(is_enclosed) {
-            modules.push(extract(&circuit, Edge::to(node), &sources));
-            sources[node] = Some(circuit.inputs + modules.len() - 1);
+        let is_whole = circuit.outputs.iter().all(|output| output.index() == node);
+        if !is_whole && gate.arguments.iter().all(is_enclosed) {
+            modules.push(extract(&circuit, &[Edge::to(node)], |node| sources[node]));
+            sources[node] = Some(circuit.inputs().len() + modules.len() - 1);
         }
     }
-    modules.push(extract(&circuit, circuit.output, &sources));
+    modules.push(extract(&circuit, &circuit.outputs, |node| sources[node]));
     modules
 }
 
-/// The part from `output` down to the nodes that have a source.
-fn extract(circuit: &Circuit, output: Edge, sources: &[Option<usize>]) -> Module {
-    let mut places = FxHashMap::from_iter([(0, 0)]);
-    let (mut inputs, mut gates) = (Vec::new(), Vec::new());
-    let mut pending = vec![output];
-    while let Some(node) = pending.pop().map(Edge::index) {
-        if places.insert(node, 0).is_some() {
-            continue;
-        } else if let Some(source) = sources[node] {
-            inputs.push((node, source));
-        } else if let Some(gate) = circuit.gate(node) {
-            gates.push((node, gate));
-            pending.extend(&gate.arguments);
-        }
-    }
-    gates.sort_unstable_by_key(|&(node, _)| node);
-    let nodes = inputs
-        .iter()
-        .map(|input| input.0)
-        .chain(gates.iter().map(|gate| gate.0));
-    places.extend(nodes.zip(1..));
-    let local = |wire: &Edge| Edge::to(places[&wire.index()]).negated_if(wire.is_negated());
-    let gates = gates.into_iter().map(|(_, gate)| Gate {
-        operator: gate.operator,
-        arguments: gate.arguments.iter().map(local).collect(),
-    });
-    Module {
-        circuit: Circuit {
-            inputs: inputs.len(),
-            gates: gates.collect(),
-            output: local(&output),
-        },
-        sources: inputs.into_iter().map(|(_, source)| source).collect(),
-    }
+/// The part from `outputs` down to the nodes that have a source.
+fn extract(circuit: &Circuit, outputs: &[Edge], source: impl Fn(usize) -> Option<usize>) -> Module {
+    let (circuit, borders) = circuit.part(outputs, |node| source(node).is_some());
+    let sources = borders.into_iter().filter_map(source).collect();
+    Module { circuit, sources }
 }
 
 /// Makes gates of those arguments of a conjunction that together form a module.
 fn gather_independent(circuit: &Circuit) -> Circuit {
     let visits = Visits::of(circuit);
-    circuit.rebuilt(|builder, node, gate, images| {
-        let mut arguments = through(&gate.arguments, images);
+    circuit.rebuilt(|copy, node, gate, images| {
+        let mut arguments = Vec::from_iter(through(gate.arguments, images));
         if gate.operator != Operator::And {
-            return builder.gate(gate.operator, arguments);
+            return copy.apply(gate.operator, arguments);
         }
         let span = |place: usize| visits.spans[gate.arguments[place].index()];
         let mut places: Vec<usize> = (0..arguments.len()).collect();
@@ -102,12 +75,12 @@ fn gather_independent(circuit: &Circuit) -> Circuit {
             members.sort_unstable();
             first = first.or(members.first().copied());
             let take = |&place: &usize| std::mem::replace(&mut arguments[place], Edge::TRUE);
-            independent.push(builder.and(members.iter().map(take).collect()));
+            independent.push(copy.all(members.iter().map(take)));
         }
         if let Some(first) = first {
-            arguments[first] = builder.and(independent);
+            arguments[first] = copy.all(independent);
         }
-        builder.and(arguments)
+        copy.all(arguments)
     })
 }
 
@@ -130,9 +103,11 @@ impl Visits {
             spans: unvisited,
             clock: 0,
         };
-        visits.walk(circuit, circuit.output.index());
-        for (node, gate) in circuit.numbered() {
-            for argument in &gate.arguments {
+        for output in &circuit.outputs {
+            visits.walk(circuit, output.index());
+        }
+        for (node, gate) in circuit.gates() {
+            for argument in gate.arguments {
                 let (own, below) = (visits.spans[node], visits.spans[argument.index()]);
                 visits.spans[node] = (own.0.min(below.0), own.1.max(below.1));
             }

@@ -2,9 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::ORDER_RACE;
-use super::circuit::Circuit;
+use super::switches::ORDER_RACE;
 use crate::engine::Options;
+use crate::logic::circuit::Circuit;
 
 /// Which argument of a gate a depth-first walk takes next.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +27,7 @@ const HEURISTICS: &[Heuristic] = &[
     Heuristic::LastWritten,
 ];
 
-/// Machine words that may be read to compare arguments by the inputs under them.
+/// Machine words that may be read to compare arguments by the inputs under them: half a gigabyte.
 const MOST_WORDS: usize = 1 << 26;
 
 /// Those to try, the most promising first.
@@ -43,7 +43,7 @@ pub fn heuristics(options: &Options) -> &'static [Heuristic] {
 pub fn order(circuit: &Circuit, heuristic: Heuristic) -> Vec<usize> {
     let mut weights = vec![1.0; circuit.nodes()];
     let mut comparisons = circuit.nodes();
-    for (node, gate) in circuit.numbered() {
+    for (node, gate) in circuit.gates() {
         weights[node] = gate
             .arguments
             .iter()
@@ -51,12 +51,12 @@ pub fn order(circuit: &Circuit, heuristic: Heuristic) -> Vec<usize> {
             .sum();
         comparisons = comparisons.saturating_add(gate.arguments.len().saturating_pow(2));
     }
-    let can_compare = comparisons.saturating_mul(circuit.inputs / 64 + 1) <= MOST_WORDS;
+    let can_compare = comparisons.saturating_mul(circuit.inputs().len() / 64 + 1) <= MOST_WORDS;
     let uses = circuit.uses();
     match heuristic {
         Heuristic::Related if can_compare => walk_by_inputs(circuit, |node, new, all| {
             // An input of this gate alone costs nothing at the front. Among equals, the largest.
-            let is_private = node <= circuit.inputs && uses[node] == 1;
+            let is_private = circuit.input_at(node).is_some() && uses[node] == 1;
             if is_private {
                 -1.0
             } else {
@@ -74,14 +74,13 @@ pub fn order(circuit: &Circuit, heuristic: Heuristic) -> Vec<usize> {
 /// Takes arguments by ascending `rank`, which is given each one's node and place in the gate.
 fn walk(circuit: &Circuit, rank: impl Fn(usize, usize) -> f64) -> Vec<usize> {
     let mut is_seen = vec![false; circuit.nodes()];
-    let mut inputs = Vec::with_capacity(circuit.inputs);
-    let mut pending = vec![(0.0, circuit.output.index())];
+    let mut inputs = Vec::with_capacity(circuit.inputs().len());
+    let mut pending = Vec::from_iter(circuit.outputs.iter().rev().map(|wire| (0.0, wire.index())));
     while let Some((_, node)) = pending.pop() {
         if std::mem::replace(&mut is_seen[node], true) {
             continue;
-        } else if (1..=circuit.inputs).contains(&node) {
-            inputs.push(node - 1);
         }
+        inputs.extend(circuit.input_at(node));
         let start = pending.len();
         let arguments = circuit.arguments(node).iter().enumerate().rev();
         pending.extend(arguments.map(|(place, wire)| (rank(wire.index(), place), wire.index())));
@@ -93,24 +92,21 @@ fn walk(circuit: &Circuit, rank: impl Fn(usize, usize) -> f64) -> Vec<usize> {
 /// Takes next the argument of least `rank`, which is given its node, how many inputs under it
 /// are not yet placed, and how many there are in all.
 fn walk_by_inputs(circuit: &Circuit, rank: impl Fn(usize, f64, f64) -> f64) -> Vec<usize> {
-    let mut placed = FixedBitSet::with_capacity(circuit.inputs);
-    let mut under = vec![placed.clone(); 1 + circuit.inputs];
-    (0..circuit.inputs).for_each(|input| under[1 + input].insert(input));
-    for gate in &circuit.gates {
+    let mut placed = FixedBitSet::with_capacity(circuit.inputs().len());
+    let mut under: Vec<FixedBitSet> = Vec::with_capacity(circuit.nodes());
+    for node in 0..circuit.nodes() {
         let mut inputs = placed.clone();
-        gate.arguments
-            .iter()
-            .for_each(|wire| inputs.union_with(&under[wire.index()]));
+        inputs.extend(circuit.input_at(node));
+        for wire in circuit.arguments(node) {
+            inputs.union_with(&under[wire.index()]);
+        }
         under.push(inputs);
     }
     let sizes: Vec<usize> = under.iter().map(|inputs| inputs.count_ones(..)).collect();
-    let mut inputs = Vec::with_capacity(circuit.inputs);
-    let mut path = vec![circuit.output.index()];
+    let mut inputs = Vec::with_capacity(circuit.inputs().len());
+    let mut path = Vec::from_iter(circuit.outputs.iter().rev().map(|wire| wire.index()));
     while let Some(&node) = path.last() {
-        if (1..=circuit.inputs).contains(&node) {
-            placed.insert(node - 1);
-            inputs.push(node - 1);
-        }
+        inputs.extend(circuit.input_at(node).filter(|&input| !placed.put(input)));
         let open = circuit.arguments(node).iter().filter_map(|wire| {
             let node = wire.index();
             let new = under[node].difference_count(&placed);

@@ -1,19 +1,22 @@
 //! A circuit as a straight line of diagram operations, for one order of its inputs.
 
-use super::circuit::{Circuit, Operator};
 use crate::budget::{Budget, Exhausted};
+use crate::logic::circuit::{Circuit, Operator, through};
 use crate::logic::diagram::{Edge, Functions};
 
 /// If the first operand, then the second, else the third. The third is either the negation of the
 /// second, or implies it.
 pub type Step = [Edge; 3];
 
+/// An edge has 31 bits for a register, and the variables need some.
+const MOST_STEPS: usize = 1 << 30;
+
 /// Register 0 holds false. One for each variable follows, then one for each step's result.
 pub struct Program {
     /// The input that each variable stands for.
     pub order: Vec<usize>,
     pub steps: Vec<Step>,
-    pub output: Edge,
+    pub outputs: Vec<Edge>,
     /// The last step that reads each register.
     last_reads: Vec<u32>,
 }
@@ -29,7 +32,7 @@ pub trait Logic {
 }
 
 impl Program {
-    /// The output, from `registers` that hold false and the variables.
+    /// The first output, from `registers` that hold false and the variables.
     pub fn run<L: Logic>(
         &self,
         logic: &mut L,
@@ -51,7 +54,7 @@ impl Program {
             }
             logic.end_step(&mut registers)?;
         }
-        Ok(read(self.output, &registers))
+        Ok(read(self.outputs[0], &registers))
     }
 
     /// `constants` holds the values of those inputs that are known never to change.
@@ -64,20 +67,19 @@ impl Program {
         let mut registers = vec![Edge::FALSE; circuit.nodes()];
         let mut first_variables = vec![0; circuit.nodes()];
         for (variable, &input) in order.iter().enumerate() {
-            registers[1 + input] = constants[input].map_or(Edge::to(1 + variable), |value| {
-                Edge::FALSE.negated_if(value)
-            });
-            first_variables[1 + input] = variable;
+            let node = circuit.inputs()[input].index();
+            registers[node] = constants[input].map_or(Edge::to(1 + variable), Edge::of);
+            first_variables[node] = variable;
         }
         let mut program = Self {
             order,
             steps: Vec::new(),
-            output: Edge::FALSE,
+            outputs: Vec::new(),
             last_reads: Vec::new(),
         };
-        for (node, gate) in circuit.numbered() {
+        for (node, gate) in circuit.gates() {
             // From the bottom of the diagram up, each step only adds to what is there.
-            let mut arguments = gate.arguments.clone();
+            let mut arguments = gate.arguments.to_vec();
             arguments.sort_by_key(|wire| std::cmp::Reverse(first_variables[wire.index()]));
             first_variables[node] = arguments
                 .last()
@@ -91,13 +93,15 @@ impl Program {
                 Operator::AtLeast(least) => program.vote(least, operands, budget)?,
             };
         }
-        program.output = circuit.output.through(&registers);
+        program.outputs = through(&circuit.outputs, &registers).collect();
         program.last_reads = vec![0; program.register_of(program.steps.len())];
         for (number, step) in program.steps.iter().enumerate() {
             step.iter()
                 .for_each(|operand| program.last_reads[operand.index()] = number as u32);
         }
-        program.last_reads[program.output.index()] = u32::MAX;
+        for output in &program.outputs {
+            program.last_reads[output.index()] = u32::MAX;
+        }
         Ok(program)
     }
 
@@ -153,8 +157,8 @@ impl Program {
             .steps
             .len()
             .saturating_add(least.saturating_mul(count - least + 1));
-        if steps > 1 << 30 {
-            return Err(Exhausted::Memory);
+        if steps > MOST_STEPS {
+            return Err(Exhausted::Capacity);
         }
         budget.reserve(steps * 3 * size_of::<Step>())?;
         // At index n, whether at least n of the operands so far are true.

@@ -4,7 +4,6 @@
 //! diagram that is right for the probable combinations of events yields truly minimal sets.
 
 use super::bracket::{Bracketer, FIRST_TOLERANCE, TIGHTENING};
-use super::circuit::Circuit;
 use super::modules::modules;
 use super::order::{heuristics, order};
 use super::program::{Logic, Program};
@@ -12,39 +11,39 @@ use super::shrink::add_primes;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::listing::Lister;
 use crate::engine::{Options, Set, SetKind};
-use crate::logic::diagram::{Edge, Families, Family, Functions, Near, Weight};
+use crate::logic::circuit::Circuit;
+use crate::logic::diagram::{Edge, Families, Family, Functions, Weight, WithinAllowance};
 
-/// Of the time that is left to each stage.
+/// Of the time that is left to each stage. They are a matter of judgement: each leaves time for the
+/// stages after it, and the last for listing.
 const WIDENING_SHARE: f64 = 0.4;
 const SEEDING_SHARE: f64 = 0.5;
 const SHRINKING_SHARE: f64 = 0.8;
-/// The cost of an event of median probability.
+/// The cost of an event of median probability. Finer costs would rank better, but each further
+/// value of the allowance is cached apart.
 const MEDIAN_COST: f64 = 4.0;
+/// The cost of an event that cannot happen, which must be finite for its sets to be found at all.
 const MOST_COST: f64 = 256.0;
-/// Without a time limit, no further round starts after this many steps.
+/// Without a time limit, no further round starts after this many steps: some tens of seconds.
 const MOST_WORK: u64 = 100_000_000;
 /// Rounds smaller than this are cheap, so they go on even when there are enough seeds.
 const LEAST_SEEDING_WORK: u64 = 1_000_000;
 
 pub fn probable_sets(
     circuit: &Circuit,
+    output: usize,
     kind: SetKind,
     lister: &Lister,
     options: &Options,
-) -> Vec<Set> {
+) -> Result<Vec<Set>, Exhausted> {
+    let circuit = &circuit.with_outputs(&[circuit.outputs[output]]);
     let failed = kind != SetKind::TieSets;
-    // The budget is what ends each stage, and what was found until then stands.
     let mut minimal = Vec::new();
-    let is_complete = widen(
-        circuit,
-        failed,
-        lister,
-        &options.with_time_share(WIDENING_SHARE),
-        &mut minimal,
-    ) == Ok(true);
+    let share = options.with_time_share(WIDENING_SHARE);
+    let is_complete = so_far(widen(circuit, failed, lister, &share, &mut minimal))?;
 
     // The sets of a coherent circuit are the prime implicants of its failing, or of its working.
-    let is_coherent = circuit.is_coherent();
+    let is_coherent = circuit.is_monotone();
     let (mut seeds, found) = match kind {
         SetKind::Implicants if !is_coherent => (minimal, Vec::new()),
         _ => (Vec::new(), minimal),
@@ -52,29 +51,23 @@ pub fn probable_sets(
     let mut found = found.into_iter().collect();
     if (is_coherent && !is_complete) || (!is_coherent && kind == SetKind::Implicants) {
         if failed && !is_complete {
-            let _ = likely_failures(
-                circuit,
-                lister,
-                &options.with_time_share(SEEDING_SHARE),
-                &mut seeds,
-            );
+            let share = options.with_time_share(SEEDING_SHARE);
+            so_far(likely_failures(circuit, lister, &share, &mut seeds))?;
         }
-        let (weights, options) = (
+        let (weights, share) = (
             lister.weights_or_ones(),
             options.with_time_share(SHRINKING_SHARE),
         );
-        let _ = add_primes(
-            circuit,
-            failed,
-            &weights,
-            seeds.into_iter(),
-            &options,
-            &mut found,
-        );
+        so_far(add_primes(
+            circuit, failed, &weights, seeds, &share, &mut found,
+        ))?;
     }
-    lister
-        .describe(found.into_iter().collect(), options)
-        .unwrap_or_default()
+    so_far(lister.describe(found.into_iter().collect(), options))
+}
+
+/// The budget is what ends each stage, and what was found until then stands.
+fn so_far<T: Default>(outcome: Result<T, Exhausted>) -> Result<T, Exhausted> {
+    outcome.or_else(|exhausted| exhausted.unless_cancelled().map(|_| T::default()))
 }
 
 /// Looks for sets of events that are `failed`, or else working, under a growing allowance.
@@ -88,7 +81,7 @@ fn widen(
 ) -> Result<bool, Exhausted> {
     let budget = &options.budget;
     let order = order(circuit, heuristics(options)[0]);
-    let program = Program::new(circuit, &vec![None; circuit.inputs], order, budget)?;
+    let program = Program::new(circuit, &vec![None; circuit.inputs().len()], order, budget)?;
     let items: Vec<u32> = program
         .order
         .iter()
@@ -107,13 +100,13 @@ fn widen(
     loop {
         budget.report("finding the most probable sets", sets.len() as u64, 0);
         let mut round = Round {
-            near: Near {
+            within: WithinAllowance {
                 functions: Functions::new(budget),
                 costs: &costs,
             },
             allowance,
         };
-        let registers = program.first_registers(&mut round.near.functions)?;
+        let registers = program.first_registers(&mut round.within.functions)?;
         let variables = registers[1..]
             .iter()
             .map(|variable| variable.negated_if(!failed));
@@ -121,7 +114,7 @@ fn widen(
             &mut round,
             [Edge::FALSE].into_iter().chain(variables).collect(),
         )?;
-        work += round.near.functions.work();
+        work += round.within.functions.work();
         let found = round.minimal_sets(output.negated_if(!failed), budget)?;
         let found = found.renamed(&items.iter().flat_map(|&item| [item; 2]).collect::<Vec<_>>());
         let truncated = lister.truncate(&found, budget)?;
@@ -152,7 +145,7 @@ fn likely_failures(
     let budget = &options.budget;
     let guide: Vec<Weight> = match &lister.weights {
         Some(weights) => weights.as_chunks().0.to_vec(),
-        None => vec![[0.99, 0.01]; circuit.inputs],
+        None => vec![[0.99, 0.01]; circuit.inputs().len()],
     };
     let module = &modules(circuit, false)[0];
     let mut bracketer = Bracketer::new(module, heuristics(options)[0], budget)?;
@@ -193,13 +186,13 @@ fn costs(probabilities: &[f64]) -> Vec<u32> {
 }
 
 struct Round<'a> {
-    near: Near<'a>,
+    within: WithinAllowance<'a>,
     allowance: u32,
 }
 
 impl Round<'_> {
     fn minimal_sets(self, function: Edge, budget: &Budget) -> Result<Family, Exhausted> {
-        let Near { functions, costs } = self.near;
+        let WithinAllowance { functions, costs } = self.within;
         let base = vec![false; costs.len()];
         let family = Families::minimal(&functions.freeze(function), true, &base, false, budget)?;
         let costs: Vec<i128> = costs.iter().flat_map(|&cost| [cost.into(); 2]).collect();
@@ -218,7 +211,7 @@ impl Logic for Round<'_> {
     type Value = Edge;
 
     fn and(&mut self, f: Edge, g: Edge) -> Result<Edge, Exhausted> {
-        self.near.and(f, g, self.allowance)
+        self.within.and(f, g, self.allowance)
     }
 
     fn negated_if(value: Edge, negate: bool) -> Edge {
@@ -226,7 +219,7 @@ impl Logic for Round<'_> {
     }
 
     fn end_step(&mut self, registers: &mut [Edge]) -> Result<(), Exhausted> {
-        self.near.functions.collect_if_due(registers);
+        self.within.functions.collect_if_due(registers);
         Ok(())
     }
 }

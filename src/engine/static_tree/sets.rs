@@ -1,15 +1,17 @@
 //! Minimal cut sets, minimal tie sets and prime implicants, as families of literals.
 //!
-//! An item is twice the number of a leaf, plus 1 if the leaf has failed.
+//! An item is twice the number of an input, plus 1 if that has failed.
 
-use super::{Chance, Part, Structure, gather};
+use super::chance::Chance;
+use super::diagram::{PartOutput, TreeDiagram};
+use super::modules::gather;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::listing::Lister;
 use crate::engine::{Literal, SetKind};
 use crate::ir::{ElementId, Tree, Truncation};
 use crate::logic::diagram::{Families, Family};
 
-impl Part {
+impl PartOutput<'_> {
     /// The sets that make the part `value`: minimal changes from `base`, or else prime implicants.
     fn family(
         &self,
@@ -40,28 +42,32 @@ impl Part {
     }
 }
 
-impl Structure {
-    pub fn family(&self, kind: SetKind, budget: &Budget) -> Result<Family, Exhausted> {
-        let leaves = self.leaves.len();
-        // The state of each leaf and part where no event of a cut set or tie set is taken.
+impl TreeDiagram {
+    pub fn family(
+        &self,
+        output: usize,
+        kind: SetKind,
+        budget: &Budget,
+    ) -> Result<Family, Exhausted> {
+        let (leaves, parts) = (self.inputs, self.parts_of(output));
+        // The state of each input and part where no event of a cut set or tie set is taken.
         let mut base = vec![kind == SetKind::TieSets; leaves];
-        for part in &self.parts {
-            base.push(part.diagram.value(&gather(&part.sources, &base)));
+        for part in &parts {
+            base.push(part.diagram.value(&gather(part.sources, &base)));
         }
         let base = (kind != SetKind::Implicants).then_some(base);
 
         // By the same numbering as items: which states of which parts the sets can speak of.
-        let mut is_wanted = vec![false; 2 * (leaves + self.parts.len())];
-        is_wanted[2 * (leaves + self.parts.len() - 1) + usize::from(kind != SetKind::TieSets)] =
-            true;
+        let mut is_wanted = vec![false; 2 * (leaves + parts.len())];
+        is_wanted[2 * (leaves + parts.len() - 1) + usize::from(kind != SetKind::TieSets)] = true;
         let mut families = Vec::new();
         let mut meanings: Vec<u32> = (0..is_wanted.len() as u32).collect();
         for state in (2 * leaves..is_wanted.len()).rev() {
             if !is_wanted[state] {
                 continue;
             }
-            let part = &self.parts[state / 2 - leaves];
-            let own_base = base.as_ref().map(|base| gather(&part.sources, base));
+            let part = &parts[state / 2 - leaves];
+            let own_base = base.as_ref().map(|base| gather(part.sources, base));
             let family = part.family(state % 2 == 1, own_base, budget)?;
             let states: Vec<u32> = (part.sources.iter())
                 .flat_map(|&source| [2 * source as u32, 2 * source as u32 + 1])

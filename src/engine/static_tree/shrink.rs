@@ -2,42 +2,33 @@
 
 use std::collections::BTreeSet;
 
-use super::circuit::Circuit;
-use super::program::{Logic, Program};
 use crate::budget::Exhausted;
 use crate::engine::Options;
-use crate::engine::sequences::circuit::{self as sat, Bit, Solver};
+use crate::logic::circuit::Circuit;
+use crate::logic::sat::Solver;
 
-/// No further implicant is sought after this many questions to the solver.
+/// No further implicant is sought after this many questions to the solver, so that asking for all
+/// of them ends without a time limit too.
 const MOST_QUESTIONS: usize = 20_000;
 
-/// Adds to `primes` those of the output being `value`, until there are enough. The first come
+/// Adds to `primes` those of the first output being `value`, until there are enough. The first come
 /// from `seeds`: sets of failed events that give this value when all others work.
 pub fn add_primes(
     circuit: &Circuit,
     value: bool,
     weights: &[f64],
-    mut seeds: impl Iterator<Item = Vec<u32>>,
+    seeds: Vec<Vec<u32>>,
     options: &Options,
     primes: &mut BTreeSet<Vec<u32>>,
 ) -> Result<(), Exhausted> {
-    let leaves = 0..circuit.inputs;
-    let mut solver = Solver::new(sat::Circuit::new(), &options.budget);
-    let mut failed = Vec::new();
+    let (failed, mut seeds) = (circuit.inputs(), seeds.into_iter());
+    let (leaves, goal) = (0..failed.len(), circuit.outputs[0].is(value));
+    let mut solver = Solver::new(circuit.clone(), &options.budget);
     for leaf in leaves.clone() {
-        let is_unusual = solver.circuit.free();
-        solver.prefer_false(is_unusual);
-        failed.push(is_unusual.is(weights[2 * leaf + 1] <= weights[2 * leaf]));
+        solver.prefer(failed[leaf].is(weights[2 * leaf + 1] > weights[2 * leaf]));
     }
+    solver.read_all(failed.iter().copied().chain([goal]))?;
     let bit = |item: u32| failed[item as usize / 2].is(item % 2 == 1);
-    let program = Program::new(
-        circuit,
-        &vec![None; circuit.inputs],
-        leaves.clone().collect(),
-        &options.budget,
-    )?;
-    let registers = [Bit::FALSE].iter().chain(&failed).copied().collect();
-    let goal = program.run(&mut solver.circuit, registers)?.is(value);
 
     // Only states that reach the goal are ever ruled out, so questions about the others stay valid.
     for prime in primes.iter() {
@@ -73,20 +64,4 @@ pub fn add_primes(
         primes.insert(needed);
     }
     Ok(())
-}
-
-impl Logic for sat::Circuit {
-    type Value = Bit;
-
-    fn and(&mut self, f: Bit, g: Bit) -> Result<Bit, Exhausted> {
-        Ok(self.all([f, g]))
-    }
-
-    fn negated_if(value: Bit, negate: bool) -> Bit {
-        value.is(!negate)
-    }
-
-    fn end_step(&mut self, _: &mut [Bit]) -> Result<(), Exhausted> {
-        Ok(())
-    }
 }

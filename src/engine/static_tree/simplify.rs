@@ -2,13 +2,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Builder, Circuit, Operator, through};
+use super::switches::SIMPLIFY;
+use crate::engine::Options;
+use crate::logic::circuit::{Circuit, Operator, through};
 use crate::logic::diagram::Edge;
 
+/// A round may gain as little as one wire, so without a cap the time could be quadratic.
 const MOST_ROUNDS: usize = 8;
 
-pub fn simplify(circuit: &Circuit) -> Circuit {
-    let mut circuit = coalesce(circuit);
+/// With the same inputs and outputs.
+pub fn simplified(circuit: Circuit, options: &Options) -> Circuit {
+    let mut circuit = circuit.pruned();
+    if !options.uses(&SIMPLIFY) {
+        return circuit;
+    }
+    circuit = coalesce(&circuit);
     for _ in 0..MOST_ROUNDS {
         let wires = circuit.wires();
         circuit = coalesce(&factor(&circuit));
@@ -22,24 +30,23 @@ pub fn simplify(circuit: &Circuit) -> Circuit {
 /// The arguments of the conjunction at `wire`, whether the wire negates it or not.
 fn conjuncts(circuit: &Circuit, wire: Edge) -> Option<&[Edge]> {
     let gate = circuit.gate(wire.index())?;
-    (gate.operator == Operator::And).then_some(&gate.arguments)
+    (gate.operator == Operator::And).then_some(gate.arguments)
 }
 
 /// Merges into a conjunction those among its arguments that have no other use.
 fn coalesce(circuit: &Circuit) -> Circuit {
     let uses = circuit.uses();
     let mut is_merged = vec![false; circuit.nodes()];
-    for gate in circuit
-        .gates
-        .iter()
-        .filter(|gate| gate.operator == Operator::And)
+    for (_, gate) in circuit
+        .gates()
+        .filter(|(_, gate)| gate.operator == Operator::And)
     {
-        for &wire in &gate.arguments {
+        for &wire in gate.arguments {
             is_merged[wire.index()] =
                 !wire.is_negated() && uses[wire.index()] == 1 && conjuncts(circuit, wire).is_some();
         }
     }
-    circuit.rebuilt(|builder, node, gate, images| {
+    circuit.rebuilt(|copy, node, gate, images| {
         if is_merged[node] {
             return Edge::FALSE;
         }
@@ -52,22 +59,22 @@ fn coalesce(circuit: &Circuit) -> Circuit {
                 arguments.push(wire.through(images));
             }
         }
-        builder.gate(gate.operator, arguments)
+        copy.apply(gate.operator, arguments)
     })
 }
 
 /// Applies absorption, and turns (a or b) and (a or c) into a or (b and c), and its dual.
 fn factor(circuit: &Circuit) -> Circuit {
     let uses = circuit.uses();
-    circuit.rebuilt(|builder, _, gate, images| {
-        let arguments = through(&gate.arguments, images);
+    circuit.rebuilt(|copy, _, gate, images| {
+        let arguments = Vec::from_iter(through(gate.arguments, images));
         if gate.operator != Operator::And {
-            return builder.gate(gate.operator, arguments);
+            return copy.apply(gate.operator, arguments);
         }
         let siblings: FxHashSet<Edge> = gate.arguments.iter().copied().collect();
         // Each argument as a disjunction, which is empty where it is best left whole.
         let mut clauses = vec![Vec::new(); arguments.len()];
-        for (clause, &wire) in clauses.iter_mut().zip(&gate.arguments) {
+        for (clause, &wire) in clauses.iter_mut().zip(gate.arguments) {
             if wire.is_negated()
                 && uses[wire.index()] == 1
                 && let Some(negated_terms) = conjuncts(circuit, wire)
@@ -80,11 +87,11 @@ fn factor(circuit: &Circuit) -> Circuit {
                 }
             }
         }
-        conjoin(builder, arguments, &clauses)
+        conjoin(copy, arguments, &clauses)
     })
 }
 
-fn conjoin(builder: &mut Builder, mut arguments: Vec<Edge>, clauses: &[Vec<Edge>]) -> Edge {
+fn conjoin(copy: &mut Circuit, mut arguments: Vec<Edge>, clauses: &[Vec<Edge>]) -> Edge {
     let mut holders: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
     for (place, clause) in clauses.iter().enumerate() {
         for &term in clause {
@@ -120,22 +127,22 @@ fn conjoin(builder: &mut Builder, mut arguments: Vec<Edge>, clauses: &[Vec<Edge>
                 .iter()
                 .copied()
                 .filter(|term| !common.contains(term));
-            rests.push(builder.or(rest.collect()));
+            rests.push(copy.any(rest));
             (arguments[place], is_open[place]) = (Edge::TRUE, false);
         }
         let mut terms = clauses[places[0]].clone();
         terms.retain(|term| common.contains(term));
-        terms.push(builder.and(rests));
-        arguments[places[0]] = builder.or(terms);
+        terms.push(copy.all(rests));
+        arguments[places[0]] = copy.any(terms);
     }
     for (place, clause) in clauses
         .iter()
         .enumerate()
         .filter(|&(place, _)| is_open[place])
     {
-        arguments[place] = builder.or(clause.clone());
+        arguments[place] = copy.any(clause.iter().copied());
     }
-    builder.and(arguments)
+    copy.all(arguments)
 }
 
 /// Gives a gate of their own to arguments that appear in just the same conjunctions.
@@ -143,7 +150,7 @@ fn group_companions(circuit: &Circuit) -> Circuit {
     let uses = circuit.uses();
     let mut parents: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
     for (node, gate) in circuit
-        .numbered()
+        .gates()
         .filter(|(_, gate)| gate.operator == Operator::And)
     {
         for &wire in gate.arguments.iter().filter(|wire| uses[wire.index()] > 1) {
@@ -158,10 +165,10 @@ fn group_companions(circuit: &Circuit) -> Circuit {
             group_of.insert(wire, *groups.entry(parents).or_insert(next));
         }
     }
-    circuit.rebuilt(|builder, _, gate, images| {
+    circuit.rebuilt(|copy, _, gate, images| {
         let mut members: Vec<Vec<Edge>> = Vec::new();
         let mut places: FxHashMap<usize, usize> = FxHashMap::default();
-        for wire in &gate.arguments {
+        for wire in gate.arguments {
             let next = members.len();
             let place = group_of
                 .get(wire)
@@ -171,10 +178,7 @@ fn group_companions(circuit: &Circuit) -> Circuit {
             }
             members[place].push(wire.through(images));
         }
-        let arguments = members
-            .into_iter()
-            .map(|group| builder.and(group))
-            .collect();
-        builder.gate(gate.operator, arguments)
+        let arguments: Vec<Edge> = members.into_iter().map(|group| copy.all(group)).collect();
+        copy.apply(gate.operator, arguments)
     })
 }

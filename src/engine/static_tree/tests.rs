@@ -1,25 +1,27 @@
-//! What only a tree too large for the limits reaches, on trees small enough to solve exactly.
+//! What only a tree too large for the limits reaches, on trees small enough to solve exactly, and
+//! circuits with many outputs.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::bounds::bound_circuit;
 use super::bracket::Bracketer;
-use super::circuit::Circuit;
 use super::modules::modules;
 use super::order::heuristics;
 use super::search::probable_sets;
 use super::sets::{item_weights, lister};
 use super::shrink::add_primes;
-use super::{Chance, Structure, prepare};
+use super::{Chance, TreeDiagram, bounds, circuit_of, simplified};
 use crate::budget::Budget;
 use crate::engine::{Options, SetKind};
 use crate::ir::{Element, ElementId, ElementKind, GateKind, Law, Number, Tree, Truncation};
+use crate::logic::circuit::Circuit;
+use crate::logic::tests::{INPUTS, random_circuit};
 
 struct Case {
     tree: Tree,
     circuit: Circuit,
-    exact: Structure,
+    leaves: Vec<ElementId>,
+    exact: TreeDiagram,
     chances: Vec<Chance>,
 }
 
@@ -71,7 +73,8 @@ fn case(seed: u64) -> Case {
         elements: kinds.into_iter().enumerate().map(element).collect(),
         ..Tree::default()
     };
-    let (circuit, leaves) = prepare(&tree, top, &|_| false, &options(0));
+    let (circuit, leaves) = circuit_of(&tree, &[top]);
+    let circuit = simplified(circuit, &options(0));
     let chance = |_| {
         let failed = [0.0, 1.0, 1e-6, 0.01, 0.02, 0.1, 0.1, 0.3, 0.9][random.random_range(0..9)];
         Chance {
@@ -80,10 +83,11 @@ fn case(seed: u64) -> Case {
         }
     };
     let chances = leaves.iter().map(chance).collect();
-    let exact = Structure::of_circuit(&circuit, leaves, &options(0)).unwrap();
+    let exact = TreeDiagram::new(&circuit, &options(0)).unwrap();
     Case {
         tree,
         circuit,
+        leaves,
         exact,
         chances,
     }
@@ -123,7 +127,7 @@ fn brackets_hold_at_every_tolerance_and_for_other_probabilities() {
             assert!(part.is_exact || tolerance > 0.0, "seed {seed}");
             for chances in [&chances, &even] {
                 let [[_, lower], [_, upper]] = part.weights(&weights(chances));
-                let exact = exact.probability(chances).failed;
+                let exact = exact.probabilities(chances)[0].failed;
                 assert!(
                     lower <= exact * (1.0 + 1e-12) && exact <= upper * (1.0 + 1e-12),
                     "seed {seed}"
@@ -146,9 +150,9 @@ fn bounds_close_in_on_the_exact_value_at_every_point() {
         } = case(seed);
         let reversed = chances.iter().rev().copied().collect();
         let points = [chances, reversed];
-        let bounds = bound_circuit(&circuit, 2, &|point| points[point].clone(), &options(0));
+        let bounds = bounds(&circuit, 0, 2, &|point| points[point].clone(), &options(0)).unwrap();
         for (chances, (lower, upper)) in points.iter().zip(bounds) {
-            let exact = exact.probability(chances).failed;
+            let exact = exact.probabilities(chances)[0].failed;
             assert!(
                 lower <= exact && exact <= upper && upper - lower <= 1e-8 * exact,
                 "seed {seed}: {lower} {exact} {upper}"
@@ -162,19 +166,15 @@ fn the_search_finds_only_minimal_sets_and_in_the_end_all_of_them() {
     for seed in 0..150 {
         let case = case(seed);
         let chances = (seed % 3 > 0).then_some(&case.chances[..]);
-        let lister = lister(
-            &case.tree,
-            case.exact.leaves(),
-            chances,
-            Truncation::default(),
-        );
+        let lister = lister(&case.tree, &case.leaves, chances, Truncation::default());
         for kind in [SetKind::CutSets, SetKind::TieSets, SetKind::Implicants] {
-            let family = case.exact.family(kind, &options(0).budget).unwrap();
+            let family = case.exact.family(0, kind, &options(0).budget).unwrap();
             let all = lister.list(&family, &options(usize::MAX)).unwrap();
             for limit in [1, 3, usize::MAX] {
-                let found = probable_sets(&case.circuit, kind, &lister, &options(limit));
+                let found =
+                    probable_sets(&case.circuit, 0, kind, &lister, &options(limit)).unwrap();
                 // The solver stops at a cover of the function, which may need fewer than all.
-                let is_cover = kind == SetKind::Implicants && !case.circuit.is_coherent();
+                let is_cover = kind == SetKind::Implicants && !case.circuit.is_monotone();
                 let fewest = all.len().min(if is_cover { 1 } else { limit });
                 assert!(
                     (fewest..=limit).contains(&found.len()),
@@ -202,12 +202,12 @@ fn the_solver_alone_finds_the_sets_of_a_coherent_tree() {
                 &case.circuit,
                 value,
                 &item_weights(&case.chances),
-                [].into_iter(),
+                Vec::new(),
                 &options,
                 &mut found,
             )
             .unwrap();
-            let family = case.exact.family(kind, &options.budget).unwrap();
+            let family = case.exact.family(0, kind, &options.budget).unwrap();
             let mut all = family
                 .cheapest(
                     &vec![1; 2 * case.chances.len()],
@@ -217,6 +217,60 @@ fn the_solver_alone_finds_the_sets_of_a_coherent_tree() {
                 .unwrap();
             all.iter_mut().for_each(|items| items.sort_unstable());
             assert_eq!(found, all.into_iter().collect(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn every_output_of_a_circuit_agrees_with_its_truth_table() {
+    let chance = |input: usize| Chance {
+        failed: 0.1 * (input + 1) as f64,
+        working: 1.0 - 0.1 * (input + 1) as f64,
+    };
+    let chances: Vec<Chance> = (0..INPUTS).map(chance).collect();
+    let weigh = |table: u64, chances: &[Chance]| -> f64 {
+        let of_row = |row: usize| -> f64 {
+            let factors = (0..INPUTS).map(|input| chances[input].weight()[row >> input & 1]);
+            factors.product()
+        };
+        (0..64)
+            .filter(|row| table >> row & 1 == 1)
+            .map(of_row)
+            .sum()
+    };
+    let is_close = |a: f64, b: f64| (a - b).abs() < 1e-12;
+    for seed in 0..500 {
+        let (circuit, tables) = random_circuit(seed);
+        let (options, budget) = (options(0), options(0).budget);
+        let circuit = simplified(circuit, &options);
+        let diagram = TreeDiagram::new(&circuit, &options).unwrap();
+        let probabilities = diagram.probabilities(&chances);
+        for (output, &table) in tables.iter().enumerate() {
+            let exact = weigh(table, &chances);
+            assert!(is_close(probabilities[output].failed, exact), "seed {seed}");
+            let (lower, upper) =
+                bounds(&circuit, output, 1, &|_| chances.clone(), &options).unwrap()[0];
+            assert!(
+                lower <= exact + 1e-12 && upper - lower < 1e-8 && exact <= upper + 1e-12,
+                "seed {seed}"
+            );
+            for (input, cofactors) in diagram.cofactors(output, &chances).into_iter().enumerate() {
+                let mut given = chances.clone();
+                (given[input].failed, given[input].working) = (1.0, 0.0);
+                assert!(
+                    is_close(cofactors.if_failed, weigh(table, &given)),
+                    "seed {seed}"
+                );
+            }
+            let holds = |row: usize| table >> row & 1 == 1;
+            let is_minimal = |&row: &usize| {
+                (0..=row).all(|part| holds(part) == (part == row) || part & !row != 0)
+            };
+            let cut_sets = diagram.family(output, SetKind::CutSets, &budget).unwrap();
+            assert_eq!(
+                cut_sets.count(&budget).unwrap(),
+                (0..64).filter(is_minimal).count().into()
+            );
         }
     }
 }

@@ -24,8 +24,8 @@ impl Families {
         }
     }
 
-    pub(in crate::logic) fn freeze(self, root: Edge) -> Family {
-        let (nodes, root) = self.table.freeze(root);
+    pub(in crate::logic) fn freeze(self, mut root: Edge) -> Family {
+        let nodes = self.table.freeze(std::slice::from_mut(&mut root));
         Family { nodes, root }
     }
 

@@ -1,13 +1,35 @@
 //! Boolean functions as reduced, ordered diagrams. No low edge is negated.
 
+use std::sync::Arc;
+
 use super::table::{Edge, Node, Table};
 use crate::budget::{Budget, Exhausted};
 
 /// One function, which no longer changes.
 #[derive(Clone, Debug)]
 pub struct Diagram {
-    pub(in crate::logic) nodes: Vec<Node>,
+    pub(in crate::logic) nodes: Arc<Vec<Node>>,
     pub(in crate::logic) root: Edge,
+}
+
+/// Several functions that share their nodes, and no longer change.
+#[derive(Clone, Debug)]
+pub struct SharedDiagram {
+    pub(super) nodes: Arc<Vec<Node>>,
+    pub(super) roots: Vec<Edge>,
+}
+
+impl SharedDiagram {
+    pub fn function(&self, number: usize) -> Diagram {
+        Diagram {
+            nodes: Arc::clone(&self.nodes),
+            root: self.roots[number],
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
 }
 
 impl Diagram {
@@ -105,18 +127,23 @@ impl Functions {
 
     /// One function, while the others stay.
     pub fn copy(&self, root: Edge) -> Result<Diagram, Exhausted> {
-        let (nodes, root) = self.table.copy(root)?;
-        Ok(Diagram { nodes, root })
+        let mut roots = vec![root];
+        let nodes = Arc::new(self.table.copy(&mut roots)?);
+        Ok(SharedDiagram { nodes, roots }.function(0))
     }
 
     pub fn freeze(self, root: Edge) -> Diagram {
-        let (nodes, root) = self.table.freeze(root);
-        Diagram { nodes, root }
+        self.freeze_all(vec![root]).function(0)
+    }
+
+    pub fn freeze_all(self, mut roots: Vec<Edge>) -> SharedDiagram {
+        let nodes = Arc::new(self.table.freeze(&mut roots));
+        SharedDiagram { nodes, roots }
     }
 
     pub(in crate::logic) fn load(&mut self, diagram: &Diagram) -> Result<Edge, Exhausted> {
         let mut images = vec![Edge::FALSE];
-        for node in &diagram.nodes[1..] {
+        for node in &diagram.nodes[1..=diagram.root.index()] {
             let (low, high) = (node.low.through(&images), node.high.through(&images));
             images.push(self.node(node.variable, low, high)?);
         }

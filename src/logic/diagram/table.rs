@@ -72,9 +72,13 @@ const TERMINAL: Node = Node {
 /// The operands of an operation. The first is never 0, which marks an empty entry.
 pub type Key = [u32; 3];
 
+/// Small, because a tree may have thousands of modules with a few nodes each.
 const FIRST_SLOTS: usize = 32;
+/// An edge has 31 bits for an index.
 const MOST_SLOTS: usize = 1 << 31;
+/// Fewer take under a megabyte, which is not worth the cache that a collection empties.
 const FEWEST_NODES_TO_COLLECT: usize = 1 << 16;
+/// Enough to hide the cost of reading the clock, and few enough to stop within milliseconds.
 const WORK_BETWEEN_CHECKS: u64 = 1 << 14;
 
 fn hash([a, b, c]: Key) -> u64 {
@@ -254,25 +258,24 @@ impl Table {
         self.cache.fill(Default::default());
     }
 
-    /// The nodes that `root` reaches, and its edge among them.
-    pub fn freeze(mut self, root: Edge) -> (Vec<Node>, Edge) {
-        reached(self.nodes, root, &mut self.slots)
+    /// The nodes that `roots` reach. It updates `roots` to edges among them.
+    pub fn freeze(mut self, roots: &mut [Edge]) -> Vec<Node> {
+        reached(self.nodes, roots, &mut self.slots)
     }
 
     /// As [`Self::freeze`], but the table stays.
-    pub fn copy(&self, root: Edge) -> Result<(Vec<Node>, Edge), Exhausted> {
-        let nodes = &self.nodes[..=root.index()];
+    pub fn copy(&self, roots: &mut [Edge]) -> Result<Vec<Node>, Exhausted> {
+        let nodes = &self.nodes[..=roots.iter().max().map_or(0, |root| root.index())];
         self.budget
             .reserve(nodes.len() * (size_of::<Node>() + size_of::<u32>()))?;
-        Ok(reached(nodes.to_vec(), root, &mut vec![0; nodes.len()]))
+        Ok(reached(nodes.to_vec(), roots, &mut vec![0; nodes.len()]))
     }
 }
 
-fn reached(mut nodes: Vec<Node>, root: Edge, scratch: &mut [u32]) -> (Vec<Node>, Edge) {
-    let mut roots = [root];
-    compact(&mut nodes, &mut roots, scratch);
+fn reached(mut nodes: Vec<Node>, roots: &mut [Edge], scratch: &mut [u32]) -> Vec<Node> {
+    compact(&mut nodes, roots, scratch);
     nodes.shrink_to_fit();
-    (nodes, roots[0])
+    nodes
 }
 
 fn compact(nodes: &mut Vec<Node>, roots: &mut [Edge], scratch: &mut [u32]) {

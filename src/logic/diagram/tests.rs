@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::{Diagram, Edge, Families, Family, Functions, Narrow, Near};
+use super::{Brackets, Diagram, Edge, Families, Family, Functions, WithinAllowance};
 use crate::budget::{Budget, Exhausted};
 
 const VARIABLES: u32 = 6;
@@ -201,21 +201,21 @@ fn approximate_conjunctions_keep_their_promises() {
     let costs = [1, 2, 1, 3, 1, 2];
     let mut loose = 0;
     for [a, b, _] in tables() {
-        let mut narrow = Narrow::new(vec![[0.8, 0.2]; VARIABLES as usize], 0.01, &unlimited());
-        let [f, g] = [a, b].map(|table| [build(&mut narrow.functions, table); 2]);
-        let [lower, upper] = narrow
+        let mut brackets = Brackets::new(vec![[0.8, 0.2]; VARIABLES as usize], 0.01, &unlimited());
+        let [f, g] = [a, b].map(|table| [build(&mut brackets.functions, table); 2]);
+        let [lower, upper] = brackets
             .and(f, g, 1.0)
             .unwrap()
-            .map(|edge| table_of(&narrow.functions, edge));
+            .map(|edge| table_of(&brackets.functions, edge));
         assert!(lower & !(a & b) == 0 && a & b & !upper == 0);
         loose += usize::from(lower != upper);
 
-        let mut near = Near {
-            functions: narrow.functions,
+        let mut within = WithinAllowance {
+            functions: brackets.functions,
             costs: &costs,
         };
-        let both = near.and(f[0], g[0], 4).unwrap();
-        let both = table_of(&near.functions, both);
+        let both = within.and(f[0], g[0], 4).unwrap();
+        let both = table_of(&within.functions, both);
         let cost = |row: u32| {
             costs
                 .iter()

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::functions::{Diagram, branches, split};
+use super::functions::{Diagram, SharedDiagram, branches, split};
 use super::table::{Edge, Node};
 
 /// The probabilities of false and of true.
@@ -48,6 +48,15 @@ fn subtract(f: Weight, g: Weight) -> (f64, f64) {
         (f[1] - g[1], f[1] + g[1])
     } else {
         (g[0] - f[0], f[0] + g[0])
+    }
+}
+
+impl SharedDiagram {
+    /// Of each function, in one pass over the nodes.
+    pub fn weights(&self, variables: &[Weight]) -> impl Iterator<Item = Weight> + use<'_> {
+        let mut of_nodes = Vec::new();
+        weigh(&self.nodes, variables, &mut of_nodes);
+        (self.roots.iter()).map(move |&root| weight_of(root, &of_nodes))
     }
 }
 

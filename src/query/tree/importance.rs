@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::static_tree as structure;
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::engine::dynamic_tree::Solver;
 use crate::engine::markov::Demand;
-use crate::engine::static_tree as structure;
 use crate::engine::static_tree::Chance;
 use crate::ir::{ElementKind, Tree};
 use crate::lower::tree::{Id, Kind, Net, Node};

@@ -5,15 +5,15 @@ use rayon::prelude::*;
 use super::mistakes::constant_top;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::listing::Lister;
-use crate::engine::static_tree::bounds::bound_circuit;
-use crate::engine::static_tree::circuit::Circuit;
-use crate::engine::static_tree::search::probable_sets;
-use crate::engine::static_tree::sets::{item_weights, lister};
-use crate::engine::static_tree::{Chance, Structure, importance, prepare};
+use crate::engine::static_tree::{
+    Chance, Cofactors, TreeDiagram, bounds, circuit_of, item_weights, lister, probable_sets,
+    simplified,
+};
 use crate::engine::{Approximations, Options, Quantity, SetKind, Sets, Value};
 use crate::ir::{ElementId, Find, Params, Query, Tree, TreeTarget, Values};
+use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Family;
-use crate::query::{Findings, Importance, SweepPoint};
+use crate::query::{EventImportance, Findings, Importance, SweepPoint};
 
 /// The chance of an event, for the parameters' values and a time.
 pub type ChanceOf<'a> = &'a (dyn Fn(ElementId, &Values, f64) -> Chance + Sync);
@@ -32,7 +32,8 @@ pub fn analyse(
     chance: Option<ChanceOf>,
     options: &Options,
 ) -> Result<Findings, Exhausted> {
-    let (circuit, leaves) = prepare(tree, target.top, &|_| false, options);
+    let (circuit, leaves) = circuit_of(tree, &[target.top]);
+    let circuit = simplified(circuit, options);
     let points = chance.map(|chance| Points {
         params,
         query,
@@ -50,34 +51,43 @@ pub fn analyse(
         options,
     };
     let mut findings = Findings::default();
-    let structure = Structure::of_circuit(
-        &circuit,
-        leaves.clone(),
-        &options.with_time_share(EXACT_SHARE),
-    );
-    match &structure {
-        Ok(structure) => job.quantify(structure, &mut findings)?,
+    let diagram = TreeDiagram::new(&circuit, &options.with_time_share(EXACT_SHARE));
+    match &diagram {
+        Ok(diagram) => job.quantify(diagram, &mut findings)?,
         Err(exhausted) => {
-            findings.stopped = Some(*exhausted);
-            job.bound(&mut findings);
+            findings.stopped = Some(exhausted.unless_cancelled()?);
+            job.bound(&mut findings)?;
         }
     }
-    if let Some(holds) = structure.as_ref().ok().and_then(Structure::constant) {
+    if let Some(holds) = diagram.as_ref().ok().and_then(|each| each.constant(0)) {
         let warning = constant_top(tree, target.top, holds);
         findings.warnings.push(warning);
     }
     let kinds = job.kinds();
     for (number, &kind) in kinds.iter().enumerate() {
-        let exact = (structure.as_ref().map_err(|&exhausted| exhausted))
-            .and_then(|structure| job.exact_sets(structure, kind, &mut findings));
-        let sets = exact.unwrap_or_else(|exhausted| {
-            findings.stopped = Some(exhausted);
+        let exact = (diagram.as_ref().map_err(|&exhausted| exhausted))
+            .and_then(|diagram| job.exact_sets(diagram, kind, &mut findings));
+        let sets = exact.or_else(|exhausted| {
+            findings.stopped = Some(exhausted.unless_cancelled()?);
             job.some_sets(kind, 1.0 / (kinds.len() - number) as f64)
         });
-        findings.sets.push(sets);
+        findings.sets.push(sets?);
     }
     job.explain(&mut findings);
     Ok(findings)
+}
+
+pub fn importance(name: &str, own: Chance, top: f64, cofactors: Cofactors) -> EventImportance {
+    EventImportance {
+        event: name.to_owned(),
+        probability: own.failed,
+        birnbaum: cofactors.birnbaum,
+        // Rounding must not take a share above 1.
+        fussell_vesely: (own.failed * cofactors.birnbaum / top).clamp(f64::NEG_INFINITY, 1.0),
+        diagnostic: (own.failed * cofactors.if_failed / top).clamp(0.0, 1.0),
+        risk_increase: cofactors.if_failed / top,
+        risk_reduction: top / cofactors.if_working,
+    }
 }
 
 /// Where the probability is wanted: the mission time, the other times, the points of the sweep.
@@ -186,14 +196,14 @@ impl Job<'_> {
             .collect()
     }
 
-    fn quantify(&self, structure: &Structure, findings: &mut Findings) -> Result<(), Exhausted> {
+    fn quantify(&self, diagram: &TreeDiagram, findings: &mut Findings) -> Result<(), Exhausted> {
         let Some(points) = &self.points else {
             return Ok(());
         };
         let budget = &self.options.budget;
         let at = |point: usize| {
-            budget.reserve(structure.bytes_to_evaluate())?;
-            Ok(structure.probability(&points.chances(point)).failed)
+            budget.reserve(diagram.bytes_to_evaluate())?;
+            Ok(diagram.probabilities(&points.chances(point))[0].failed)
         };
         let probabilities: Vec<f64> = (0..points.count())
             .into_par_iter()
@@ -203,16 +213,16 @@ impl Job<'_> {
         points.record(&values, "decision diagram", findings);
         if !self.wants(Find::Importance) {
             return Ok(());
-        } else if let Err(exhausted) = budget.reserve(2 * structure.bytes_to_evaluate()) {
-            findings.stopped = Some(exhausted);
+        } else if let Err(exhausted) = budget.reserve(2 * diagram.bytes_to_evaluate()) {
+            findings.stopped = Some(exhausted.unless_cancelled()?);
             return Ok(());
         }
         let chances = points.chances(0);
-        let events = (structure
+        let events = (points
             .leaves
             .iter()
             .zip(&chances)
-            .zip(structure.cofactors(&chances)))
+            .zip(diagram.cofactors(0, &chances)))
         .map(|((&leaf, &own), cofactors)| {
             importance(
                 &self.tree.element(leaf).name,
@@ -225,36 +235,38 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn bound(&self, findings: &mut Findings) {
+    fn bound(&self, findings: &mut Findings) -> Result<(), Exhausted> {
         if let Some(points) = &self.points {
             let options = self.options.with_time_share(if self.kinds().is_empty() {
                 1.0
             } else {
                 EXACT_SHARE
             });
-            let bounds = bound_circuit(
+            let bounds = bounds(
                 self.circuit,
+                0,
                 points.count(),
                 &|point| points.chances(point),
                 &options,
-            );
+            )?;
             let values: Vec<Value> = bounds
                 .into_iter()
                 .map(|(lower, upper)| Value::Bounds { lower, upper })
                 .collect();
             points.record(&values, "truncated decision diagrams", findings);
         }
+        Ok(())
     }
 
     fn exact_sets(
         &self,
-        structure: &Structure,
+        diagram: &TreeDiagram,
         kind: SetKind,
         findings: &mut Findings,
     ) -> Result<Sets, Exhausted> {
         let options = self.options.with_time_share(EXACT_SHARE);
         options.budget.report("finding minimal sets", 0, 0);
-        let family = structure.family(kind, &options.budget)?;
+        let family = diagram.family(0, kind, &options.budget)?;
         if let Some(points) = &self.points
             && kind != SetKind::TieSets
             && self.kinds().first() == Some(&kind)
@@ -263,7 +275,7 @@ impl Job<'_> {
         }
         let mut sets = self.lister.counted(kind, &family, &options.budget)?;
         if let Err(exhausted) = self.lister.select(&family, &options, &mut sets) {
-            findings.stopped = Some(exhausted);
+            findings.stopped = Some(exhausted.unless_cancelled()?);
             findings.notes.push(
                 "The sets were counted, but listing or truncating them did not fit the limits."
                     .to_owned(),
@@ -277,8 +289,8 @@ impl Job<'_> {
         Ok(sets)
     }
 
-    fn some_sets(&self, kind: SetKind, time_share: f64) -> Sets {
-        Sets {
+    fn some_sets(&self, kind: SetKind, time_share: f64) -> Result<Sets, Exhausted> {
+        Ok(Sets {
             kind,
             count: None,
             count_by_length: Vec::new(),
@@ -286,15 +298,16 @@ impl Job<'_> {
             truncated: None,
             listed: probable_sets(
                 self.circuit,
+                0,
                 kind,
                 &self.lister,
                 &self.options.with_time_share(time_share),
-            ),
-        }
+            )?,
+        })
     }
 
     fn explain(&self, findings: &mut Findings) {
-        let is_coherent = self.circuit.is_coherent();
+        let is_coherent = self.circuit.is_monotone();
         let mut note =
             |applies: bool, text: &str| findings.notes.extend(applies.then(|| text.to_owned()));
         note(

@@ -28,7 +28,7 @@ struct Pair {
 }
 
 /// Works level by level, and follows a pair only if more than `tolerance` could be lost there.
-pub struct Narrow {
+pub struct Brackets {
     pub functions: Functions,
     variables: Vec<Weight>,
     of_nodes: Vec<Weight>,
@@ -40,7 +40,7 @@ pub struct Narrow {
     waiting: BTreeMap<u32, Vec<u32>>,
 }
 
-impl Narrow {
+impl Brackets {
     /// The weights of the variables only guide the choice of what to give up.
     pub fn new(variables: Vec<Weight>, tolerance: f64, budget: &Budget) -> Self {
         Self {
@@ -187,12 +187,12 @@ impl Narrow {
 }
 
 /// Is exact wherever the variables that are true cost no more than an allowance.
-pub struct Near<'a> {
+pub struct WithinAllowance<'a> {
     pub functions: Functions,
     pub costs: &'a [u32],
 }
 
-impl Near<'_> {
+impl WithinAllowance<'_> {
     pub fn and(&mut self, f: Edge, g: Edge, allowance: u32) -> Result<Edge, Exhausted> {
         if let Some(result) = plain_and(f, g) {
             return Ok(result);
