@@ -11,7 +11,7 @@ use super::process::{Cell, DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Step, 
 use super::{Failure, Tally};
 use crate::budget::{Budget, Exhausted};
 use crate::ir::{Model, Query, TreeTarget};
-use crate::lower::tree::{Id, lower};
+use crate::lower::tree::{Id, Setting, lower};
 
 /// Each block has its own random numbers, so that the threads do not matter.
 const RUNS_A_BLOCK: u64 = 1024;
@@ -26,7 +26,7 @@ pub fn simulate(
     budget: &Budget,
 ) -> Result<(Tally, Vec<String>), Failure> {
     let (tree, top) = model.tree.with_common_causes_expanded(target.top);
-    let net = lower(&tree, &model.params.values(), top);
+    let net = lower(&tree, &Setting::fixed(&model.params.values()), top);
     crate::query::tree::mistakes::require_time(&net, query, target)?;
     let process = Process::new(&net);
     let start = process.start();
@@ -141,7 +141,7 @@ impl<'a> Run<'a> {
     fn wind(&mut self, timer: Id, mission: f64) {
         self.alarms[timer] = u64::MAX;
         if let Some((rate, _)) = self.process.stage(&self.cells, timer) {
-            let time = self.now - (-self.random.random::<f64>()).ln_1p() / rate;
+            let time = self.now - (-self.random.random::<f64>()).ln_1p() / rate.value;
             if time < mission {
                 self.alarms[timer] = time.to_bits();
                 self.agenda.push(Reverse((time.to_bits(), timer)));
@@ -151,7 +151,7 @@ impl<'a> Run<'a> {
 
     fn toss(&mut self, coin: Id) {
         if let Some([up, down]) = self.process.toss(&self.cells, coin) {
-            let is_up = self.random.random::<f64>() < up.0;
+            let is_up = self.random.random::<f64>() < up.0.value;
             self.cells[coin] = if is_up { up.1 } else { down.1 };
             self.due.extend(is_up.then_some(coin));
         }
@@ -179,7 +179,7 @@ impl<'a> Run<'a> {
                 self.wind(id, mission);
             }
             if cell == GONE {
-                self.process.parents[id]
+                self.process.links.parents[id]
                     .iter()
                     .for_each(|&parent| self.toss(parent));
             }

@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use rustc_hash::FxHashSet;
 
 use super::text::chain;
+use crate::lower::tree::rules::Algebra;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Logic {
@@ -111,6 +112,33 @@ pub fn odd(parts: impl IntoIterator<Item = Logic>) -> Logic {
         Logic::Odd(parts)
     };
     if known % 2 == 1 { !rest } else { rest }
+}
+
+/// The algebra in which a tree's rules give expressions.
+pub struct Expressions;
+
+impl Algebra for Expressions {
+    type Bit = Logic;
+
+    fn not(&mut self, bit: Logic) -> Logic {
+        !bit
+    }
+
+    fn all(&mut self, bits: impl IntoIterator<Item = Logic>) -> Logic {
+        all(bits)
+    }
+
+    fn any(&mut self, bits: impl IntoIterator<Item = Logic>) -> Logic {
+        any(bits)
+    }
+
+    fn odd(&mut self, bits: impl IntoIterator<Item = Logic>) -> Logic {
+        odd(bits)
+    }
+
+    fn at_least(&mut self, count: usize, bits: impl IntoIterator<Item = Logic>) -> Logic {
+        at_least(count, bits)
+    }
 }
 
 impl std::ops::Not for Logic {

@@ -27,11 +27,13 @@ pub fn event_chance(kind: Kind, time: f64) -> Chance {
     let (mean, phases) = match kind {
         Kind::Coin { up, down } => {
             return Chance {
-                failed: up,
-                working: down,
+                failed: up.value,
+                working: down.value,
             };
         }
-        Kind::Timer { rate, phases, .. } if rate > 0.0 => (rate * time, phases as usize),
+        Kind::Timer { rate, phases, .. } if rate.value > 0.0 => {
+            (rate.value * time, phases as usize)
+        }
         _ => (0.0, 1),
     };
     if phases == 1 || mean > 10.0 * phases as f64 + 1000.0 {
@@ -163,7 +165,7 @@ impl Solver {
             .ids()
             .filter(|&id| self.split.owner[id].is_none());
         let timers = crown.map(|id| match self.split.net.nodes[id].kind {
-            Kind::Timer { rate, phases, .. } if rate > 0.0 => f64::from(phases) / rate,
+            Kind::Timer { rate, phases, .. } if rate.value > 0.0 => f64::from(phases) / rate.value,
             _ => 0.0,
         });
         timers

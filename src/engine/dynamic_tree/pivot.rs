@@ -39,7 +39,7 @@ pub fn find(net: &Net) -> Option<Id> {
         .for_each(|id| readers[id] += 1);
     let is_free = |&id: &Id| {
         let node = &net.nodes[id];
-        let can_fail = matches!(node.kind, Kind::Timer { rate, phases: 1, .. } if rate > 0.0)
+        let can_fail = matches!(node.kind, Kind::Timer { rate, phases: 1, .. } if rate.value > 0.0)
             || matches!(node.kind, Kind::Coin { .. });
         can_fail && node.causes().next().is_none() && restricted[id].is_none() && readers[id] > 1
     };
@@ -136,7 +136,7 @@ impl Conditioned {
         let spared = scaled(given(false)?, own.working);
         let (struck, change) = match self.event {
             Kind::Timer { rate, .. } if time.is_finite() => {
-                self.integral(rate, time, &snapshots, spared, options)?
+                self.integral(rate.value, time, &snapshots, spared, options)?
             }
             // Which ends are possible together does not depend on the moment.
             _ => (scaled(given(true)?, own.failed), 0.0),

@@ -208,7 +208,11 @@ impl Explorer<'_> {
             ..
         } = self.graph.vertices[vertex];
         let depth = depth + u32::from(expansion.settled);
-        let total: f64 = expansion.branches.iter().map(|branch| branch.weight).sum();
+        let total: f64 = expansion
+            .branches
+            .iter()
+            .map(|branch| branch.weight.value)
+            .sum();
         // The deeper a state, the less of the mission is left for leaving it.
         let total = total
             + if expansion.settled {
@@ -219,7 +223,7 @@ impl Explorer<'_> {
         let mut states = expansion.states.chunks(self.generator.words);
         let mut row = Vec::with_capacity(expansion.branches.len());
         for branch in expansion.branches {
-            let share = likelihood * (branch.weight / total) as f32;
+            let share = likelihood * (branch.weight.value / total) as f32;
             let mut options = states
                 .by_ref()
                 .take(branch.options)
@@ -231,7 +235,7 @@ impl Explorer<'_> {
                     Some(self.choice(*race, &options))
                 }
             };
-            row.extend(target.map(|target| (branch.weight, target)));
+            row.extend(target.map(|target| (branch.weight.value, target)));
         }
         self.graph.vertices[vertex].edges = self.store(&row);
         self.graph.vertices[vertex].role = match role {

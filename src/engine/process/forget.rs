@@ -18,12 +18,12 @@ pub struct Forgetter<'a> {
 impl<'a> Forgetter<'a> {
     pub fn new(process: &'a Process<'a>) -> Self {
         let none = vec![false; process.net.nodes.len()];
-        let has_safe_states = process.net.has(|kind| match kind {
-            Kind::Timer { rate, .. } => rate == 0.0,
-            _ => matches!(
-                kind,
-                Kind::Coin { .. } | Kind::Pand { .. } | Kind::Por { .. }
-            ),
+        let has_safe_states = process.net.has(|kind| {
+            kind.never_wears()
+                || matches!(
+                    kind,
+                    Kind::Coin { .. } | Kind::Pand { .. } | Kind::Por { .. }
+                )
         });
         Self {
             process,
@@ -108,7 +108,7 @@ impl<'a> Forgetter<'a> {
                     self.need(cells, trigger);
                 }
             }
-            if process.restricted[id] && node.starts_steps() {
+            if process.links.restricted[id] && node.starts_steps() {
                 self.need_restrictions(cells, id);
             }
         }
@@ -133,7 +133,7 @@ impl<'a> Forgetter<'a> {
             .filter(|&&input| cells[input] & (FAILED | CLAIMED) == 0)
         {
             self.need(cells, input);
-            for &(rival, place) in &process.claimants[input] {
+            for &(rival, place) in &process.links.claimants[input] {
                 if progress(cells[rival]) < place {
                     self.need(cells, rival);
                 }
@@ -147,10 +147,10 @@ impl<'a> Forgetter<'a> {
         if std::mem::replace(&mut self.climbed[id], true) {
             return;
         }
-        for &parent in &process.parents[id] {
+        for &parent in &process.links.parents[id] {
             if process.net.nodes[parent].can_block(id) {
                 self.need(cells, parent);
-            } else if process.restricted[parent] && cells[parent] & FIXED == 0 {
+            } else if process.links.restricted[parent] && cells[parent] & FIXED == 0 {
                 self.need_restrictions(cells, parent);
             }
         }

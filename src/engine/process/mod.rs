@@ -9,7 +9,7 @@ mod symmetry;
 pub use step::{Step, Stepper};
 pub use successors::{Expansion, Generator, Race};
 
-use crate::lower::tree::{Id, Kind, Net};
+use crate::lower::tree::{Amount, Id, Kind, Links, Net};
 
 /// The state of one node: the flags below, and above them its progress.
 pub type Cell = u32;
@@ -37,56 +37,19 @@ fn with_progress(cell: Cell, progress: usize) -> Cell {
 /// A net, with its edges in both directions.
 pub struct Process<'a> {
     pub net: &'a Net,
-    pub parents: Vec<Vec<Id>>,
+    pub links: Links,
     pub timers: Vec<Id>,
     pub coins: Vec<Id>,
-    dependents: Vec<Vec<Id>>,
-    claimants: Vec<Vec<(Id, usize)>>,
-    /// For each spare gate and each of its places, the nodes that it activates there.
-    units: Vec<Vec<Vec<Id>>>,
-    /// Spare gates that share inputs, however indirectly, share a pool.
-    pools: Vec<Option<usize>>,
-    /// At or below a member of a restriction.
-    restricted: Vec<bool>,
 }
 
 impl<'a> Process<'a> {
     pub fn new(net: &'a Net) -> Self {
-        let count = net.nodes.len();
-        let (parents, claimants) = (net.parents(), net.claimants());
-        let mut units: Vec<Vec<Vec<Id>>> = vec![Vec::new(); count];
-        let mut restricted = vec![false; count];
-        for (id, node) in net.nodes.iter().enumerate().rev() {
-            if node.kind == Kind::Spare {
-                units[id] = vec![Vec::new(); node.inputs.len()];
-            }
-            for &(gate, place) in &node.activators {
-                units[gate][place].push(id);
-            }
-            restricted[id] =
-                node.kind.is_restriction() || parents[id].iter().any(|&parent| restricted[parent]);
-        }
-        // Each gate is joined to the first claimant of each of its inputs.
-        let firsts = |gate: Id| {
-            net.nodes[gate]
-                .inputs
-                .iter()
-                .map(|&input| claimants[input][0].0)
-        };
-        let sharing = claimants.iter().filter(|gates| gates.len() > 1).flatten();
-        let pools = crate::lower::tree::connected(count, sharing.map(|&(gate, _)| gate), firsts);
-        let of_kind =
-            |wanted: fn(Kind) -> bool| net.ids().filter(|&id| wanted(net.nodes[id].kind)).collect();
+        let of_kind = |wanted: fn(Kind) -> bool| net.of_kind(wanted).collect();
         Self {
             net,
-            parents,
+            links: Links::new(net),
             timers: of_kind(|kind| matches!(kind, Kind::Timer { .. })),
             coins: of_kind(|kind| matches!(kind, Kind::Coin { .. })),
-            dependents: net.dependents(),
-            pools: crate::lower::tree::owners(count, &pools),
-            claimants,
-            units,
-            restricted,
         }
     }
 
@@ -97,10 +60,10 @@ impl<'a> Process<'a> {
             if !node.activators.is_empty() {
                 cells[id] |= DORMANT;
             }
-            if self.is_shared(id) && self.claimants[id].iter().any(|&(_, place)| place == 0) {
+            if self.is_shared(id) && self.links.is_primary[id] {
                 cells[id] |= CLAIMED;
             }
-            if matches!(node.kind, Kind::Timer { rate, .. } if rate == 0.0) {
+            if node.kind.never_wears() {
                 cells[id] |= FIXED;
             }
         }
@@ -109,7 +72,7 @@ impl<'a> Process<'a> {
     }
 
     /// The rate at which the present stage of an event ends, and whether that stage is its last.
-    pub fn stage(&self, cells: &[Cell], timer: Id) -> Option<(f64, bool)> {
+    pub fn stage(&self, cells: &[Cell], timer: Id) -> Option<(Amount, bool)> {
         let cell = cells[timer];
         let Kind::Timer {
             rate,
@@ -124,11 +87,12 @@ impl<'a> Process<'a> {
         } else {
             dormant_rate
         };
-        (cell & FIXED == 0 && rate > 0.0).then_some((rate, progress(cell) + 1 == phases as usize))
+        (cell & FIXED == 0 && rate.value > 0.0)
+            .then_some((rate, progress(cell) + 1 == phases as usize))
     }
 
     /// If the node is a coin that is to be tossed now, its two next cells with their probabilities.
-    pub fn toss(&self, cells: &[Cell], coin: Id) -> Option<[(f64, Cell); 2]> {
+    pub fn toss(&self, cells: &[Cell], coin: Id) -> Option<[(Amount, Cell); 2]> {
         let (node, cell) = (&self.net.nodes[coin], cells[coin]);
         let Kind::Coin { up, down } = node.kind else {
             return None;
@@ -138,7 +102,7 @@ impl<'a> Process<'a> {
     }
 
     fn is_shared(&self, id: Id) -> bool {
-        self.claimants[id].len() > 1
+        self.links.claimants[id].len() > 1
     }
 
     /// How many bits the node's cell can fill.

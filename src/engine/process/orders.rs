@@ -23,6 +23,7 @@ impl Orders {
         let nodes = &process.net.nodes;
         let mut direct = vec![0; nodes.len()];
         let mut next_bit = process
+            .links
             .pools
             .iter()
             .flatten()
@@ -33,14 +34,14 @@ impl Orders {
             let is_plain_spare = node.kind == Kind::Spare
                 && node.triggers.is_empty()
                 && node.inputs.iter().all(|&input| nodes[input].is_event());
-            let bit = process.pools[id].or_else(|| {
+            let bit = process.links.pools[id].or_else(|| {
                 (node.kind.is_dynamic() && !is_plain_spare).then(|| {
                     next_bit += 1;
                     next_bit - 1
                 })
             });
             let own = bit.map_or(0, |bit| 1 << (bit % 127));
-            direct[id] = process.parents[id]
+            direct[id] = process.links.parents[id]
                 .iter()
                 .fold(own, |all, &parent| all | direct[parent]);
         }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{CLAIMED, Cell, DORMANT, DUE, FAILED, FIXED, GONE, Process, progress, with_progress};
 use crate::budget::{Budget, Exhausted};
+use crate::lower::tree::rules::{Algebra, Truth};
 use crate::lower::tree::{Id, Kind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +69,7 @@ impl<'a> Stepper<'a> {
             let mut pools = self
                 .moved
                 .iter()
-                .filter_map(|&gate| self.process.pools[gate]);
+                .filter_map(|&gate| self.process.links.pools[gate]);
             pools.any(|pool| !seen.insert(pool))
         };
         if contested || !allowed {
@@ -152,7 +153,7 @@ impl<'a> Stepper<'a> {
                 continue;
             }
             let wanted_by_another = |place: usize| {
-                let mut claimants = process.claimants[node.inputs[place]].iter();
+                let mut claimants = process.links.claimants[node.inputs[place]].iter();
                 claimants.any(|&(other, _)| other != id && !done[other])
             };
             if self.lost_input(cells, id)
@@ -170,6 +171,10 @@ impl<'a> Stepper<'a> {
     pub(super) fn update_all(&mut self, cells: &mut [Cell]) {
         for id in self.process.net.ids() {
             self.update(cells, id);
+        }
+        let spare_gates = self.process.net.of_kind(|kind| kind == Kind::Spare);
+        for gate in spare_gates.rev() {
+            self.activate(cells, gate);
         }
         self.reset();
     }
@@ -193,14 +198,14 @@ impl<'a> Stepper<'a> {
         }
         self.write(cells, id, cell);
         if (old ^ cell) & FAILED != 0 || cell == GONE {
-            for &parent in &process.parents[id] {
+            for &parent in &process.links.parents[id] {
                 let (word, bit) = (&mut self.queue[parent / 64], 1 << (parent % 64));
                 self.queued += usize::from(*word & bit == 0);
                 *word |= bit;
             }
         }
         if cell == GONE {
-            for &dependent in &process.dependents[id] {
+            for &dependent in &process.links.dependents[id] {
                 if cells[dependent] != GONE {
                     self.write(cells, dependent, cells[dependent] | DUE);
                 }
@@ -214,34 +219,30 @@ impl<'a> Stepper<'a> {
         if cell & FIXED != 0 {
             return true;
         }
-        let (mut failed, mut gone) = (0, 0);
-        for &input in &node.inputs {
-            failed += (cells[input] & FAILED) as usize;
-            gone += usize::from(cells[input] == GONE);
-        }
-        let in_order = || {
-            node.inputs[..failed]
-                .iter()
-                .all(|&input| cells[input] == GONE)
-        };
-        let for_now = |failed: bool| cell & !FAILED | Cell::from(failed);
-        let safe = with_progress(cell, 0) | FIXED;
-        let next = match node.kind {
-            Kind::Timer { .. } | Kind::Coin { .. } => cell,
-            Kind::AtLeast(count) if gone >= count => GONE,
-            Kind::AtLeast(count) => for_now(failed >= count),
-            Kind::Not => for_now(failed == 0),
-            Kind::Xor => for_now(failed % 2 == 1),
-            Kind::Pand { strict } if !in_order() || strict && failed > progress(cell) + 1 => safe,
-            Kind::Pand { .. } if failed == node.inputs.len() => GONE,
-            Kind::Pand { strict } => with_progress(cell, if strict { failed } else { 0 }),
-            Kind::Por { .. } if failed == 0 => cell,
-            Kind::Por { strict } if cells[node.inputs[0]] != GONE || strict && failed > 1 => safe,
-            Kind::Por { .. } => GONE,
+        let (kind, count) = (node.kind, node.inputs.len());
+        let failed = |place: usize| cells[node.inputs[place]] & FAILED != 0;
+        let is_gone = |place: usize| cells[node.inputs[place]] == GONE;
+        // A gate that is still in order has lost its first inputs, and a strict `pand` counts them.
+        let before = |place: usize| place < progress(cell);
+        let next = match kind {
+            Kind::Timer { .. } | Kind::Coin { .. } | Kind::Unstated { .. } => cell,
+            Kind::Sequence | Kind::Mutex => return !Truth.inputs_fail(kind, count, failed),
             Kind::Spare if self.lost_input(cells, id) => self.claim(cells, id),
             Kind::Spare => cell,
-            Kind::Sequence => return in_order(),
-            Kind::Mutex => return failed <= 1,
+            Kind::Pand { .. } | Kind::Por { .. }
+                if Truth.out_of_order(kind, 1..count, before, failed) =>
+            {
+                with_progress(cell, 0) | FIXED
+            }
+            _ if !Truth.inputs_fail(kind, count, failed) => match kind {
+                Kind::Pand { strict: true } => {
+                    with_progress(cell, (0..count).filter(|&place| failed(place)).count())
+                }
+                _ => cell & !FAILED,
+            },
+            _ if !kind.is_negation() && Truth.inputs_fail(kind, count, is_gone) => GONE,
+            // It rests on a negation, and may work again.
+            _ => cell | FAILED,
         };
         self.set(cells, id, next);
         true
@@ -256,8 +257,11 @@ impl<'a> Stepper<'a> {
 
     fn next_free(&self, cells: &[Cell], gate: Id) -> Option<usize> {
         let inputs = &self.process.net.nodes[gate].inputs;
-        (progress(cells[gate]) + 1..inputs.len())
-            .find(|&place| cells[inputs[place]] & (FAILED | CLAIMED) == 0)
+        (progress(cells[gate]) + 1..inputs.len()).find(|&place| {
+            let spare = cells[inputs[place]];
+            let is_lost = Truth.is_lost(spare & FAILED != 0, [spare & CLAIMED != 0]);
+            Truth.look_at(true, is_lost).claims
+        })
     }
 
     /// The gate's next cell.
@@ -275,10 +279,10 @@ impl<'a> Stepper<'a> {
 
     fn activate(&mut self, cells: &mut [Cell], gate: Id) {
         let process = self.process;
-        if cells[gate] & (DORMANT | FAILED) != 0 {
+        if !Truth.activates(cells[gate] & DORMANT == 0, cells[gate] & FAILED != 0, true) {
             return;
         }
-        for &id in &process.units[gate][progress(cells[gate])] {
+        for &id in &process.links.units[gate][progress(cells[gate])] {
             if cells[id] & DORMANT != 0 {
                 self.write(cells, id, cells[id] & !DORMANT);
                 if process.net.nodes[id].kind == Kind::Spare {

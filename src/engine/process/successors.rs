@@ -7,7 +7,7 @@ use super::{Cell, DUE, FAILED, GONE, PROGRESS, Process, Step, Stepper};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::Options;
 use crate::engine::switches::{COMMUTING_ORDERS, DONT_CARE, SYMMETRY};
-use crate::lower::tree::{Id, Kind};
+use crate::lower::tree::{Amount, Id, Kind};
 
 /// What a choice is between.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,7 +22,7 @@ pub struct Race {
 
 pub struct Branch {
     /// A rate in a settled state, else a probability.
-    pub weight: f64,
+    pub weight: Amount,
     /// How many states it may lead to.
     pub options: usize,
     pub race: Option<Box<Race>>,
@@ -146,7 +146,7 @@ impl Worker<'_> {
         let process = self.generator.process;
         let mut expansion = Expansion::default();
         if let Some((coin, sides)) = self.next_toss(cells) {
-            for (weight, cell) in sides.into_iter().filter(|side| side.0 > 0.0) {
+            for (weight, cell) in sides.into_iter().filter(|side| side.0.value > 0.0) {
                 next.clone_from(cells);
                 next[coin] = cell;
                 self.emit(next, &mut expansion.states)?;
@@ -160,7 +160,7 @@ impl Worker<'_> {
         }
         let due = self.first_moves(cells)?;
         if !due.is_empty() {
-            self.branch(cells, next, 1.0, &due, &mut expansion)?;
+            self.branch(cells, next, Amount::fixed(1.0), &due, &mut expansion)?;
             return Ok(expansion);
         }
         expansion.settled = true;
@@ -188,7 +188,7 @@ impl Worker<'_> {
         &mut self,
         cells: &Vec<Cell>,
         next: &mut Vec<Cell>,
-        weight: f64,
+        weight: Amount,
         failing: &[Id],
         expansion: &mut Expansion,
     ) -> Result<(), Exhausted> {
@@ -240,7 +240,7 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn next_toss(&self, cells: &[Cell]) -> Option<(Id, [(f64, Cell); 2])> {
+    fn next_toss(&self, cells: &[Cell]) -> Option<(Id, [(Amount, Cell); 2])> {
         let process = self.generator.process;
         process
             .coins
@@ -259,7 +259,7 @@ impl Worker<'_> {
             .collect();
         let mut able = Vec::with_capacity(due.len());
         for &id in &due {
-            if !generator.process.restricted[id] || self.is_allowed(cells, id)? {
+            if !generator.process.links.restricted[id] || self.is_allowed(cells, id)? {
                 able.push(id);
             }
         }

@@ -10,10 +10,12 @@ use super::races::Races;
 use super::state::{Bit, State, Variables};
 use super::step::{Changes, Stepper};
 use crate::export::logic::{FALSE, Logic, TRUE};
-use crate::ir::{ElementId, Law, Number};
+use crate::ir::Number;
+use crate::lower::tree::Id;
 
-/// Each fall of the coins of one instant is a branch of its own.
+/// Each fall of the coins of one instant is a branch of its own, so this allows 4096 of them.
 const MOST_COINS: usize = 12;
+/// Inputs read. It is a round figure that keeps a hopeless export from running for minutes.
 const MOST_WORK: usize = 20_000_000;
 
 /// Why an instant cannot be written out.
@@ -89,29 +91,29 @@ pub struct Instants<'a> {
     pub stepper: Stepper<'a>,
     pub races: Races<'a>,
     /// For each part, the elements that may be due and have to wait.
-    waiting: Vec<Vec<ElementId>>,
+    waiting: Vec<Vec<Id>>,
 }
 
 /// The elements that an instant has yet to look at.
 #[derive(Default)]
 struct Agenda {
-    open: BTreeSet<ElementId>,
+    open: BTreeSet<Id>,
     /// Every element that has been on it, in order.
-    seen: Vec<ElementId>,
-    is_seen: FxHashSet<ElementId>,
-    tossed: FxHashSet<usize>,
+    seen: Vec<Id>,
+    is_seen: FxHashSet<Id>,
+    tossed: BTreeSet<Id>,
 }
 
 impl<'a> Instants<'a> {
     pub fn new(variables: &'a Variables<'a>) -> Self {
         let shape = &variables.shape;
-        let may_wait = |id: &ElementId| {
-            shape[*id].is_blockable
-                && (!shape[*id].forced_by.is_empty() || variables.is_kept(Bit::Coin(*id)))
+        let may_wait = |id: &Id| {
+            shape.links.restricted[*id]
+                && (shape.has_triggers(*id) || variables.is_kept(Bit::Coin(*id)))
         };
         Self {
             stepper: Stepper::new(variables, Definitions::shortening()),
-            races: Races::new(variables),
+            races: Races::new(shape),
             waiting: shape
                 .parts
                 .iter()
@@ -121,14 +123,14 @@ impl<'a> Instants<'a> {
     }
 
     /// The settled states of a part at time 0.
-    pub fn at_time_zero(&mut self, part: &[ElementId]) -> Result<Vec<Outcome>, Excess> {
+    pub fn at_time_zero(&mut self, part: &[Id]) -> Result<Vec<Outcome>, Excess> {
         let variables = self.stepper.variables;
         Coins::each_fall(|coins| {
             let mut state = State::default();
             let changes = self.stepper.begin(&mut state, part);
             let mut agenda = Agenda::default();
             for &id in part {
-                if let Some(Law::Probability(probability)) = variables.law(id)
+                if let Some(probability) = variables.shape.chance(id)
                     && coins.toss(probability)?
                 {
                     state.changes.insert(Bit::Coin(id), TRUE);
@@ -140,11 +142,7 @@ impl<'a> Instants<'a> {
     }
 
     /// That `event` can fail in the settled state `from`, and the settled states that follow.
-    pub fn after(
-        &mut self,
-        from: &State,
-        event: ElementId,
-    ) -> Result<(Logic, Vec<Outcome>), Excess> {
+    pub fn after(&mut self, from: &State, event: Id) -> Result<(Logic, Vec<Outcome>), Excess> {
         let works = !self.stepper.variables.failed(from, event);
         let mut from = from.clone();
         self.stepper.work += from.changes.len();
@@ -161,7 +159,7 @@ impl<'a> Instants<'a> {
         Ok((can_fail, outcomes))
     }
 
-    fn add(&self, agenda: &mut Agenda, state: &State, id: ElementId) {
+    fn add(&self, agenda: &mut Agenda, state: &State, id: Id) {
         if self.stepper.variables.failed(state, id) != TRUE
             && self.stepper.is_due(state, id) != FALSE
         {
@@ -195,11 +193,11 @@ impl<'a> Instants<'a> {
         }
         self.races.due_together(&agenda.seen);
         let variables = self.stepper.variables;
-        for index in agenda.tossed.into_iter().collect::<BTreeSet<_>>() {
+        for coin in agenda.tossed {
             // A coin counts only if its trigger did fail.
-            let trigger = variables.failed(&state, variables.tree.dependencies[index].trigger);
-            let acts = variables.get(&state, Bit::Acts(index)) & trigger;
-            self.stepper.set(&mut state, Bit::Acts(index), acts);
+            let trigger = variables.failed(&state, variables.shape.net.nodes[coin].inputs[0]);
+            let acts = variables.get(&state, Bit::Coin(coin)) & trigger;
+            self.stepper.set(&mut state, Bit::Coin(coin), acts);
         }
         state.changes.retain(|&bit, _| variables.is_kept(bit));
         self.stepper.work += state.changes.len();
@@ -215,30 +213,25 @@ impl<'a> Instants<'a> {
         coins: &mut Coins,
     ) -> Result<(), Excess> {
         let variables = self.stepper.variables;
-        let shape = &variables.shape;
+        let (shape, links) = (&variables.shape, &variables.shape.links);
         for (&trigger, before) in &changes.failed {
-            for &index in &shape[trigger].triggers {
-                let dependency = &variables.tree.dependencies[index];
-                if let Some(probability) = &dependency.probability
-                    && agenda.tossed.insert(index)
+            for cause in shape.coins_above(trigger).chain([trigger]) {
+                if let Some(probability) = shape.chance(cause).filter(|_| cause != trigger)
+                    && agenda.tossed.insert(cause)
                     && coins.toss(probability)?
                 {
-                    let acts = variables.get(state, Bit::Acts(index)) | !before.clone();
-                    self.stepper.set(state, Bit::Acts(index), acts);
+                    let acts = variables.get(state, Bit::Coin(cause)) | !before.clone();
+                    self.stepper.set(state, Bit::Coin(cause), acts);
                 }
-                self.stepper.work += dependency.dependents.len();
-                dependency
-                    .dependents
-                    .iter()
-                    .for_each(|&id| self.add(agenda, state, id));
+                self.stepper.work += links.dependents[cause].len();
+                (links.dependents[cause].iter()).for_each(|&id| self.add(agenda, state, id));
             }
         }
         let mut changed = changes.failed.keys().chain(&changes.spare_gates);
-        if let Some(&id) = changed.find(|&&id| shape[id].is_blockable || shape[id].pool.is_some()) {
-            self.stepper.work += self.waiting[shape[id].part].len();
-            self.waiting[shape[id].part]
-                .iter()
-                .for_each(|&id| self.add(agenda, state, id));
+        let may_unblock = changed.find(|&&id| links.restricted[id] || links.pools[id].is_some());
+        if let Some(part) = may_unblock.and_then(|&id| shape.part_of[id]) {
+            self.stepper.work += self.waiting[part].len();
+            (self.waiting[part].iter()).for_each(|&id| self.add(agenda, state, id));
         }
         if self.stepper.work > MOST_WORK {
             Err(Excess::Work)

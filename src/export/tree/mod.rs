@@ -16,7 +16,8 @@ use super::logic::Language;
 use super::names::comment;
 use super::text::introduce;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{GateKind, Model, Tree, TreeTarget};
+use crate::ir::{GateKind, Model, Tree, TreeTarget, Values};
+use crate::lower::tree::Net;
 use crate::report::words;
 
 pub type Question<'a> = super::Question<'a, TreeTarget>;
@@ -41,25 +42,30 @@ pub fn export(
             word: question.word.clone(),
         })
         .collect();
-    refuse_different_spares(&tree, &questions)?;
-    let variables = state::Variables::new(&tree, targets[0].top);
+    let values = model.params.values();
+    let net = shared_net(&tree, &values, &questions)?;
+    let variables = state::Variables::new(shape::Shape::new(&tree, net));
     match language {
         Language::Prism => prism::export(&variables, &model.params, &questions),
-        Language::Nusmv => Ok(nusmv::export(
-            &variables,
-            &model.params.values(),
-            &questions,
-        )),
+        Language::Nusmv => Ok(nusmv::export(&variables, &values, &questions)),
     }
 }
 
 /// What the top event reads is active from the start, so two top events may mean two processes.
-fn refuse_different_spares(tree: &Tree, questions: &[Question]) -> Result<(), Box<Diagnostic>> {
+fn shared_net(
+    tree: &Tree,
+    values: &Values,
+    questions: &[Question],
+) -> Result<Net, Box<Diagnostic>> {
     let first = &questions[0];
-    let sleepers = shape::sleepers(tree, first.target.top);
+    let net = shape::net(tree, values, first.target.top);
+    let sleeps = |net: &Net, id: usize| !net.nodes[id].activators.is_empty();
     for other in &questions[1..] {
-        let others = shape::sleepers(tree, other.target.top);
-        if let Some(at) = (0..others.len()).find(|&at| others[at] != sleepers[at]) {
+        let others = shape::net(tree, values, other.target.top);
+        if let Some(at) = net
+            .ids()
+            .find(|&id| sleeps(&others, id) != sleeps(&net, id))
+        {
             let message = format!(
                 "one model cannot serve both `{}` and `{}`, because `{}` starts dormant in one of them alone",
                 first.query.name, other.query.name, tree.elements[at].name
@@ -74,7 +80,7 @@ fn refuse_different_spares(tree: &Tree, questions: &[Question]) -> Result<(), Bo
             return Err(error.into());
         }
     }
-    Ok(())
+    Ok(net)
 }
 
 fn introduction(text: &mut String, marker: &str, tree: &Tree, question: &Question) {

@@ -9,10 +9,11 @@ use crate::export::Exported;
 use crate::export::logic::{FALSE, Logic, TRUE, any, equal, word};
 use crate::export::nusmv::{case, set};
 use crate::export::text::{MADE_BY, emit, remark};
-use crate::ir::{ElementId, Law, Number, Values};
+use crate::ir::{Law, Number, Values};
+use crate::lower::tree::Id;
 
 pub fn export(variables: &Variables, values: &Values, questions: &[Question]) -> Exported {
-    let warnings = Races::new(variables).warnings();
+    let warnings = Races::new(&variables.shape).warnings();
     let mut text = String::new();
     emit!(
         text,
@@ -33,7 +34,7 @@ pub fn export(variables: &Variables, values: &Values, questions: &[Question]) ->
 
     let mut stepper = Stepper::new(variables, Definitions::default());
     let mut initial = State::default();
-    let elements: Vec<ElementId> = variables.tree.iter().map(|(id, _)| id).collect();
+    let elements: Vec<Id> = variables.shape.elements().collect();
     stepper.begin(&mut initial, &elements);
     let now = coins(&mut text, variables, values);
 
@@ -73,7 +74,7 @@ pub fn export(variables: &Variables, values: &Values, questions: &[Question]) ->
     let allowed = stepper.keeps_restrictions(&next, &changes);
 
     for bit in elements.iter().flat_map(|&id| variables.bits(id)) {
-        if !matches!(bit, Bit::Coin(_) | Bit::Acts(_)) {
+        if !matches!(bit, Bit::Coin(_)) {
             let name = variables.name(bit);
             let is_allowed = if allowed == TRUE {
                 TRUE
@@ -116,13 +117,13 @@ pub fn export(variables: &Variables, values: &Values, questions: &[Question]) ->
         emit!(
             text,
             "DEFINE {} := {};{meaning}",
-            failures[id.0].nusmv(),
+            failures[id].nusmv(),
             logic.nusmv()
         );
     }
     for question in questions {
         emit!(text);
-        introduction(&mut text, "--", variables.tree, question);
+        introduction(&mut text, "--", variables.shape.tree, question);
         emit!(
             text,
             "-- A counterexample is a sequence of failures that leads to this top event."
@@ -149,18 +150,10 @@ pub fn export(variables: &Variables, values: &Values, questions: &[Question]) ->
 
 /// Declares the coins, which are all tossed before the first move, and gives the state with them.
 fn coins(text: &mut String, variables: &Variables, values: &Values) -> State {
-    let events = variables
-        .tree
-        .iter()
-        .filter_map(|(id, _)| match variables.law(id)? {
-            Law::Probability(probability) => Some((Bit::Coin(id), probability)),
-            Law::Rate { .. } | Law::Unstated { .. } => None,
-        });
-    let dependencies = variables.tree.dependencies.iter().enumerate();
-    let dependencies = dependencies
-        .filter_map(|(at, dependency)| Some((Bit::Acts(at), dependency.probability.as_ref()?)));
+    let shape = &variables.shape;
+    let coin = |id: Id| Some((Bit::Coin(id), shape.chance(id)?));
     let mut state = State::symbolic();
-    for (bit, probability) in events.chain(dependencies) {
+    for (bit, probability) in shape.net.ids().filter_map(coin) {
         let side = match probability.probability(values) {
             0.0 => FALSE,
             1.0 => TRUE,
@@ -179,13 +172,13 @@ fn coins(text: &mut String, variables: &Variables, values: &Values) -> State {
     state
 }
 
-/// That it fails at a rate above 0.
-fn wears(variables: &Variables, state: &State, id: ElementId, values: &Values) -> Logic {
+/// That it can fail by itself as time passes.
+fn wears(variables: &Variables, state: &State, id: Id, values: &Values) -> Logic {
     let is_positive = |number: &Number| Logic::Constant(number.value(values) > 0.0);
-    match variables.law(id) {
-        Some(Law::Rate { rate, dormancy, .. }) => {
-            is_positive(rate) & (is_positive(dormancy) | variables.is_active(state, id))
-        }
-        _ => FALSE,
+    let is_awake = |dormancy| is_positive(dormancy) | variables.is_active(state, id);
+    match variables.shape.law(id) {
+        Some(Law::Rate { rate, dormancy, .. }) => is_positive(rate) & is_awake(dormancy),
+        Some(Law::Unstated { dormancy }) => is_awake(dormancy),
+        Some(Law::Probability(_)) | None => FALSE,
     }
 }

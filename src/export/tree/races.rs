@@ -5,67 +5,52 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::shape::gate_kind;
-use super::state::Variables;
+use super::shape::Shape;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{ElementId, GateKind, RestrictionKind};
+use crate::lower::tree::{Id, Kind};
 
 /// Something that can tell the order of two failures below it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Witness {
-    Gate(ElementId),
+    Node(Id),
     Pool(usize),
-    Restriction(usize),
 }
 
 pub struct Races<'a> {
-    variables: &'a Variables<'a>,
-    witnesses: FxHashMap<ElementId, BTreeSet<Witness>>,
+    shape: &'a Shape<'a>,
+    witnesses: FxHashMap<Id, BTreeSet<Witness>>,
     /// For each witness, the first two elements found that may race there.
-    dependents: BTreeMap<Witness, [ElementId; 2]>,
+    dependents: BTreeMap<Witness, [Id; 2]>,
 }
 
 impl<'a> Races<'a> {
-    pub fn new(variables: &'a Variables<'a>) -> Self {
+    pub fn new(shape: &'a Shape<'a>) -> Self {
         Self {
-            variables,
+            shape,
             witnesses: FxHashMap::default(),
             dependents: BTreeMap::new(),
         }
     }
 
-    fn witnesses(&self, id: ElementId) -> BTreeSet<Witness> {
-        let Variables { tree, shape, .. } = self.variables;
-        let is_gate = |&id: &ElementId| gate_kind(tree, id).is_some();
-        let mut witnesses = BTreeSet::new();
-        for id in reach(id, |id| &shape[id].readers) {
-            // A lone spare gate over events ends on the same input in any order.
-            let tells_order = match gate_kind(tree, id) {
-                Some(GateKind::Spare) => {
-                    !shape[id].forced_by.is_empty() || tree.element(id).inputs().iter().any(is_gate)
-                }
-                kind => kind.is_some_and(GateKind::is_dynamic),
+    fn witnesses(&self, id: Id) -> BTreeSet<Witness> {
+        let Shape { net, links, .. } = self.shape;
+        let witness = |id: Id| {
+            let node = &net.nodes[id];
+            let is_over_gates = node.inputs.iter().any(|&id| !net.nodes[id].is_event());
+            let tells_order = match node.kind {
+                // A lone spare gate or a `seq` over events ends the same in any order.
+                Kind::Spare => is_over_gates || !node.triggers.is_empty(),
+                Kind::Sequence => is_over_gates,
+                kind => kind.is_dynamic(),
             };
-            witnesses.extend(
-                shape[id]
-                    .pool
-                    .map(Witness::Pool)
-                    .or(tells_order.then_some(Witness::Gate(id))),
-            );
-            for &index in &shape[id].restrictions {
-                let restriction = &tree.restrictions[index];
-                if restriction.kind == RestrictionKind::Mutex
-                    || restriction.members.iter().any(is_gate)
-                {
-                    witnesses.insert(Witness::Restriction(index));
-                }
-            }
-        }
-        witnesses
+            (links.pools[id].map(Witness::Pool)).or(tells_order.then_some(Witness::Node(id)))
+        };
+        let above = reach(id, |id| &links.parents[id]);
+        above.into_iter().filter_map(witness).collect()
     }
 
     /// Notes that these elements, which are distinct, may be due to fail in the same instant.
-    pub fn due_together(&mut self, elements: &[ElementId]) {
+    pub fn due_together(&mut self, elements: &[Id]) {
         let mut first_seen = BTreeMap::new();
         for &id in elements.iter().filter(|_| elements.len() > 1) {
             if !self.witnesses.contains_key(&id) {
@@ -81,17 +66,16 @@ impl<'a> Races<'a> {
     }
 
     /// For each pool, two of its gates that may lose their inputs in one step.
-    fn claims(&self) -> BTreeMap<usize, [ElementId; 2]> {
-        let Variables { tree, shape, .. } = self.variables;
+    fn claims(&self) -> BTreeMap<usize, [Id; 2]> {
+        let Shape { net, links, .. } = self.shape;
         // For each pool and element, the gates and inputs that its failure may part.
-        let mut losses: BTreeMap<(usize, ElementId), Vec<(ElementId, ElementId)>> = BTreeMap::new();
-        for (input, _) in tree.iter() {
-            for &(gate, place) in &shape[input].users {
-                if let Some(pool) = shape[gate]
-                    .pool
-                    .filter(|_| place == 0 || !shape[input].is_primary)
+        let mut losses: BTreeMap<(usize, Id), Vec<(Id, Id)>> = BTreeMap::new();
+        for input in net.ids() {
+            for &(gate, place) in &links.claimants[input] {
+                if let Some(pool) =
+                    links.pools[gate].filter(|_| place == 0 || !links.is_primary[input])
                 {
-                    for below in reach(input, |id| tree.element(id).inputs()) {
+                    for below in reach(input, |id| &net.nodes[id].inputs) {
                         losses.entry((pool, below)).or_default().push((gate, input));
                     }
                 }
@@ -102,7 +86,7 @@ impl<'a> Races<'a> {
             // One gate alone can be using a spare.
             let (gate, input) = losses[0];
             let is_one_spare =
-                !shape[input].is_primary && losses.iter().all(|loss| loss.1 == input);
+                !links.is_primary[input] && losses.iter().all(|loss| loss.1 == input);
             if let Some(&(rival, _)) = losses.iter().find(|loss| loss.0 != gate && !is_one_spare) {
                 claims
                     .entry(pool)
@@ -113,8 +97,8 @@ impl<'a> Races<'a> {
     }
 
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        let element = |id| self.variables.tree.element(id);
-        let pairs: BTreeSet<[ElementId; 2]> = self.dependents.values().copied().collect();
+        let element = |id: Id| &self.shape.tree.elements[id];
+        let pairs: BTreeSet<[Id; 2]> = self.dependents.values().copied().collect();
         let failures = pairs
             .into_iter()
             .map(|pair| (pair, "be due to fail in the same instant", "fails"));
@@ -122,7 +106,7 @@ impl<'a> Races<'a> {
             .claims()
             .into_values()
             .map(|pair| (pair, "want a spare in the same step", "claims"));
-        let warn = |(pair, situation, verb): ([ElementId; 2], &str, &str)| {
+        let warn = |(pair, situation, verb): ([Id; 2], &str, &str)| {
             let [first, second] = pair.map(element);
             let message = format!(
                 "`{}` and `{}` may {situation}, and the export follows one order only",
@@ -138,7 +122,7 @@ impl<'a> Races<'a> {
 }
 
 /// The element and all that `next` leads to from it.
-fn reach<'a>(id: ElementId, next: impl Fn(ElementId) -> &'a [ElementId]) -> BTreeSet<ElementId> {
+fn reach<'a>(id: Id, next: impl Fn(Id) -> &'a [Id]) -> BTreeSet<Id> {
     let (mut found, mut open) = (BTreeSet::new(), vec![id]);
     while let Some(id) = open.pop() {
         if found.insert(id) {

@@ -2,26 +2,25 @@
 
 use std::collections::BTreeMap;
 
-use super::shape::{Shape, gate_kind};
-use crate::export::logic::{FALSE, Logic, TRUE, all, any, at_least, odd, word};
+use super::shape::Shape;
+use crate::export::logic::{Expressions, FALSE, Logic, TRUE, any, word};
 use crate::export::names::identifiers;
-use crate::ir::{ElementId, ElementKind, GateKind, Law, Tree};
+use crate::lower::tree::rules::Algebra;
+use crate::lower::tree::{Id, Kind};
 
 /// Each starts false.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bit {
     /// For a gate that is not tracked: a dependency has made it fail.
-    Failed(ElementId),
+    Failed(Id),
     /// The inputs of this `pand` have failed out of order.
-    OutOfOrder(ElementId),
+    OutOfOrder(Id),
     /// This spare gate has claimed the input at that place, which still works.
-    Uses(ElementId, usize),
+    Uses(Id, usize),
     /// A spare gate has activated this input.
-    Woken(ElementId),
-    /// The coin of this `prob` event came up.
-    Coin(ElementId),
-    /// The coin of this dependency came up.
-    Acts(usize),
+    Woken(Id),
+    /// The coin of this `prob` event or dependency came up.
+    Coin(Id),
 }
 
 /// A state, or a set of them, as what has changed from the variables or from all false.
@@ -41,35 +40,23 @@ impl State {
 }
 
 pub struct Variables<'a> {
-    pub tree: &'a Tree,
-    pub shape: Shape,
+    pub shape: Shape<'a>,
     words: Vec<String>,
 }
 
 impl<'a> Variables<'a> {
-    pub fn new(tree: &'a Tree, top: ElementId) -> Self {
-        let words = identifiers(tree.elements.iter().map(|element| element.name.as_str()));
-        Self {
-            tree,
-            shape: Shape::new(tree, top),
-            words,
-        }
+    pub fn new(shape: Shape<'a>) -> Self {
+        let words = identifiers(shape.tree.iter().map(|(_, each)| each.name.as_str()));
+        Self { shape, words }
     }
 
-    pub fn word(&self, id: ElementId) -> &str {
-        &self.words[id.0]
-    }
-
-    pub fn law(&self, id: ElementId) -> Option<&'a Law> {
-        match &self.tree.element(id).kind {
-            ElementKind::Event(law) => Some(law),
-            ElementKind::Gate { .. } => None,
-        }
+    pub fn word(&self, id: Id) -> &str {
+        &self.words[id]
     }
 
     /// A gate that is a function of the state.
-    fn is_derived(&self, id: ElementId) -> bool {
-        !self.shape[id].is_tracked && self.law(id).is_none()
+    fn is_derived(&self, id: Id) -> bool {
+        !self.shape.is_tracked[id] && self.shape.law(id).is_none()
     }
 
     pub fn name(&self, bit: Bit) -> String {
@@ -79,8 +66,10 @@ impl<'a> Variables<'a> {
             Bit::OutOfOrder(id) => format!("out_of_order_{}", self.word(id)),
             Bit::Uses(id, place) => format!("uses{}_{}", place + 1, self.word(id)),
             Bit::Woken(id) => format!("active_{}", self.word(id)),
-            Bit::Coin(id) => format!("coin_{}", self.word(id)),
-            Bit::Acts(dependency) => format!("acts_{}", dependency + 1),
+            Bit::Coin(id) => match self.shape.dependency(id) {
+                Some((place, _)) => format!("acts_{}", place + 1),
+                None => format!("coin_{}", self.word(id)),
+            },
         }
     }
 
@@ -88,66 +77,45 @@ impl<'a> Variables<'a> {
     /// may have to wait.
     pub fn is_kept(&self, bit: Bit) -> bool {
         let shape = &self.shape;
+        let (nodes, links) = (&shape.net.nodes, &shape.links);
         match bit {
-            Bit::Failed(id) => !self.is_derived(id) || !shape[id].forced_by.is_empty(),
-            Bit::OutOfOrder(id) => matches!(gate_kind(self.tree, id), Some(GateKind::Pand { .. })),
+            Bit::Failed(id) => !self.is_derived(id) || shape.has_triggers(id),
+            Bit::OutOfOrder(id) => matches!(nodes[id].kind, Kind::Pand { .. }),
             Bit::Uses(id, place) => {
-                gate_kind(self.tree, id) == Some(GateKind::Spare)
-                    && !shape[self.tree.element(id).inputs()[place]].is_primary
+                nodes[id].kind == Kind::Spare && !links.is_primary[nodes[id].inputs[place]]
             }
             // An event that works is in use for as long as its gate has not been forced.
-            Bit::Woken(id) => {
-                let outlasts_use = |&(user, _): &(ElementId, usize)| {
-                    self.law(id).is_none() || !shape[user].forced_by.is_empty()
-                };
-                shape[id].sleeps && shape[id].users.iter().any(outlasts_use)
+            Bit::Woken(id) => links.claimants[id].iter().any(|&(gate, place)| {
+                !links.units[gate][place].is_empty()
+                    && (shape.law(id).is_none() || shape.has_triggers(gate))
+            }),
+            Bit::Coin(id) if shape.dependency(id).is_some() => {
+                links.dependents[id].iter().any(|&id| links.restricted[id])
             }
-            Bit::Coin(id) => {
-                shape[id].is_blockable && matches!(self.law(id), Some(Law::Probability(_)))
-            }
-            Bit::Acts(index) => {
-                let dependency = &self.tree.dependencies[index];
-                dependency.probability.is_some()
-                    && dependency
-                        .dependents
-                        .iter()
-                        .any(|&id| shape[id].is_blockable)
-            }
+            Bit::Coin(id) => links.restricted[id] && shape.chance(id).is_some(),
         }
     }
 
     /// The variables of one element.
-    pub fn bits(&self, id: ElementId) -> impl Iterator<Item = Bit> {
-        let uses = (1..self.tree.element(id).inputs().len()).map(move |place| Bit::Uses(id, place));
-        let acts = self.shape[id]
-            .triggers
-            .iter()
-            .map(|&dependency| Bit::Acts(dependency));
-        let own = [
-            Bit::Failed(id),
-            Bit::OutOfOrder(id),
-            Bit::Woken(id),
-            Bit::Coin(id),
-        ];
+    pub fn bits(&self, id: Id) -> impl Iterator<Item = Bit> {
+        let own = [Bit::Failed, Bit::OutOfOrder, Bit::Woken, Bit::Coin].map(|bit| bit(id));
+        let places = 1..self.shape.net.nodes[id].inputs.len();
         own.into_iter()
-            .chain(uses)
-            .chain(acts)
+            .chain(places.map(move |place| Bit::Uses(id, place)))
+            .chain(self.shape.coins_above(id).map(Bit::Coin))
             .filter(|&bit| self.is_kept(bit))
     }
 
     /// What a variable means, where its name does not say.
     pub fn meaning(&self, bit: Bit) -> Option<String> {
-        let name = |id| &self.tree.element(id).name;
+        let name = |id: Id| &self.shape.tree.elements[id].name;
+        let input = |id: Id, place: usize| self.shape.net.nodes[id].inputs.get(place).copied();
         match bit {
             Bit::Failed(id) if name(id) != self.word(id) => Some(name(id).clone()),
-            Bit::Uses(id, place) => Some(format!(
-                "{} uses {}",
-                name(id),
-                name(self.tree.element(id).inputs()[place])
-            )),
-            Bit::Acts(at) => Some(format!(
+            Bit::Uses(id, place) => Some(format!("{} uses {}", name(id), name(input(id, place)?))),
+            Bit::Coin(id) => Some(format!(
                 "the coin of a dependency on {}",
-                name(self.tree.dependencies[at].trigger)
+                name(input(id, 0)?)
             )),
             _ => None,
         }
@@ -161,73 +129,54 @@ impl<'a> Variables<'a> {
         }
     }
 
-    pub fn failed(&self, state: &State, id: ElementId) -> Logic {
+    pub fn failed(&self, state: &State, id: Id) -> Logic {
         self.get(state, Bit::Failed(id))
     }
 
-    /// That one of its spare gates is active and uses it now.
-    pub fn is_in_use(&self, state: &State, id: ElementId) -> Logic {
-        any(self.shape[id].users.iter().map(|&(user, place)| {
+    /// That one of its spare gates activates it now.
+    pub fn is_in_use(&self, state: &State, id: Id) -> Logic {
+        any(self.shape.links.claimants[id].iter().map(|&(gate, place)| {
             let uses = if place == 0 {
                 !self.failed(state, id)
             } else {
-                self.get(state, Bit::Uses(user, place))
+                self.get(state, Bit::Uses(gate, place))
             };
-            self.is_active(state, user) & !self.failed(state, user) & uses
+            Expressions.activates(self.is_active(state, gate), self.failed(state, gate), uses)
         }))
     }
 
-    pub fn is_active(&self, state: &State, id: ElementId) -> Logic {
-        if !self.shape[id].sleeps {
+    pub fn is_active(&self, state: &State, id: Id) -> Logic {
+        let nodes = &self.shape.net.nodes;
+        if nodes[id].activators.is_empty() {
             return TRUE;
         }
-        any(self.shape[id].wakers.iter().flat_map(|&waker| {
-            if self.is_kept(Bit::Woken(waker)) {
-                return vec![self.get(state, Bit::Woken(waker))];
+        any(nodes[id].activators.iter().map(|&(gate, place)| {
+            let woken = Bit::Woken(nodes[gate].inputs[place]);
+            match place {
+                _ if self.is_kept(woken) => self.get(state, woken),
+                // An event, which only matters while it works.
+                0 => self.is_active(state, gate),
+                _ => self.is_active(state, gate) & self.get(state, Bit::Uses(gate, place)),
             }
-            // An event, which only matters while it works.
-            let by = |&(user, place): &(ElementId, usize)| {
-                let uses = if place == 0 {
-                    TRUE
-                } else {
-                    self.get(state, Bit::Uses(user, place))
-                };
-                self.is_active(state, user) & uses
-            };
-            self.shape[waker].users.iter().map(by).collect()
         }))
     }
 
     /// For each element, that it has failed; and the definitions of the derived gates among them.
-    pub fn failures(&self) -> (Vec<Logic>, Vec<(ElementId, Logic)>) {
+    pub fn failures(&self) -> (Vec<Logic>, Vec<(Id, Logic)>) {
         let state = State::symbolic();
         let (mut failures, mut derived) = (Vec::<Logic>::new(), Vec::new());
-        for (id, element) in self.tree.iter() {
+        for id in self.shape.elements() {
             let mut failed = self.failed(&state, id);
-            if let Some(kind) = gate_kind(self.tree, id).filter(|_| self.is_derived(id)) {
-                let inputs = element
-                    .inputs()
-                    .iter()
-                    .map(|input| failures[input.0].clone());
-                let definition = failed | static_gate(kind, inputs);
+            if self.is_derived(id) {
+                let node = &self.shape.net.nodes[id];
+                let input = |place: usize| failures[node.inputs[place]].clone();
+                let definition =
+                    failed | Expressions.inputs_fail(node.kind, node.inputs.len(), input);
                 failed = Logic::Word(format!("f_{}", self.word(id)), definition.inlined_size());
                 derived.push((id, definition));
             }
             failures.push(failed);
         }
         (failures, derived)
-    }
-}
-
-pub fn static_gate(kind: GateKind, inputs: impl IntoIterator<Item = Logic>) -> Logic {
-    match kind {
-        GateKind::And => all(inputs),
-        GateKind::Or => any(inputs),
-        GateKind::Not => !any(inputs),
-        GateKind::Xor => odd(inputs),
-        GateKind::AtLeast(count) => at_least(count, inputs),
-        GateKind::Pand { .. } | GateKind::Por { .. } | GateKind::Spare => {
-            unreachable!("a dynamic gate is no function of its inputs")
-        }
     }
 }

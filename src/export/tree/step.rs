@@ -1,12 +1,12 @@
-//! One step of a tree, as `docs/trees.md` defines it, over expressions in place of truth values.
+//! One step of a tree: its rules applied to expressions over the variables of an export.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::definitions::Definitions;
-use super::shape::gate_kind;
-use super::state::{Bit, State, Variables, static_gate};
-use crate::export::logic::{FALSE, Logic, TRUE, all, any, at_least};
-use crate::ir::{ElementId, GateKind, RestrictionKind};
+use super::state::{Bit, State, Variables};
+use crate::export::logic::{Expressions, FALSE, Logic, TRUE, all, any};
+use crate::lower::tree::rules::Algebra;
+use crate::lower::tree::{Id, Kind, Node};
 
 pub struct Stepper<'a> {
     pub variables: &'a Variables<'a>,
@@ -19,8 +19,8 @@ pub struct Stepper<'a> {
 #[derive(Default)]
 pub struct Changes {
     /// The elements that may have failed, each with whether it had before.
-    pub failed: BTreeMap<ElementId, Logic>,
-    pub spare_gates: BTreeSet<ElementId>,
+    pub failed: BTreeMap<Id, Logic>,
+    pub spare_gates: BTreeSet<Id>,
 }
 
 impl<'a> Stepper<'a> {
@@ -42,7 +42,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// The gates of a part take their first values, and spare gates activate their first inputs.
-    pub fn begin(&mut self, state: &mut State, part: &[ElementId]) -> Changes {
+    pub fn begin(&mut self, state: &mut State, part: &[Id]) -> Changes {
         self.step(state, part.iter().map(|&id| (id, FALSE)))
     }
 
@@ -51,22 +51,26 @@ impl<'a> Stepper<'a> {
     pub fn step(
         &mut self,
         state: &mut State,
-        strikes: impl IntoIterator<Item = (ElementId, Logic)>,
+        strikes: impl IntoIterator<Item = (Id, Logic)>,
     ) -> Changes {
         let variables = self.variables;
-        let mut open: BTreeMap<ElementId, Logic> = strikes.into_iter().collect();
+        let mut open: BTreeMap<Id, Logic> = strikes.into_iter().collect();
         let mut changes = Changes::default();
         while let Some((id, strike)) = open.pop_first() {
             let before = variables.failed(state, id);
-            let kind = gate_kind(variables.tree, id).filter(|_| variables.shape[id].is_tracked);
             let already = before.clone() | strike;
-            let by_inputs = kind.map_or(FALSE, |kind| {
-                self.gate(state, id, kind, &already, &mut changes)
-            });
+            let by_inputs = if variables.shape.is_tracked[id] {
+                self.gate(state, id, &already, &mut changes)
+            } else {
+                FALSE
+            };
             if self.set(state, Bit::Failed(id), already | by_inputs) {
                 changes.failed.insert(id, before);
-                for &reader in &variables.shape[id].readers {
-                    open.entry(reader).or_insert(FALSE);
+                let shape = &variables.shape;
+                for &parent in &shape.links.parents[id] {
+                    if shape.is_tracked[parent] && shape.elements().contains(&parent) {
+                        open.entry(parent).or_insert(FALSE);
+                    }
                 }
             }
         }
@@ -75,107 +79,86 @@ impl<'a> Stepper<'a> {
     }
 
     /// That the inputs make a gate fail, which `already` has where that holds.
-    fn gate(
-        &mut self,
-        state: &mut State,
-        id: ElementId,
-        kind: GateKind,
-        already: &Logic,
-        changes: &mut Changes,
-    ) -> Logic {
+    fn gate(&mut self, state: &mut State, id: Id, already: &Logic, changes: &mut Changes) -> Logic {
         let variables = self.variables;
-        let inputs = variables.tree.element(id).inputs();
-        self.work += inputs.len();
-        let now: Vec<Logic> = inputs
-            .iter()
+        let Node { kind, inputs, .. } = &variables.shape.net.nodes[id];
+        let (kind, count) = (*kind, inputs.len());
+        self.work += count;
+        let failed: Vec<Logic> = (inputs.iter())
             .map(|&input| variables.failed(state, input))
             .collect();
-        let has_changed = |place: &usize| changes.failed.contains_key(&inputs[*place]);
-        let earlier = |place: usize| {
-            changes
-                .failed
-                .get(&inputs[place])
-                .unwrap_or(&now[place])
-                .clone()
-        };
-        let ahead = |place: usize, strict: bool| {
-            if strict {
-                earlier(place)
-            } else {
-                now[place].clone()
-            }
-        };
-        match kind {
-            GateKind::Or => any((0..now.len())
-                .filter(has_changed)
-                .map(|place| now[place].clone())),
-            GateKind::Pand { strict } => {
-                let overtakes = |place: usize| now[place].clone() & !ahead(place - 1, strict);
-                let bit = Bit::OutOfOrder(id);
-                let wrong = variables.get(state, bit)
-                    | any((1..now.len()).filter(has_changed).map(overtakes));
-                self.set(state, bit, wrong);
-                all(now) & !variables.get(state, bit)
-            }
-            GateKind::Por { strict } => {
-                now[0].clone() & !any((1..now.len()).map(|place| ahead(place, !strict)))
-            }
-            GateKind::Spare => {
-                changes.spare_gates.insert(id);
-                self.claim(state, id, &now, already)
-            }
-            _ => static_gate(kind, now),
+        if kind == Kind::Spare {
+            changes.spare_gates.insert(id);
+            return self.claim(state, id, &failed, already);
         }
+        let now = |place: usize| failed[place].clone();
+        let change = |place: usize| changes.failed.get(&inputs[place]);
+        let before = |place: usize| change(place).unwrap_or(&failed[place]).clone();
+        let changed = (1..count).filter(|&place| change(place).is_some());
+        let out_of_order = match kind {
+            Kind::Pand { .. } => {
+                let bit = Bit::OutOfOrder(id);
+                let overtakes = Expressions.out_of_order(kind, changed, before, now);
+                self.set(state, bit, variables.get(state, bit) | overtakes);
+                variables.get(state, bit)
+            }
+            // A `por` needs no variable. Unless it has failed, it is as though the first input fails
+            // in this step, and the others that had failed did so in an earlier one.
+            Kind::Por { .. } => {
+                let earlier = |place| if place == 0 { FALSE } else { before(place) };
+                let later = |place| if place == 0 { TRUE } else { now(place) };
+                Expressions.out_of_order(kind, 1..count, earlier, earlier)
+                    | Expressions.out_of_order(kind, changed, earlier, later)
+            }
+            _ => FALSE,
+        };
+        // An `or` that has not failed has no failed input from before.
+        let is_news = |place| kind != Kind::AtLeast(1) || change(place).is_some();
+        let news = |place| if is_news(place) { now(place) } else { FALSE };
+        Expressions.inputs_fail(kind, count, news) & !out_of_order
     }
 
     /// An input to the left of the one in use has failed or is claimed, and stays so. The gate
     /// can therefore look for a free one from the start.
-    fn claim(
-        &mut self,
-        state: &mut State,
-        gate: ElementId,
-        now: &[Logic],
-        already: &Logic,
-    ) -> Logic {
+    fn claim(&mut self, state: &mut State, gate: Id, now: &[Logic], already: &Logic) -> Logic {
         let variables = self.variables;
-        let inputs = variables.tree.element(gate).inputs();
-        let spares: Vec<usize> = (1..inputs.len())
-            .filter(|&place| !variables.shape[inputs[place]].is_primary)
-            .collect();
+        let (inputs, links) = (
+            &variables.shape.net.nodes[gate].inputs,
+            &variables.shape.links,
+        );
+        let spares = (1..inputs.len()).filter(|&place| !links.is_primary[inputs[place]]);
         let keeps = |state: &State, place: usize| {
             variables.get(state, Bit::Uses(gate, place)) & !now[place].clone()
         };
         let mut seeks = all([!already.clone(), now[0].clone()]
             .into_iter()
-            .chain(spares.iter().map(|&place| !keeps(state, place))));
+            .chain(spares.clone().map(|place| !keeps(state, place))));
         let hint = format!("seeks_{}", variables.word(gate));
         for place in spares {
-            seeks = self.definitions.name(&hint, seeks);
-            let rivals = variables.shape[inputs[place]]
-                .users
-                .iter()
-                .filter(|(user, _)| *user != gate);
-            self.work += variables.shape[inputs[place]].users.len();
-            let claims =
-                rivals.map(|&(rival, its_place)| variables.get(state, Bit::Uses(rival, its_place)));
-            let is_gone = now[place].clone() | any(claims);
-            let uses = keeps(state, place) | (seeks.clone() & !is_gone.clone());
+            let claimants = &links.claimants[inputs[place]];
+            self.work += claimants.len();
+            let rivals = claimants.iter().filter(|(rival, _)| *rival != gate);
+            let claims = rivals.map(|&(rival, at)| variables.get(state, Bit::Uses(rival, at)));
+            let is_lost = Expressions.is_lost(now[place].clone(), claims);
+            let look = Expressions.look_at(self.definitions.name(&hint, seeks), is_lost);
+            let uses = keeps(state, place) | look.claims;
             self.set(state, Bit::Uses(gate, place), uses);
-            seeks = seeks & is_gone;
+            seeks = look.seeks_on;
         }
         seeks
     }
 
     /// From the top down, since a gate activates nothing until it is active.
-    fn activate(&mut self, state: &mut State, mut gates: BTreeSet<ElementId>) {
+    fn activate(&mut self, state: &mut State, mut gates: BTreeSet<Id>) {
         let variables = self.variables;
+        let (nodes, links) = (&variables.shape.net.nodes, &variables.shape.links);
         while let Some(gate) = gates.pop_last() {
-            for &input in variables.tree.element(gate).inputs() {
+            for (&input, unit) in nodes[gate].inputs.iter().zip(&links.units[gate]) {
                 let bit = Bit::Woken(input);
                 if variables.is_kept(bit) {
                     let woken = variables.get(state, bit) | variables.is_in_use(state, input);
                     if self.set(state, bit, woken) {
-                        gates.extend(&variables.shape[input].nested);
+                        gates.extend(unit.iter().filter(|&&id| nodes[id].kind == Kind::Spare));
                     }
                 }
             }
@@ -185,29 +168,26 @@ impl<'a> Stepper<'a> {
     /// That the restrictions still hold after `changes`.
     pub fn keeps_restrictions(&mut self, state: &State, changes: &Changes) -> Logic {
         let variables = self.variables;
-        let touched = changes
-            .failed
-            .keys()
-            .flat_map(|&id| &variables.shape[id].restrictions);
-        all(touched.collect::<BTreeSet<_>>().into_iter().map(|&index| {
-            let restriction = &variables.tree.restrictions[index];
-            let members = &restriction.members;
-            self.work += members.len();
-            let failed = |place: usize| variables.failed(state, members[place]);
-            match restriction.kind {
-                RestrictionKind::Mutex => !at_least(2, (0..members.len()).map(failed)),
-                RestrictionKind::Sequence => {
-                    let changed = (1..members.len())
-                        .filter(|&place| changes.failed.contains_key(&members[place]));
-                    all(changed.map(|place| failed(place - 1) | !failed(place)))
-                }
+        let (nodes, links) = (&variables.shape.net.nodes, &variables.shape.links);
+        let parents = changes.failed.keys().flat_map(|&id| &links.parents[id]);
+        let touched: BTreeSet<&Id> = parents
+            .filter(|&&parent| nodes[parent].kind.is_restriction())
+            .collect();
+        !any(touched.into_iter().map(|&restriction| {
+            let Node { kind, inputs, .. } = &nodes[restriction];
+            self.work += inputs.len();
+            let failed = |place: usize| variables.failed(state, inputs[place]);
+            if *kind == Kind::Mutex {
+                return Expressions.inputs_fail(*kind, inputs.len(), failed);
             }
+            let changed = (1..inputs.len()).filter(|&at| changes.failed.contains_key(&inputs[at]));
+            Expressions.out_of_order(*kind, changed, failed, failed)
         }))
     }
 
     /// That no restriction keeps `id` from failing now.
-    pub fn may_fail(&mut self, state: &State, id: ElementId) -> Logic {
-        if !self.variables.shape[id].is_blockable {
+    pub fn may_fail(&mut self, state: &State, id: Id) -> Logic {
+        if !self.variables.shape.links.restricted[id] {
             return TRUE;
         }
         let mut after = state.clone();
@@ -219,16 +199,18 @@ impl<'a> Stepper<'a> {
     }
 
     /// That its coin came up or a dependency acts on it, whether or not it has failed since.
-    pub fn is_due(&self, state: &State, id: ElementId) -> Logic {
+    pub fn is_due(&self, state: &State, id: Id) -> Logic {
         let variables = self.variables;
-        let forces = variables.shape[id].forced_by.iter().map(|&index| {
-            let dependency = &variables.tree.dependencies[index];
-            let acts = dependency
-                .probability
-                .as_ref()
-                .map_or(TRUE, |_| variables.get(state, Bit::Acts(index)));
-            variables.failed(state, dependency.trigger) & acts
-        });
+        let forces = variables.shape.net.nodes[id]
+            .triggers
+            .iter()
+            .map(|&trigger| match variables.shape.dependency(trigger) {
+                Some((_, dependency)) => {
+                    variables.failed(state, dependency.trigger.0)
+                        & variables.get(state, Bit::Coin(trigger))
+                }
+                None => variables.failed(state, trigger),
+            });
         variables.get(state, Bit::Coin(id)) | any(forces)
     }
 }

@@ -2,18 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Id, Kind, Net, Node, connected, owners};
+use super::amount::Formulas;
+use super::net::{Id, Kind, Net, Node, connected, owners};
+use crate::ir::Operator;
 
 /// A spare gate that activates nothing and shares no input is an `and`.
 pub fn hot_spares(net: &mut Net) {
+    net.keep_activators(|node| node.kind != Kind::Spare);
     let claimants = net.claimants();
     let mut activates = vec![false; net.nodes.len()];
     for (id, node) in net.nodes.iter_mut().enumerate() {
-        if node.kind == Kind::Spare && !activates[id] {
-            node.activators.clear();
-            if node.inputs.iter().all(|&input| claimants[input].len() == 1) {
-                node.kind = Kind::AtLeast(node.inputs.len());
-            }
+        let is_unshared = |&input: &Id| claimants[input].len() == 1;
+        if node.kind == Kind::Spare && !activates[id] && node.inputs.iter().all(is_unshared) {
+            node.kind = Kind::AtLeast(node.inputs.len());
         }
         for &(gate, _) in &node.activators {
             activates[gate] = true;
@@ -25,7 +26,7 @@ pub fn hot_spares(net: &mut Net) {
 /// above that part, and so no longer ties the part to the trigger's other dependents.
 pub fn lift_triggers(mut net: Net) -> Net {
     let count = net.nodes.len();
-    let seeds = net.ids().filter(|&id| net.nodes[id].kind.is_dynamic());
+    let seeds = net.of_kind(Kind::is_dynamic);
     let parts = connected(count, seeds, |id| net.nodes[id].inputs.iter().copied());
     let owner = owners(count, &parts);
     let mut visible = vec![false; count];
@@ -123,11 +124,11 @@ pub fn merge_events(mut net: Net) -> Net {
                 if let Some(earlier) = earlier {
                     let element = net.nodes[gate].element;
                     let earlier: &mut Node = &mut net.nodes[earlier];
-                    if let Some(kind) = combine(earlier.kind, kind, any) {
+                    if let Some(kind) = combine(earlier.kind, kind, any, &net.formulas) {
                         (earlier.kind, earlier.element) = (kind, element);
                         continue;
                     }
-                } else if combine(kind, kind, any).is_some() {
+                } else if combine(kind, kind, any, &net.formulas).is_some() {
                     merged.insert(class, input);
                 }
             }
@@ -160,7 +161,9 @@ pub fn acts_as(node: &Node, any: bool) -> bool {
 }
 
 /// The one event that behaves as the `or` (with `any`) or the `and` of two.
-fn combine(left: Kind, right: Kind, any: bool) -> Option<Kind> {
+fn combine(left: Kind, right: Kind, any: bool, formulas: &Formulas) -> Option<Kind> {
+    let plus = |left, right| formulas.apply(left, Operator::Add, right);
+    let times = |left, right| formulas.apply(left, Operator::Multiply, right);
     match (left, right) {
         (
             Kind::Coin { up, down },
@@ -170,13 +173,13 @@ fn combine(left: Kind, right: Kind, any: bool) -> Option<Kind> {
             },
         ) => Some(if any {
             Kind::Coin {
-                up: up + down * other_up,
-                down: down * other_down,
+                up: plus(up, times(down, other_up)),
+                down: times(down, other_down),
             }
         } else {
             Kind::Coin {
-                up: up * other_up,
-                down: down + up * other_down,
+                up: times(up, other_up),
+                down: plus(down, times(up, other_down)),
             }
         }),
         (
@@ -191,8 +194,8 @@ fn combine(left: Kind, right: Kind, any: bool) -> Option<Kind> {
                 phases: 1,
             },
         ) if any => Some(Kind::Timer {
-            rate: rate + other,
-            dormant_rate: dormant_rate + other_dormant,
+            rate: plus(rate, other),
+            dormant_rate: plus(dormant_rate, other_dormant),
             phases: 1,
         }),
         _ => None,

@@ -10,7 +10,7 @@ use crate::engine::markov::Demand;
 use crate::engine::process::Race;
 use crate::engine::{Options, Quantity, Value};
 use crate::ir::{ElementId, Params, Query, Tree, TreeTarget};
-use crate::lower::tree::{Id, Net, lower};
+use crate::lower::tree::{Id, Net, Setting, lower};
 use crate::query::{Findings, Importance, SweepPoint};
 
 /// Extremes that agree to this share differ by rounding only.
@@ -42,7 +42,7 @@ impl Figures<'_> {
     fn net_at(&self, point: usize) -> Net {
         lower(
             self.tree,
-            &self.params.values_at(&self.query.sweep[point]),
+            &Setting::fixed(&self.params.values_at(&self.query.sweep[point])),
             self.target.top,
         )
     }

@@ -50,7 +50,7 @@ pub fn analyse(
         times: target.times.clone(),
     };
     let values = model.params.values();
-    let net = net::lower(&tree, &values, top);
+    let net = net::lower(&tree, &net::Setting::fixed(&values), top);
     let needs_numbers = |find: &Find| matches!(find, Find::Probability | Find::Importance);
     if query.finds.iter().any(needs_numbers)
         || (net.is_static() && query.truncation.cutoff.is_some())
@@ -110,7 +110,7 @@ fn of_static_tree(figures: &Figures, options: &Options) -> Result<Findings, Exha
     if query.finds != [Find::Mttf] {
         let chance = |id: ElementId, values: &Values, time: f64| {
             let kind = match &tree.element(id).kind {
-                ElementKind::Event(law) => net::event(law, values),
+                ElementKind::Event(law) => net::event(law, &net::Setting::fixed(values)),
                 ElementKind::Gate { .. } => net::Kind::coin(0.0),
             };
             solver::event_chance(kind, time)

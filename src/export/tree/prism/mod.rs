@@ -11,7 +11,8 @@ use crate::export::logic::{Logic, TRUE, all, word};
 use crate::export::names::comment;
 use crate::export::prism::{Constants, assign, command};
 use crate::export::text::{MADE_BY, emit, remark};
-use crate::ir::{ElementId, Find, Law, Params};
+use crate::ir::{Find, Params};
+use crate::lower::tree::{Id, Kind};
 
 /// The tools replace each formula by its definition, and cannot load more operands than this.
 const MOST_OPERANDS: u64 = 5_000_000;
@@ -86,8 +87,8 @@ pub fn export(
 }
 
 impl Chain<'_> {
-    fn too_large(&self, id: ElementId, what: &str) -> Box<Diagnostic> {
-        let element = self.variables.tree.element(id);
+    fn too_large(&self, id: Id, what: &str) -> Box<Diagnostic> {
+        let element = &self.variables.shape.tree.elements[id];
         let message = format!("PRISM cannot hold this tree: at `{}`, {what}", element.name);
         let error = Diagnostic::new(&codes::export::TOO_LARGE, element.origin.span, message);
         error
@@ -96,7 +97,7 @@ impl Chain<'_> {
     }
 
     /// Counts an expression about `id` that the tools will expand.
-    fn count(&mut self, id: ElementId, logic: &Logic) -> Result<(), Box<Diagnostic>> {
+    fn count(&mut self, id: Id, logic: &Logic) -> Result<(), Box<Diagnostic>> {
         self.operands = self.operands.saturating_add(logic.inlined_size());
         if self.operands > MOST_OPERANDS {
             let what =
@@ -108,8 +109,8 @@ impl Chain<'_> {
 
     /// The mission time first. Where nothing has a rate, any time gives the same probability.
     fn times(&self, question: &Question) -> Vec<f64> {
-        let has_rate = |(id, _)| matches!(self.variables.law(id), Some(Law::Rate { .. }));
-        if !self.variables.tree.iter().any(has_rate) {
+        let net = &self.variables.shape.net;
+        if !net.has(|kind| matches!(kind, Kind::Timer { .. })) {
             return vec![1.0];
         }
         let mut times = question.target.times.clone();
@@ -168,15 +169,15 @@ impl Chain<'_> {
             emit!(
                 text,
                 "formula {} = {};{meaning}",
-                failures[id.0].prism(),
+                failures[id].prism(),
                 logic.prism()
             );
         }
         for question in questions {
-            let top = question.target.top;
-            let occurs = all(self.tossed.iter().cloned()) & failures[top.0].clone();
+            let top = question.target.top.0;
+            let occurs = all(self.tossed.iter().cloned()) & failures[top].clone();
             self.count(top, &occurs)?;
-            introduction(&mut text, "//", self.variables.tree, question);
+            introduction(&mut text, "//", self.variables.shape.tree, question);
             emit!(
                 text,
                 "label \"top_{}\" = {};",
@@ -211,8 +212,9 @@ impl Chain<'_> {
             let coins = "the chain needs some time to toss the coins of `prob` events";
             let written = text.len();
             let times = self.times(question);
+            let below_top = self.variables.shape.net.slice(&[question.target.top.0]);
             for &time in &times {
-                let bound = match self.variables.shape[question.target.top].is_monotone {
+                let bound = match below_top.is_monotone() {
                     true => format!("<={time:?}"),
                     false => format!("[{time:?},{time:?}]"),
                 };

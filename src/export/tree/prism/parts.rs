@@ -8,11 +8,12 @@ use crate::export::text::{chain, emit};
 use crate::export::tree::commented;
 use crate::export::tree::instant::{Excess, Outcome, times};
 use crate::export::tree::state::State;
-use crate::ir::{ElementId, Law, Number};
+use crate::ir::{Law, Number};
+use crate::lower::tree::Id;
 
 /// An event that has a rate, and can fail by itself.
 struct Wear<'a> {
-    id: ElementId,
+    id: Id,
     rate: &'a Number,
     dormancy: &'a Number,
     phases: u32,
@@ -29,9 +30,9 @@ struct Module {
 type Refusal = Box<Diagnostic>;
 
 impl<'a> Chain<'a> {
-    pub(super) fn part(&mut self, number: usize, part: &[ElementId]) -> Result<(), Refusal> {
+    pub(super) fn part(&mut self, number: usize, part: &[Id]) -> Result<(), Refusal> {
         let variables = self.variables;
-        let wear = |&id: &ElementId| match variables.law(id)? {
+        let wear = |&id: &Id| match variables.shape.law(id)? {
             Law::Rate {
                 rate: Number::Constant(0.0),
                 ..
@@ -114,7 +115,7 @@ impl<'a> Chain<'a> {
         Ok(())
     }
 
-    fn refuse(&self, id: ElementId, excess: Excess) -> Refusal {
+    fn refuse(&self, id: Id, excess: Excess) -> Refusal {
         self.too_large(
             id,
             match excess {
