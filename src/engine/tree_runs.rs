@@ -27,6 +27,7 @@ pub fn simulate(
 ) -> Result<(Tally, Vec<String>), Failure> {
     let (tree, top) = model.tree.with_common_causes_expanded(target.top);
     let net = lower(&tree, &Setting::fixed(&model.params.values()), top);
+    crate::query::tree::mistakes::require_numbers(&tree, &net, query, "a simulation")?;
     crate::query::tree::mistakes::require_time(&net, query, target)?;
     let process = Process::new(&net);
     let start = process.start();

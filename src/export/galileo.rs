@@ -1,6 +1,7 @@
 //! A fault tree in the Galileo format, in the forms that Storm reads.
 
 use super::text::{MADE_BY, emit, remark};
+use super::tree::require_numbers;
 use super::{Exported, Questions, names, sort};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::export::{GALILEO_REWRITE, NOT_IN_GALILEO};
@@ -11,6 +12,7 @@ use crate::source::Span;
 
 pub fn export(model: &Model, queries: &[Query]) -> Result<Exported, Vec<Diagnostic>> {
     let (query, top, time) = only_top(queries)?;
+    require_numbers(&model.tree, "Galileo").map_err(|error| vec![*error])?;
     // A common cause inside two spares would make them overlap, which Galileo forbids.
     let spares = || model.tree.spare_gates().flatten().copied();
     let (tree, ids) = model.tree.expand_common_causes_keeping(spares());
@@ -280,7 +282,7 @@ impl<'a> Writer<'a> {
 
     fn law(&self, law: &Law) -> String {
         match law {
-            Law::Unstated { dormancy } => format!("dorm={:?}", dormancy.value(&self.values)),
+            Law::Unstated { .. } => unreachable!("an event with no number has been refused"),
             Law::Probability(chance) => {
                 format!("prob={:?} dorm=1", chance.probability(&self.values))
             }

@@ -5,6 +5,7 @@ mod support;
 
 mod known;
 mod large;
+mod no_numbers;
 mod peers;
 mod random;
 

@@ -30,9 +30,10 @@ event pump rate 1e-4;
 query stopped { top: pump; time: 1000; }
 "];
 
-    NO_PROBABILITIES = "E0704", "`any` in a Markov chain",
+    NO_PROBABILITIES = "E0704", "the target needs a probability that the model does not give",
     "`any` allows every state and gives none a probability, and each move of a Markov chain \
-     needs one. Give the node a distribution, or export to NuSMV, which asks only what is possible.",
+     needs one. Nor can PRISM or Galileo hold an event with no number. Give the node a \
+     distribution or the event a number, or export to NuSMV, which asks only what is possible.",
     "export model.dfm --to prism",
     ["model.dfm" => "\
 random demand: bool = any;

@@ -64,4 +64,14 @@ event B rate 1e-4;
 gate g = pand(A, B);
 query q { top: g; time: 1000; find: cut_sequences; }
 "];
+
+    NO_NUMBER = "E0611", "a probability is asked of an event with no number",
+    "An event with neither `prob` nor `rate` may fail, so every kind of set can be found. A \
+     probability, a mean time, importance, a cutoff and a simulation need to know how likely it is.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A prob 0.01;
+event B;
+gate g = and(A, B);
+query q { top: g; find: probability; }
+"];
 }

@@ -15,7 +15,7 @@ impl Writer<'_> {
                 let law = self.law(law, may_be_dormant[id.0], waits[id.0]);
                 self.declare(
                     &element.origin,
-                    &format!("event {} {law};", self.element(id)),
+                    &format!("event {}{law};", self.element(id)),
                 );
             }
         }
@@ -62,18 +62,15 @@ impl Writer<'_> {
     /// Galileo files give every event a dormancy, so one that cannot matter is left out.
     fn law(&self, law: &Law, may_be_dormant: bool, waits: bool) -> String {
         let (rate, dormancy, phases) = match law {
-            Law::Probability(chance) => return format!("prob {}", self.number(chance)),
-            Law::Unstated { dormancy } if waits => {
-                return format!("dormancy {}", self.number(dormancy));
-            }
-            Law::Unstated { .. } => return String::new(),
+            Law::Probability(chance) => return format!(" prob {}", self.number(chance)),
+            Law::Unstated { dormancy } => (None, dormancy, 1),
             Law::Rate {
                 rate,
                 dormancy,
                 phases,
-            } => (rate, dormancy, *phases),
+            } => (Some(rate), dormancy, *phases),
         };
-        let mut text = format!("rate {}", self.number(rate));
+        let mut text = rate.map_or(String::new(), |rate| format!(" rate {}", self.number(rate)));
         let is_stated = match dormancy {
             Number::Constant(1.0) => waits,
             Number::Constant(_) => may_be_dormant,

@@ -10,6 +10,9 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
     let tree = &model.tree;
     let values = model.params.values();
     let figure = |number: &Number| words::significant(number.value(&values), 4);
+    let dormant = |dormancy: &Number| {
+        (dormancy.value(&values) != 1.0).then(|| format!("dormancy {}", figure(dormancy)))
+    };
     let names = identifiers(tree.elements.iter().map(|element| element.name.as_str()));
     let id_of = |id: ElementId| format!("e_{}", names[id.0]);
     let place = |at: usize| format!("label=\"{}\"", at + 1);
@@ -26,14 +29,13 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
                 phases,
             }) => {
                 let mut details = vec![format!("rate {}", figure(rate))];
-                details.extend(
-                    (dormancy.value(&values) != 1.0)
-                        .then(|| format!("dormancy {}", figure(dormancy))),
-                );
+                details.extend(dormant(dormancy));
                 details.extend((*phases > 1).then(|| format!("phases {phases}")));
                 (details, "shape=circle, margin=0")
             }
-            ElementKind::Event(Law::Unstated { .. }) => (Vec::new(), "shape=circle, margin=0"),
+            ElementKind::Event(Law::Unstated { dormancy }) => {
+                (Vec::from_iter(dormant(dormancy)), "shape=circle, margin=0")
+            }
             ElementKind::Gate { kind, inputs } => {
                 for (at, &input) in inputs.iter().enumerate() {
                     let label = if kind.is_dynamic() {

@@ -16,7 +16,7 @@ use super::logic::Language;
 use super::names::comment;
 use super::text::introduce;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{GateKind, Model, Tree, TreeTarget, Values};
+use crate::ir::{Element, ElementKind, GateKind, Law, Model, Tree, TreeTarget, Values};
 use crate::lower::tree::Net;
 use crate::report::words;
 
@@ -27,6 +27,9 @@ pub fn export(
     questions: &[Question],
     language: Language,
 ) -> Result<Exported, Box<Diagnostic>> {
+    if language == Language::Prism {
+        require_numbers(&model.tree, "PRISM")?;
+    }
     let (tree, new_ids) = model.tree.expand_common_causes();
     let renumber = |question: &Question| TreeTarget {
         top: new_ids[question.target.top.0],
@@ -49,6 +52,23 @@ pub fn export(
         Language::Prism => prism::export(&variables, &model.params, &questions),
         Language::Nusmv => Ok(nusmv::export(&variables, &values, &questions)),
     }
+}
+
+/// An export holds the whole tree, so that is every event's.
+pub fn require_numbers(tree: &Tree, tool: &str) -> Result<(), Box<Diagnostic>> {
+    let is_unstated =
+        |each: &&Element| matches!(each.kind, ElementKind::Event(Law::Unstated { .. }));
+    let mut events = tree.elements.iter().filter(is_unstated);
+    let Some(Element { name, origin, .. }) = events.next() else {
+        return Ok(());
+    };
+    let message = format!("{tool} needs a number for `{name}`, which has none");
+    let error = Diagnostic::new(&codes::export::NO_PROBABILITIES, origin.span, message)
+        .help("give it a probability or a rate, or export with `--to nusmv`, which needs none");
+    Err(Box::new(match events.count() {
+        0 => error,
+        others => error.note(format!("{} events have no number", others + 1)),
+    }))
 }
 
 /// What the top event reads is active from the start, so two top events may mean two processes.

@@ -6,7 +6,34 @@ use crate::engine::Failure;
 use crate::ir::{ElementId, Find, Query, Tree, TreeTarget, Values};
 use crate::lower::tree::{Kind, Net, spares_woken_by};
 
-pub fn lacks_time(net: &Net, target: &TreeTarget) -> bool {
+/// Whether its sets can have probabilities.
+pub fn has_numbers(net: &Net, target: &TreeTarget) -> bool {
+    !lacks_time(net, target) && !net.has(|kind| matches!(kind, Kind::Unstated { .. }))
+}
+
+/// `what` is the thing that needs them.
+pub fn require_numbers(tree: &Tree, net: &Net, query: &Query, what: &str) -> Result<(), Failure> {
+    let unstated = net.of_kind(|kind| matches!(kind, Kind::Unstated { .. }));
+    let events: Vec<_> = unstated
+        .map(|id| tree.element(net.nodes[id].element))
+        .collect();
+    let Some(first) = events.iter().min_by_key(|event| event.origin.span) else {
+        return Ok(());
+    };
+    let message = format!("{what} needs a number for `{}`, which has none", first.name);
+    let mut error = Diagnostic::new(&codes::NO_NUMBER, first.origin.span, message)
+        .related(
+            query.origin.span,
+            "it can influence the top event of this query",
+        )
+        .help("give it a probability or a rate, or ask for sets alone, as in `--find cut_sets`");
+    if events.len() > 1 {
+        error = error.note(format!("{} of its events have no number", events.len()));
+    }
+    Err(error.into())
+}
+
+fn lacks_time(net: &Net, target: &TreeTarget) -> bool {
     target.times.is_empty() && net.has(|kind| matches!(kind, Kind::Timer { .. }))
 }
 

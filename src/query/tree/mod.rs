@@ -51,9 +51,15 @@ pub fn analyse(
     };
     let values = model.params.values();
     let net = net::lower(&tree, &net::Setting::fixed(&values), top);
-    let needs_numbers = |find: &Find| matches!(find, Find::Probability | Find::Importance);
-    if query.finds.iter().any(needs_numbers)
-        || (net.is_static() && query.truncation.cutoff.is_some())
+    let is_figure =
+        |find: &&Find| matches!(find, Find::Probability | Find::Importance | Find::Mttf);
+    if let Some(find) = query.finds.iter().find(is_figure) {
+        mistakes::require_numbers(&tree, &net, query, &format!("`{}`", find.name()))?;
+    } else if query.truncation.cutoff.is_some() {
+        mistakes::require_numbers(&tree, &net, query, "a cutoff")?;
+    }
+    let needs_time = |find: &Find| matches!(find, Find::Probability | Find::Importance);
+    if query.finds.iter().any(needs_time) || (net.is_static() && query.truncation.cutoff.is_some())
     {
         mistakes::require_time(&net, query, target)?;
     }
@@ -115,7 +121,7 @@ fn of_static_tree(figures: &Figures, options: &Options) -> Result<Findings, Exha
             };
             solver::event_chance(kind, time)
         };
-        let chance = (!mistakes::lacks_time(net, target)).then_some(&chance as _);
+        let chance = mistakes::has_numbers(net, target).then_some(&chance as _);
         let options = options.with_time_share(if wants_mttf { SHARE_OF_ONE } else { 1.0 });
         findings = static_tree::analyse(tree, params, query, target, chance, &options)?;
     }
