@@ -7,6 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const LONGEST_IDENTIFIER: usize = 100;
 const LONGEST_COMMENT: usize = 2000;
 
+/// Storm takes these letters for the end of a module even inside a longer word.
+fn without_endmodule(text: &str) -> String {
+    text.replace("endmodule", "end_module")
+}
+
 /// A distinct word of ASCII letters, digits and `_` for each name. One that starts with a digit
 /// or is reserved stays so: the caller puts a prefix before it.
 pub fn identifiers<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
@@ -44,7 +49,7 @@ pub fn distinct<'a>(
 }
 
 fn identifier(name: &str) -> String {
-    let mut latin = deunicode_with_tofu(name, "_");
+    let mut latin = without_endmodule(&deunicode_with_tofu(name, "_"));
     if latin.starts_with('-') && latin[1..].starts_with(|c: char| c.is_ascii_digit()) {
         latin.replace_range(..1, "minus");
     }
@@ -58,7 +63,7 @@ fn identifier(name: &str) -> String {
 
 /// Printable ASCII on one line, which cannot end a comment that runs to the end of its line.
 pub fn comment(text: &str) -> String {
-    let line: String = deunicode_with_tofu(text, "?")
+    let line: String = without_endmodule(&deunicode_with_tofu(text, "?"))
         .chars()
         .map(|c| if c.is_ascii_graphic() { c } else { ' ' })
         .take(LONGEST_COMMENT)

@@ -187,3 +187,27 @@ fn nusmv_exports_cannot_make_a_dead_end() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs stormpy"]
+fn storm_reads_names_that_hold_endmodule() {
+    let tree = "param endmodule = 0.5;
+        /// The backendmodule.
+        event backendmodule rate endmodule; event backend_module rate 1;
+        gate \"éndmodule\" = and(backendmodule, backend_module);
+        query endmodules { top: \"éndmodule\"; time: 1; find: probability; }";
+    let flowgraph = "failure frontendmodule = 0.5 per step; failure endmodule = 0.5 per step;
+        ccf endmodules { frontendmodule, endmodule } beta 0.2;
+        random x: { endmodule_on, off } = uniform;
+        query backendmodule { top: endmodule(0) = failed and x(0) = off; start: -1; }";
+    let exports = [tree, flowgraph].map(|source| crate::Export::new(source, "prism"));
+    for export in &exports {
+        let text = export.text() + &export.properties();
+        let mut mentions = text.lines().filter(|line| line.contains("endmodule"));
+        assert!(mentions.all(|line| line == "endmodule"), "{text}");
+    }
+    let values = crate::storm(&exports);
+    let both = (-0.5f64).exp_m1() * (-1f64).exp_m1();
+    crate::assert_agrees(values[0][0], both, tree);
+    crate::assert_agrees(values[1][0], (1.0 - 0.6 * 0.9) / 2.0, flowgraph);
+}
