@@ -118,13 +118,14 @@ fn check_importance(trees: &[Tree]) {
                 .probability(1.0, |state| state.failed[event] && state.failed[tree.top])
                 .1;
             let name = format!("t{index}.{}", tree.name(event));
-            // An event that is not listed must have no influence.
+            // An event that is not listed must have no influence, and so fail independently of the top.
+            let alone = chain.probability(1.0, |state| state.failed[event]).1;
             let measures = [
                 ("birnbaum", if_failed - if_sound, 0.0),
                 ("fussell_vesely", 1.0 - if_sound / top, 0.0),
                 ("risk_increase", if_failed / top, 1.0),
                 ("risk_reduction", top / if_sound, 1.0),
-                ("diagnostic", both / top, both / top),
+                ("diagnostic", both / top, alone),
             ];
             for (key, expected, otherwise) in measures {
                 let entry = answer[key]
