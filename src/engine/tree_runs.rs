@@ -31,6 +31,7 @@ pub fn simulate(
     crate::query::tree::mistakes::require_time(&net, query, target)?;
     let process = Process::new(&net);
     let start = process.start();
+    let due: Vec<Id> = net.ids().filter(|&id| start[id] & DUE != 0).collect();
     let mission = target.times.last().copied().unwrap_or(0.0);
     let first_stream: u64 = Pcg64::seed_from_u64(seed).random();
     let block = |block: u64| -> Result<(u64, bool), Exhausted> {
@@ -41,7 +42,7 @@ pub fn simulate(
         );
         let mut hits = 0;
         for _ in 0..RUNS_A_BLOCK.min(runs - block * RUNS_A_BLOCK) {
-            hits += u64::from(run.top_holds_at(&start, mission)?);
+            hits += u64::from(run.top_holds_at(&start, &due, mission)?);
         }
         budget.report("simulating", block * RUNS_A_BLOCK, runs);
         Ok((hits, run.chose))
@@ -97,13 +98,18 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn top_holds_at(&mut self, start: &[Cell], mission: f64) -> Result<bool, Exhausted> {
+    fn top_holds_at(
+        &mut self,
+        start: &[Cell],
+        due: &[Id],
+        mission: f64,
+    ) -> Result<bool, Exhausted> {
         self.budget.check()?;
         let (process, top) = (self.process, self.process.net.outputs[0]);
         start.clone_into(&mut self.cells);
         self.now = 0.0;
         self.agenda.clear();
-        self.due.clear();
+        due.clone_into(&mut self.due);
         self.waiting.clear();
         process
             .timers

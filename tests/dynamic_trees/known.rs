@@ -218,3 +218,25 @@ fn errors_say_what_to_ask_instead() {
         assert!(run.stderr.contains(advice), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_house_event_has_failed_before_anything_is_activated_or_ordered() {
+    // The first input has failed from the start, so its cold event is never used.
+    let unused = "event cold rate 1 dormancy 0; event standby rate 1 dormancy 0; event x rate 0;
+        gate yes = and(); gate first = or(yes, cold); gate pumps = spare(first, standby);
+        fdep cold -> x; gate top = or(pumps, x);";
+    let together = "gate yes = and(); gate also = and(); event c prob 0.5;
+        gate top = pand(yes, also, c);";
+    let trigger = "gate yes = and(); event a rate 0; event b rate 1; fdep yes -> a;
+        gate top = pand(a, b);";
+    for (declarations, expected) in [
+        (unused, failed_by(1.0)),
+        (together, 0.5),
+        (trigger, failed_by(1.0)),
+    ] {
+        for disabled in ["small-chains", "all"] {
+            let answer = ask(declarations, "time: 1;", &["--disable", disabled]);
+            assert_exact(&answer["probability"], expected, 1e-9);
+        }
+    }
+}

@@ -47,8 +47,10 @@ pub fn over_modules(net: &Net) -> Option<Id> {
     let owner = owners(net.nodes.len(), &groups);
     let mut of_inputs: Vec<Option<usize>> = node.inputs.iter().map(|&input| owner[input]).collect();
     // An input that can fail at time 0 could tie, unless it is the only one and the first.
-    let is_coin =
-        |id: Id| net.nodes[id].is_event() && matches!(net.nodes[id].kind, Kind::Coin { .. });
+    let is_coin = |id: Id| {
+        matches!(net.nodes[id].kind, Kind::Coin { .. } | Kind::AtLeast(0))
+            && net.nodes[id].inputs.is_empty()
+    };
     let has_late_coin = net.ids().any(|id| is_coin(id) && owner[id] != of_inputs[0]);
     of_inputs.sort_unstable();
     of_inputs.dedup();

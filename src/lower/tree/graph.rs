@@ -1,6 +1,7 @@
 //! From the IR to a net: what triggers what, the units of spares, and what starts dormant.
 
 use super::amount::{Amount, Setting};
+use super::links::Links;
 use super::net::{Id, Kind, Net, Node};
 use crate::ir::{
     ElementId, ElementKind, GateKind, Law, Number, Operator, RestrictionKind, Tree, Values,
@@ -47,9 +48,19 @@ pub fn coins(tree: &Tree) -> impl Iterator<Item = (Id, usize)> {
 pub fn lower(tree: &Tree, setting: &Setting, top: ElementId) -> Net {
     let mut net = graph(tree, setting, top);
     net.keep_activators(|node| node.kind == Kind::Spare || node.kind.has_two_rates());
-    for node in &mut net.nodes {
-        if node.kind == Kind::AtLeast(0) {
-            node.kind = Kind::coin(1.0);
+    if net.has(|kind| kind == Kind::AtLeast(0)) {
+        // An `and()` has failed before the first step. But where that may break a restriction or
+        // start a race for a spare, it fails in a step at time 0, so that every order is tried.
+        let links = Links::new(&net);
+        let mut is_below_pool = vec![false; net.nodes.len()];
+        for (id, node) in net.nodes.iter_mut().enumerate().rev() {
+            is_below_pool[id] |= links.pools[id].is_some();
+            for &input in &node.inputs {
+                is_below_pool[input] |= is_below_pool[id];
+            }
+            if node.kind == Kind::AtLeast(0) && (is_below_pool[id] || links.restricted[id]) {
+                node.kind = Kind::coin(1.0);
+            }
         }
     }
     net.slice(&[top.0])
