@@ -6,10 +6,10 @@ use super::input::{Disk, Loaded, ModelArgs};
 use super::resources::Resources;
 use super::{Stop, output, progress};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::scenario as simulate;
 use crate::engine::{Failure, Options, Set};
 use crate::ir::{Find, Model, Query, Target};
 use crate::query as analysis;
+use crate::query::flowgraph as simulate;
 use crate::report::timeline::{self, Simulation};
 use crate::report::{Answer, words};
 

@@ -14,6 +14,7 @@ pub mod static_tree;
 pub mod switches;
 pub mod tree_runs;
 pub mod unrolled;
+mod wiring;
 
 pub use options::*;
 pub use results::*;

@@ -1,6 +1,6 @@
 //! Dynamic flowgraphs. Time runs in steps from a query's start up to 0.
 
-use super::{CcfGroup, Number, Origin, Values};
+use super::{CcfGroup, Number, Origin};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub usize);
@@ -32,49 +32,6 @@ impl Flowgraph {
             .enumerate()
             .map(|(index, node)| (NodeId(index), node))
     }
-
-    /// The probability a step of each mode of a failure node, less what common causes take.
-    pub fn own_modes(&self, id: NodeId) -> Vec<Number> {
-        let modes = self.node(id).modes();
-        let mut groups = self.common_causes.iter();
-        match groups.find(|group| group.members.contains(&id)) {
-            Some(group) => vec![group.share(1) * modes[0].clone()],
-            None => modes.to_vec(),
-        }
-    }
-
-    /// One for each combination of each group.
-    pub fn common_failures(&self) -> Vec<CommonFailure> {
-        let mut failures = Vec::new();
-        for (index, group) in self.common_causes.iter().enumerate() {
-            for combination in group.combinations() {
-                let members: Vec<NodeId> = combination
-                    .iter()
-                    .map(|&each| group.members[each])
-                    .collect();
-                let chances: Vec<_> = members
-                    .iter()
-                    .map(|&id| &self.node(id).modes()[0])
-                    .collect();
-                failures.push(CommonFailure {
-                    group: index,
-                    probability: group.share(members.len()) * Number::mean(&chances),
-                    members,
-                });
-            }
-        }
-        failures
-    }
-}
-
-/// An event that may happen at each step after the start, independently of everything else, and
-/// then fails those of its members that are still `OK`.
-#[derive(Clone, Debug)]
-pub struct CommonFailure {
-    /// An index into `common_causes`.
-    pub group: usize,
-    pub members: Vec<NodeId>,
-    pub probability: Number,
 }
 
 #[derive(Clone, Debug)]
@@ -134,19 +91,6 @@ impl Distribution {
         match self {
             Self::Weighted(weights) => weights.iter().map(|&(state, _)| state).collect(),
             Self::Any => (0..state_count).collect(),
-        }
-    }
-
-    /// One probability for each of `possible_states`.
-    pub fn probabilities(&self, values: &Values) -> Option<Vec<f64>> {
-        match self {
-            Self::Weighted(weights) => Some(
-                weights
-                    .iter()
-                    .map(|(_, weight)| weight.probability(values))
-                    .collect(),
-            ),
-            Self::Any => None,
         }
     }
 }
@@ -217,6 +161,24 @@ pub enum Formula {
 }
 
 impl Formula {
+    /// The operands of nested conjunctions, or of nested disjunctions.
+    pub fn operands(&self, is_and: bool) -> Vec<&Self> {
+        match (self, is_and) {
+            (Self::And(parts), true) | (Self::Or(parts), false) => parts
+                .iter()
+                .flat_map(|part| part.operands(is_and))
+                .collect(),
+            _ => vec![self],
+        }
+    }
+
+    /// The node of each comparison.
+    pub fn nodes(&self) -> Vec<NodeId> {
+        let mut nodes = Vec::new();
+        self.for_each_atom(&mut |node, _| nodes.push(node));
+        nodes
+    }
+
     /// Calls `visit` with the node and time of each comparison.
     pub fn for_each_atom(&self, visit: &mut impl FnMut(NodeId, When)) {
         match self {

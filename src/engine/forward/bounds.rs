@@ -1,18 +1,19 @@
 //! Proved bounds, where the exact pass does not fit the limits: keep only the most probable
 //! states, and count the mass of the others as unknown.
 
-use super::Prepared;
+use super::answers::{Chances, Totals};
 use super::chain::Chain;
-use super::probability::{Chances, Totals};
-use super::race::{Halt, Meter};
+use super::prepared::Prepared;
+use super::race::Meter;
 use super::states::FIRST;
 use super::weight::{Weight, Wide};
-use crate::budget::Budget;
+use crate::budget::{Budget, Exhausted};
 use crate::ir::Values;
 
+/// Each pass keeps four times the states of the last, so all earlier ones add a third to its work.
 const FIRST_WIDTH: usize = 4;
 const WIDENING: usize = 4;
-/// No wider pass is begun after this much work, so that a run without a time limit ends.
+/// No wider pass is begun after this much work, so that a run without a time limit ends in some seconds.
 const MOST_WORK: usize = 10_000_000_000;
 /// Transitions are kept for reuse until there are this many states for each one with mass.
 const SLACK: usize = 64;
@@ -29,7 +30,7 @@ pub(super) fn bounds(
         let each = points
             .iter()
             .map(|values| pass(prepared, values, width, &mut meter));
-        let Ok(totals) = each.collect::<Result<Vec<Totals>, Halt>>() else {
+        let Ok(totals) = each.collect::<Result<Vec<Totals>, Exhausted>>() else {
             break;
         };
         best = Some(totals.iter().map(Totals::chances).collect());
@@ -46,7 +47,7 @@ fn pass(
     values: &Values,
     width: usize,
     meter: &mut Meter,
-) -> Result<Totals, Halt> {
+) -> Result<Totals, Exhausted> {
     let plan = &prepared.plan;
     let mut chain = Chain::new(prepared);
     let mut weights = chain.weights(values);
@@ -72,7 +73,11 @@ fn pass(
 }
 
 /// Keeps `width` states, and gives the mass of the rest.
-fn drop_least_probable(mass: &mut [Wide], width: usize, meter: &mut Meter) -> Result<Wide, Halt> {
+fn drop_least_probable(
+    mass: &mut [Wide],
+    width: usize,
+    meter: &mut Meter,
+) -> Result<Wide, Exhausted> {
     let mut present: Vec<u32> = (0..mass.len() as u32)
         .filter(|&state| mass[state as usize].is_possible())
         .collect();

@@ -1,24 +1,24 @@
 //! The Markov chain of a plan. A state's transitions are found when mass first reaches it, and
 //! after that a stage is a sparse product.
 
-use super::Prepared;
-use super::circuit::GateId;
-use super::layout::Layout;
-use super::logic::Code;
 use super::monitor::Next;
-use super::race::{Halt, Meter};
+use super::packing::Packing;
+use super::prepared::Prepared;
+use super::race::Meter;
 use super::stage::{Explorer, Program};
 use super::states::{FIRST, States, reserve};
 use super::terms::{TermId, Terms};
 use super::weight::Weight;
+use crate::budget::Exhausted;
 use crate::ir::Values;
+use crate::lower::flowgraph::{Code, GateId};
 
 /// Keys are numbered in batches, so that the cache misses overlap.
 const BATCH_WORDS: usize = 4096;
 const UNEXPLORED: (u32, u32) = (u32::MAX, 0);
 
 struct Cut {
-    layout: Layout,
+    packing: Packing,
     states: States,
 }
 
@@ -66,17 +66,17 @@ impl<'a> Chain<'a> {
 
     pub fn weights<W: Weight>(&self, values: &Values) -> Weights<W> {
         Weights {
-            laws: self.prepared.question.circuit.probabilities(values),
+            laws: self.prepared.question.network.probabilities(values),
             terms: vec![Vec::new(); self.stages.len()],
         }
     }
 
     fn cut(&mut self, id: usize) -> &mut Cut {
         self.cuts[id].get_or_insert_with(|| {
-            let layout = self.prepared.layout(id);
+            let packing = self.prepared.packing(id);
             Cut {
-                states: States::new(layout.words),
-                layout,
+                states: States::new(packing.words),
+                packing,
             }
         })
     }
@@ -96,7 +96,7 @@ impl<'a> Chain<'a> {
         let cut = self.cut(plan.last_cut);
         let verdict = monitor
             .verdicts
-            .get(cut.layout.monitor.get(cut.states.key(state)) as usize);
+            .get(cut.packing.monitor.get(cut.states.key(state)) as usize);
         verdict.copied().unwrap_or(Next::Forbidden)
     }
 
@@ -107,7 +107,7 @@ impl<'a> Chain<'a> {
         mass: &[W],
         weights: &mut Weights<W>,
         meter: &mut Meter,
-    ) -> Result<Vec<W>, Halt> {
+    ) -> Result<Vec<W>, Exhausted> {
         self.explore(id, mass, meter)?;
         let end = self.cut(self.prepared.plan.stages[id].to).states.end();
         let (stage, values) = (&self.stages[id], &mut weights.terms[id]);
@@ -129,7 +129,12 @@ impl<'a> Chain<'a> {
         Ok(next)
     }
 
-    fn explore<W: Weight>(&mut self, id: usize, mass: &[W], meter: &mut Meter) -> Result<(), Halt> {
+    fn explore<W: Weight>(
+        &mut self,
+        id: usize,
+        mass: &[W],
+        meter: &mut Meter,
+    ) -> Result<(), Exhausted> {
         let prepared = self.prepared;
         let plan = &prepared.plan.stages[id];
         let known = self.cut(plan.from).states.end();
@@ -164,13 +169,13 @@ impl<'a> Chain<'a> {
             let program = program.get_or_insert_with(|| {
                 Program::new(
                     plan,
-                    [&from.layout, &to.layout],
-                    &question.circuit,
+                    [&from.packing, &to.packing],
+                    &question.network,
                     &question.schedule,
                     &prepared.monitor,
                 )
             });
-            let mut explorer = Explorer::new(program, &to.layout, terms);
+            let mut explorer = Explorer::new(program, &to.packing, terms);
             while state < mass.len() && explorer.found.keys.len() < BATCH_WORDS {
                 if is_due(ranges, state) {
                     let start = transitions.len() + explorer.found.transitions.len();
@@ -184,14 +189,14 @@ impl<'a> Chain<'a> {
             }
             let found = explorer.found;
             reserve(transitions, found.transitions.len(), meter.budget)?;
-            if let Some(Cut { layout, states }) = &mut self.cuts[plan.to] {
+            if let Some(Cut { packing, states }) = &mut self.cuts[plan.to] {
                 states.reserve(found.transitions.len(), meter.budget)?;
                 let before = states.end();
                 transitions.extend(
                     found
                         .transitions
                         .iter()
-                        .zip(found.keys.chunks_exact(layout.words))
+                        .zip(found.keys.chunks_exact(packing.words))
                         .map(|(&(target, term), key)| {
                             (
                                 if target == FIRST {
@@ -220,7 +225,7 @@ impl<'a> Chain<'a> {
         weights: &Weights<W>,
         meter: &mut Meter,
         visit: impl FnMut(GateId, Code, W),
-    ) -> Result<Vec<W>, Halt> {
+    ) -> Result<Vec<W>, Exhausted> {
         let (stage, values) = (&self.stages[id], &weights.terms[id]);
         let mut factors = vec![W::IMPOSSIBLE; stage.terms.count()];
         let mut behind = vec![W::IMPOSSIBLE; mass.len()];
@@ -256,12 +261,12 @@ impl<'a> Chain<'a> {
         mass: &mut Vec<W>,
         weights: &mut Weights<W>,
     ) {
-        let words = self.cut(cut).layout.words;
+        let words = self.cut(cut).packing.words;
         let old = std::mem::replace(&mut self.cut(cut).states, States::new(words));
         self.cuts
             .iter_mut()
             .flatten()
-            .for_each(|cut| cut.states = States::new(cut.layout.words));
+            .for_each(|cut| cut.states = States::new(cut.packing.words));
         self.stages.fill_with(Stage::default);
         weights.terms.fill(Vec::new());
         self.size = 0;

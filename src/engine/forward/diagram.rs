@@ -1,43 +1,38 @@
 //! The same questions put to the unrolled diagram, within a quota of steps.
 
-use super::marginals::Marginals;
-use super::probability::{Chances, Solution};
+use super::answers::{Chances, Marginals, Solution};
+use super::goal::Setting;
+use super::switches::FORWARD_PASS;
 use super::weight::{Weight, Wide};
-use super::{FORWARD_PASS, Setting};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::unrolled::{Causes, Place, Request, Unrolled};
+use crate::engine::unrolled::{Causes, METHOD, NodeAt, Request, Unrolled};
 use crate::engine::{Options, Value};
 use crate::ir::{NodeId, Values};
 use crate::logic::diagram::Edge;
 use crate::logic::multi::Odds;
-use crate::query::flowgraph::deduction::METHOD;
 
-/// Below this, underflow may have cost a probability its digits.
+/// Below this, underflow may have cost a probability its digits: it leaves 28 powers of ten above
+/// the least normal number, for the terms of a sum.
 const SMALLEST: f64 = 1e-280;
 
-/// Builds the diagrams, and works on them with `finish`. `None` where either overruns the quota.
-fn within<T>(
-    setting: Setting,
-    watched: &[Place],
+/// The diagrams, with the quota once more for the work on them.
+fn unrolled<'a>(
+    setting: Setting<'a>,
+    watched: &'a [NodeAt],
     options: &Options,
-    (quota, budget): (usize, &Budget),
-    finish: impl FnOnce(&mut Unrolled) -> Result<T, Exhausted>,
-) -> Result<Option<T>, Exhausted> {
+    quota: u64,
+    budget: &Budget,
+) -> Result<Unrolled<'a>, Exhausted> {
     let request = Request {
         flowgraph: setting.flowgraph,
         target: setting.target,
         watched,
         for_implicants: false,
     };
-    let Some(mut unrolled) = Unrolled::within(&request, quota, options, budget)? else {
-        return Ok(None);
-    };
+    let mut unrolled = Unrolled::new(&request, quota, options, budget)?;
     unrolled.renew(budget)?;
-    unrolled.diagrams.allow_work(quota as u64);
-    match finish(&mut unrolled) {
-        Err(Exhausted::Quota) => budget.check().map(|()| None),
-        outcome => outcome.map(Some),
-    }
+    unrolled.diagrams.allow_work(quota);
+    Ok(unrolled)
 }
 
 struct Scales {
@@ -82,7 +77,7 @@ impl Scales {
             if scenarios * SMALLEST > 1.0
                 || diagrams.probability(&mut self.levelled, function)? > 0.0
             {
-                return Err(Exhausted::Memory);
+                return Err(Exhausted::Underflow);
             }
         }
         Ok(Wide::of(probability))
@@ -92,37 +87,34 @@ impl Scales {
 pub(super) fn probability(
     setting: Setting,
     options: &Options,
-    quota: usize,
+    quota: u64,
     budget: &Budget,
-) -> Result<Option<Solution>, Exhausted> {
-    within(setting, &[], options, (quota, budget), |unrolled| {
-        let allowed = unrolled.allowed()?;
-        let both = unrolled.diagrams.and(unrolled.actual().top, allowed)?;
-        let certainty = (both == Edge::FALSE || both == allowed).then_some(both == allowed);
-        let mut points = Vec::with_capacity(setting.points.len());
-        for values in setting.points {
-            budget.report("sweep", points.len() as u64, setting.points.len() as u64);
-            let Some(mut scales) = Scales::new(unrolled, setting, values, options) else {
-                return Ok(Solution::Unweighted(
-                    unrolled.layout.without_probabilities(),
-                ));
-            };
-            let (hit, all) = (
-                scales.weigh(unrolled, both)?,
-                scales.weigh(unrolled, allowed)?,
-            );
-            let known = || Chances::Known {
-                top: Value::Exact(hit.over(all).min(1.0)),
-                constraints: Some(all),
-                certainty,
-            };
-            points.push(Chances::undefined(all).unwrap_or_else(known));
-        }
-        Ok(Solution::Found {
-            points,
-            method: METHOD,
-            stopped: None,
-        })
+) -> Result<Solution, Exhausted> {
+    let unrolled = &mut unrolled(setting, &[], options, quota, budget)?;
+    let allowed = unrolled.allowed()?;
+    let both = unrolled.diagrams.and(unrolled.actual().top, allowed)?;
+    let certainty = (both == Edge::FALSE || both == allowed).then_some(both == allowed);
+    let mut points = Vec::with_capacity(setting.points.len());
+    for values in setting.points {
+        budget.report("sweep", points.len() as u64, setting.points.len() as u64);
+        let Some(mut scales) = Scales::new(unrolled, setting, values, options) else {
+            return Ok(Solution::Unweighted(
+                unrolled.layout.without_probabilities(),
+            ));
+        };
+        let hit = scales.weigh(unrolled, both)?;
+        let all = scales.weigh(unrolled, allowed)?;
+        let known = || Chances::Known {
+            top: Value::Exact(hit.over(all).min(1.0)),
+            constraints: Some(all),
+            certainty,
+        };
+        points.push(Chances::undefined(all).unwrap_or_else(known));
+    }
+    Ok(Solution::Found {
+        points,
+        method: METHOD,
+        stopped: None,
     })
 }
 
@@ -131,39 +123,27 @@ pub(super) fn marginals(
     setting: Setting,
     nodes: &[NodeId],
     options: &Options,
-    quota: usize,
-    budget: &Budget,
-) -> Result<Option<Marginals>, Exhausted> {
+    quota: u64,
+) -> Result<Marginals, Exhausted> {
     let times = setting.target.start..=0;
-    if nodes.len() * times.clone().count() > quota {
-        return Ok(None);
+    if (nodes.len() * times.clone().count()) as u64 > quota {
+        return Err(Exhausted::Quota);
     }
-    let watched: Vec<Place> = nodes
-        .iter()
-        .flat_map(|&node| times.clone().map(move |time| (node, time)))
-        .collect();
-    let marginals = within(setting, &watched, options, (quota, budget), |unrolled| {
-        let allowed = unrolled.allowed()?;
-        let Some(mut scales) = Scales::new(unrolled, setting, &setting.points[0], options) else {
-            return Ok(None);
+    let history = |&node: &NodeId| times.clone().map(move |time| (node, time));
+    let watched: Vec<NodeAt> = nodes.iter().flat_map(history).collect();
+    let unrolled = &mut unrolled(setting, &watched, options, quota, &options.budget)?;
+    let allowed = unrolled.allowed()?;
+    let Some(mut scales) = Scales::new(unrolled, setting, &setting.points[0], options) else {
+        unreachable!("the caller gives every draw weights");
+    };
+    let mut masses = |at: NodeAt| {
+        let states = unrolled.actual().watched[&at].clone();
+        let mass = |state: Edge| {
+            let both = unrolled.diagrams.and(state, allowed)?;
+            scales.weigh(unrolled, both)
         };
-        let mut masses = |place: Place| {
-            let states = unrolled.actual().watched[&place].clone();
-            let mass = |state: Edge| {
-                let both = unrolled.diagrams.and(state, allowed)?;
-                scales.weigh(unrolled, both)
-            };
-            states
-                .into_iter()
-                .map(mass)
-                .collect::<Result<Vec<Wide>, Exhausted>>()
-        };
-        let steps = |&node: &NodeId| times.clone().map(|time| masses((node, time))).collect();
-        nodes
-            .iter()
-            .map(steps)
-            .collect::<Result<Marginals, Exhausted>>()
-            .map(Some)
-    })?;
-    Ok(marginals.flatten())
+        states.into_iter().map(mass).collect()
+    };
+    let steps = |node: &NodeId| history(node).map(&mut masses).collect();
+    nodes.iter().map(steps).collect()
 }

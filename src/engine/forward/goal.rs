@@ -3,10 +3,22 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::Setting;
-use super::builder::{Builder, Test};
-use super::circuit::{GateId, Wire};
-use crate::ir::{Formula, NodeId, Time, When};
+use crate::ir::{Flowgraph, FlowgraphTarget, Formula, NodeId, Time, Values, When};
+use crate::lower::flowgraph::{Builder, GateId, Test, Wire};
+
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub flowgraph: &'a Flowgraph,
+    pub target: &'a FlowgraphTarget,
+    /// The parameters' values at each point of a sweep, or at the only point.
+    pub points: &'a [Values],
+}
+
+impl Setting<'_> {
+    pub fn has_constraints(&self) -> bool {
+        self.target.constraints(self.flowgraph).next().is_some()
+    }
+}
 
 /// A formula over two-state gates at different times.
 #[derive(Clone, Debug)]
@@ -109,17 +121,6 @@ fn sole_time(formula: &Formula) -> Option<When> {
     first.filter(|_| is_sole)
 }
 
-/// The operands of nested conjunctions, or of nested disjunctions.
-pub fn operands(formula: &Formula, is_and: bool) -> Vec<&Formula> {
-    match (formula, is_and) {
-        (Formula::And(parts), true) | (Formula::Or(parts), false) => parts
-            .iter()
-            .flat_map(|part| operands(part, is_and))
-            .collect(),
-        _ => vec![formula],
-    }
-}
-
 /// Whatever speaks of one time becomes one gate, so that it keeps the model's symmetries.
 fn outline(builder: &mut Builder, formula: &Formula) -> Outline {
     if let Some(when) = sole_time(formula) {
@@ -132,7 +133,7 @@ fn outline(builder: &mut Builder, formula: &Formula) -> Outline {
     let is_and = matches!(formula, Formula::And(_));
     let mut parts = Vec::new();
     let mut by_time: BTreeMap<(bool, Time), Vec<Formula>> = BTreeMap::new();
-    for part in operands(formula, is_and) {
+    for part in formula.operands(is_and) {
         match sole_time(part) {
             Some(when) => by_time
                 .entry((matches!(when, When::At(_)), when.resolve(0)))
@@ -179,7 +180,8 @@ fn test(builder: &mut Builder, formula: &Formula, now: Time) -> Test {
         }
         Formula::And(_) | Formula::Or(_) => {
             let is_and = matches!(formula, Formula::And(_));
-            let tests: Vec<Test> = operands(formula, is_and)
+            let tests: Vec<Test> = formula
+                .operands(is_and)
                 .into_iter()
                 .map(|part| test(builder, part, now))
                 .collect();

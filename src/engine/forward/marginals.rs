@@ -3,23 +3,22 @@
 
 use petgraph::unionfind::UnionFind;
 
+use super::answers::Marginals;
 use super::chain::{Chain, Weights};
+use super::diagram;
+use super::goal::Setting;
 use super::monitor::Next;
-use super::race::{self, Halt, Meter, Rival};
+use super::prepared::{Prepared, Question};
+use super::race::{self, Meter, Rival};
 use super::states::FIRST;
 use super::weight::{Weight, Wide};
-use super::{Prepared, Question, Setting, diagram};
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::ir::NodeId;
 
 /// Going backwards needs the forward distributions again. This many are kept at each level of a
-/// recursion, and those between are recomputed.
+/// recursion, and those between are recomputed. Four levels then cover 16 million stages.
 const CHECKPOINTS: usize = 64;
-
-/// For each node asked for, each step from the start and each state, the probability of that
-/// state together with the constraints.
-pub type Marginals = Vec<Vec<Vec<Wide>>>;
 
 /// The top event must always hold, and no draw may be from `any`.
 pub fn marginals(
@@ -37,8 +36,7 @@ pub fn marginals(
         };
         Ok(averaged(by_gate, &prepared))
     };
-    let rival: Rival<_> =
-        &mut |quota, budget| diagram::marginals(setting, nodes, options, quota, budget);
+    let rival: Rival<_> = &mut |quota| diagram::marginals(setting, nodes, options, quota);
     race::race(
         options,
         &options.budget,
@@ -102,12 +100,12 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
         prepared: &'a Prepared,
         setting: Setting,
         meter: &'a mut Meter<'m>,
-    ) -> Result<Self, Halt> {
-        let Question { circuit, goal, .. } = prepared.question;
+    ) -> Result<Self, Exhausted> {
+        let Question { network, goal, .. } = prepared.question;
         let steps = (1 - goal.start) as usize;
-        let mut by_gate = vec![Vec::new(); circuit.gates.len()];
+        let mut by_gate = vec![Vec::new(); network.gates.len()];
         for &gate in &goal.observed {
-            let size = circuit.gates[gate].size;
+            let size = network.gates[gate].size;
             meter.budget.reserve(steps * size * size_of::<Wide>())?;
             by_gate[gate] = vec![vec![Wide::IMPOSSIBLE; size]; steps];
         }
@@ -127,7 +125,7 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
         })
     }
 
-    fn advance(&mut self, step: usize, mass: &[W]) -> Result<Vec<W>, Halt> {
+    fn advance(&mut self, step: usize, mass: &[W]) -> Result<Vec<W>, Exhausted> {
         self.meter
             .budget
             .report("consequences", step as u64, self.stages.len() as u64);
@@ -135,7 +133,12 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
             .advance(self.stages[step].0, mass, &mut self.weights, self.meter)
     }
 
-    fn observe(&mut self, step: usize, mass: &[W], ahead: Option<&[W]>) -> Result<Vec<W>, Halt> {
+    fn observe(
+        &mut self,
+        step: usize,
+        mass: &[W],
+        ahead: Option<&[W]>,
+    ) -> Result<Vec<W>, Exhausted> {
         let (stage, frame) = self.stages[step];
         let Prepared { question, plan, .. } = self.chain.prepared;
         let since_start = plan.frame(frame) - i64::from(question.goal.start);
@@ -153,7 +156,7 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
         )
     }
 
-    fn unconstrained(mut self) -> Result<Marginals, Halt> {
+    fn unconstrained(mut self) -> Result<Marginals, Exhausted> {
         let mut mass = self.chain.initial();
         for step in 0..self.stages.len() {
             let next = self.advance(step, &mass)?;
@@ -163,7 +166,7 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
         Ok(self.by_gate)
     }
 
-    fn constrained(mut self) -> Result<Marginals, Halt> {
+    fn constrained(mut self) -> Result<Marginals, Exhausted> {
         let mass = self.chain.initial();
         self.backwards(0..self.stages.len(), mass, None)?;
         Ok(self.by_gate)
@@ -176,7 +179,7 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
         steps: std::ops::Range<usize>,
         mut mass: Vec<W>,
         mut ahead: Option<Vec<W>>,
-    ) -> Result<Vec<W>, Halt> {
+    ) -> Result<Vec<W>, Exhausted> {
         let stride = steps.len().div_ceil(CHECKPOINTS);
         let mut checkpoints = Vec::new();
         for step in steps.clone() {

@@ -3,13 +3,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, GateId, Kind, Wire};
-use super::logic::{Code, Residue};
-use super::race::{Halt, Meter};
+use super::race::Meter;
+use crate::budget::Exhausted;
+use crate::lower::flowgraph::{Code, GateId, Kind, Network, Residue, Wire};
 
-/// The search stops after this much work. Any rules found by then are still sound.
+/// The search stops after this much work, a fraction of a second. Any rules found by then are still sound.
 const MOST_WORK: usize = 20_000_000;
-/// Gates with more states than this are not tried as being stuck in each.
+/// Gates with more states than this are not tried as being stuck in each: they are counters or
+/// levels rather than latches, and each try walks the whole network.
 const MOST_STUCK_STATES: usize = 16;
 
 /// While every remembered state of each `constant` gate is the one given, they all stay so for
@@ -29,7 +30,7 @@ struct Finding {
 type Residues = FxHashMap<GateId, Residue>;
 
 struct Search<'a> {
-    circuit: &'a Circuit,
+    network: &'a Network,
     checked: Vec<GateId>,
     readers: Vec<Vec<Wire>>,
     /// The draws with one outcome.
@@ -39,21 +40,21 @@ struct Search<'a> {
 }
 
 pub fn rules(
-    circuit: &Circuit,
+    network: &Network,
     checked: Vec<GateId>,
     meter: &mut Meter,
-) -> Result<Vec<Rule>, Halt> {
-    let gates = || circuit.gates.iter().enumerate();
+) -> Result<Vec<Rule>, Exhausted> {
+    let gates = || network.gates.iter().enumerate();
     let certain = gates().filter_map(|(id, gate)| match gate.kind {
-        Kind::Draw(law) if circuit.laws[law].outcomes.len() == 1 => {
-            Some((id, circuit.laws[law].outcomes[0]))
+        Kind::Draw(law) if network.laws[law].outcomes.len() == 1 => {
+            Some((id, network.laws[law].outcomes[0]))
         }
         _ => None,
     });
     let mut search = Search {
-        circuit,
+        network,
         checked,
-        readers: circuit.readers(),
+        readers: network.readers(),
         certain: certain.collect(),
         findings: Vec::new(),
         work: 0,
@@ -79,14 +80,14 @@ pub fn rules(
     findings.sort_by_key(|finding| std::cmp::Reverse(finding.irrelevant.len()));
     let rule = |finding: &Finding| Rule {
         constant: finding.constant.clone(),
-        filled: filling(finding, &findings, circuit),
+        filled: filling(finding, &findings, network),
     };
     Ok(findings.iter().map(rule).collect())
 }
 
 impl Search<'_> {
     fn assume_stuck(&mut self, id: GateId, cause: Option<(GateId, Code)>) {
-        let gate = &self.circuit.gates[id];
+        let gate = &self.network.gates[id];
         if gate.law().is_none() && gate.init.is_some() && gate.size <= MOST_STUCK_STATES {
             for state in 0..gate.size {
                 self.assume(cause.into_iter().chain([(id, state as Code)]).collect());
@@ -102,7 +103,7 @@ impl Search<'_> {
         }
         let (known, residues) = self.propagate(&assumed);
         let is_lasting = |&(gate, code): &(GateId, Code)| {
-            self.circuit.gates[gate].law().is_some()
+            self.network.gates[gate].law().is_some()
                 || matches!(residues.get(&gate), Some(Residue::Constant(kept)) if *kept == code)
         };
         if !assumed.iter().all(is_lasting) {
@@ -128,7 +129,7 @@ impl Search<'_> {
     }
 
     fn propagate(&mut self, assumed: &[(GateId, Code)]) -> (Vec<Option<Code>>, Residues) {
-        let mut known = vec![None; self.circuit.gates.len()];
+        let mut known = vec![None; self.network.gates.len()];
         let mut residues = Residues::default();
         let mut fresh = Vec::new();
         for &(gate, code) in self.certain.iter().chain(assumed) {
@@ -138,12 +139,12 @@ impl Search<'_> {
         self.work += known.len();
         while let Some(gate) = fresh.pop() {
             for &Wire { gate: id, .. } in &self.readers[gate] {
-                let reader = &self.circuit.gates[id];
-                let Kind::Table(logic) = &reader.kind else {
+                let reader = &self.network.gates[id];
+                let Kind::Table(decisions) = &reader.kind else {
                     continue;
                 };
                 let columns: Vec<_> = reader.inputs.iter().map(|wire| known[wire.gate]).collect();
-                let residue = logic.restrict(&columns);
+                let residue = decisions.restrict(&columns);
                 self.work += 32 + 4 * reader.bulk();
                 if let (Residue::Constant(code), None) = (&residue, known[id]) {
                     known[id] = Some(*code);
@@ -161,7 +162,7 @@ impl Search<'_> {
         while let Some(gate) = wanted.pop() {
             self.work += 2;
             if !std::mem::replace(&mut is_kept[gate], true) {
-                let inputs = &self.circuit.gates[gate].inputs;
+                let inputs = &self.network.gates[gate].inputs;
                 match residues.get(&gate) {
                     Some(Residue::Reads(columns)) => {
                         wanted.extend(columns.iter().map(|&column| inputs[column].gate))
@@ -176,7 +177,7 @@ impl Search<'_> {
 
 /// Irrelevant gates may be given any states. Those that set off the widest other rules make
 /// different causes of one effect meet in one state, and failed parts draw no more.
-fn filling(finding: &Finding, widest_first: &[Finding], circuit: &Circuit) -> Vec<(GateId, Code)> {
+fn filling(finding: &Finding, widest_first: &[Finding], network: &Network) -> Vec<(GateId, Code)> {
     let place = |gate: GateId| finding.irrelevant.binary_search(&gate).ok();
     let mut codes: Vec<Option<Code>> = vec![None; finding.irrelevant.len()];
     for other in widest_first {
@@ -192,8 +193,8 @@ fn filling(finding: &Finding, widest_first: &[Finding], circuit: &Circuit) -> Ve
         }
     }
     let fill = |(&gate, code): (&GateId, Option<Code>)| {
-        let can_fail = matches!(circuit.gates[gate].kind, Kind::Failure { .. })
-            && circuit.gates[gate].size > 1;
+        let can_fail = matches!(network.gates[gate].kind, Kind::Failure { .. })
+            && network.gates[gate].size > 1;
         (gate, code.unwrap_or(can_fail.into()))
     };
     finding.irrelevant.iter().zip(codes).map(fill).collect()

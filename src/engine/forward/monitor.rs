@@ -5,17 +5,17 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::GateId;
 use super::goal::{Goal, Outline};
-use super::logic::Code;
-use super::plan::intern;
-use super::race::{Halt, Meter};
+use super::race::Meter;
 use super::schedule::Schedule;
+use super::states::intern;
 use crate::budget::Exhausted;
 use crate::ir::{Time, When};
 use crate::logic::diagram::{Edge, Functions};
+use crate::lower::flowgraph::{Code, GateId};
 
 /// A formula whose diagram takes more steps than this has too many open cases to carry.
+/// It allows some forty steps for each time of the longest horizon.
 const MOST_STEPS: u64 = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -100,7 +100,7 @@ fn verdict([top, conditions]: [Edge; 2]) -> Option<Next> {
 }
 
 impl Monitor {
-    pub fn new(goal: &Goal, schedule: &Schedule, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new(goal: &Goal, schedule: &Schedule, meter: &mut Meter) -> Result<Self, Exhausted> {
         let conditions = || {
             goal.conditions.iter().flat_map(|(outline, instants)| {
                 instants.clone().map(move |instant| (outline, instant))
@@ -121,8 +121,7 @@ impl Monitor {
         let functions = translator
             .function(&goal.top, 0)
             .and_then(|top| Ok([top.1, translator.join(conditions(), false)?.1]));
-        meter.budget.check()?;
-        let mut states = vec![functions.map_err(|_| Exhausted::Memory)?];
+        let mut states = vec![functions?];
 
         // A scenario may leave the chain early only when nothing else has to be checked or observed.
         let last_required = goal
@@ -155,7 +154,7 @@ impl Monitor {
             }
             meter.spend(100 * layer.len())?;
             if next_states.len() > usize::from(Code::MAX) {
-                return Err(Exhausted::Memory.into());
+                return Err(Exhausted::Capacity);
             }
             let layer = intern(&mut monitor.layers, &mut layer_ids, layer);
             monitor

@@ -2,17 +2,18 @@
 //! and remembered only where something later reads it. Frames that do the same share a plan.
 
 use std::collections::BTreeSet;
-use std::hash::Hash;
 use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, GateId, LawId};
 use super::goal::Goal;
 use super::monitor::Monitor;
-use super::race::{Halt, Meter};
+use super::race::Meter;
 use super::schedule::{MOST_BRANCHES, Schedule, Signal};
+use super::states::intern;
+use crate::budget::Exhausted;
 use crate::ir::{NodeId, Time};
+use crate::lower::flowgraph::{GateId, LawId, Network};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
@@ -74,17 +75,17 @@ impl Plan {
     }
 
     /// The nodes that some frame draws from `any`, ascending.
-    pub fn unweighted_nodes(&self, circuit: &Circuit) -> Vec<NodeId> {
+    pub fn unweighted_nodes(&self, network: &Network) -> Vec<NodeId> {
         let unweighted = |&(gate, action): &(GateId, Action)| {
             let law = match action {
                 Action::Initialise(law) => law,
-                _ => circuit.gates[gate]
+                _ => network.gates[gate]
                     .law()
                     .filter(|_| action == Action::Evaluate)?,
             };
-            circuit.gates[gate]
+            network.gates[gate]
                 .node
-                .filter(|_| !circuit.laws[law].has_probabilities())
+                .filter(|_| !network.laws[law].has_probabilities())
         };
         let steps = self.stages.iter().flat_map(|stage| &stage.steps);
         steps
@@ -96,9 +97,9 @@ impl Plan {
 }
 
 struct Planner<'a> {
-    circuit: &'a Circuit,
+    network: &'a Network,
     schedule: &'a Schedule,
-    start: i64,
+    start: Time,
     /// For each gate, what is done with its state in which frames.
     duties: Vec<Vec<(Action, RangeInclusive<i64>)>>,
     plan: Plan,
@@ -107,14 +108,14 @@ struct Planner<'a> {
 }
 
 pub fn plan(
-    circuit: &Circuit,
+    network: &Network,
     goal: &Goal,
     schedule: &Schedule,
     monitor: &Monitor,
     meter: &mut Meter,
-) -> Result<Plan, Halt> {
+) -> Result<Plan, Exhausted> {
     let start = i64::from(goal.start);
-    let mut duties = vec![Vec::new(); circuit.gates.len()];
+    let mut duties = vec![Vec::new(); network.gates.len()];
     let mut assign = |gate: GateId, action: Action, times: &RangeInclusive<Time>| {
         let frame = |time: &Time| i64::from(*time) + schedule.delays[gate];
         duties[gate].push((action, frame(times.start())..=frame(times.end())));
@@ -144,9 +145,9 @@ pub fn plan(
         ..Plan::default()
     };
     let mut planner = Planner {
-        circuit,
+        network,
         schedule,
-        start,
+        start: goal.start,
         duties,
         plan,
         cut_ids: FxHashMap::default(),
@@ -167,7 +168,7 @@ pub fn plan(
         let (kind, before) = *known.entry(setting).or_insert_with(|| {
             let (stages, before) = planner.frame(frame, cut, watches);
             work +=
-                50 * (circuit.gates.len() + stages.len() * planner.plan.cuts[before].signals.len());
+                50 * (network.gates.len() + stages.len() * planner.plan.cuts[before].signals.len());
             planner.plan.kinds.push(stages);
             (planner.plan.kinds.len() - 1, before)
         });
@@ -179,18 +180,6 @@ pub fn plan(
     Ok(Plan {
         first_cut: cut,
         ..planner.plan
-    })
-}
-
-/// The place of `item` in `list`, to which it is added if it is new.
-pub fn intern<T: Clone + Eq + Hash>(
-    list: &mut Vec<T>,
-    ids: &mut FxHashMap<T, usize>,
-    item: T,
-) -> usize {
-    *ids.entry(item).or_insert_with_key(|item| {
-        list.push(item.clone());
-        list.len() - 1
     })
 }
 
@@ -206,7 +195,7 @@ impl Planner<'_> {
         after: usize,
         watches: &[(GateId, usize)],
     ) -> (Vec<usize>, usize) {
-        let (circuit, schedule) = (self.circuit, self.schedule);
+        let (network, schedule) = (self.network, self.schedule);
         let mut is_early = self.plan.cuts[after].is_early;
         let mut live: BTreeSet<Signal> = self.plan.cuts[after]
             .signals
@@ -216,7 +205,7 @@ impl Planner<'_> {
         let layers: FxHashMap<GateId, usize> = watches.iter().copied().collect();
         let (mut stages, mut steps, mut to, mut branches) = (Vec::new(), Vec::new(), after, 1);
         for (position, &id) in schedule.order.iter().enumerate().rev() {
-            let gate = &circuit.gates[id];
+            let gate = &network.gates[id];
             let later_steps = steps.len();
             steps.extend(layers.get(&id).map(|&layer| (id, Action::Watch(layer))));
             let duties = self.duties[id]
@@ -224,13 +213,11 @@ impl Planner<'_> {
                 .filter(|(_, frames)| frames.contains(&frame));
             steps.extend(duties.map(|&(action, _)| (id, action)));
             if live.remove(&(id, 0)) || steps.len() > later_steps {
-                let init = gate
-                    .init
-                    .filter(|_| frame - schedule.delays[id] <= self.start);
+                let init = gate.init_at(frame - schedule.delays[id], self.start);
                 steps.push((id, init.map_or(Action::Evaluate, Action::Initialise)));
                 branches *= init
                     .or(gate.law())
-                    .map_or(1, |law| circuit.laws[law].outcomes.len());
+                    .map_or(1, |law| network.laws[law].outcomes.len());
                 is_early |= init.is_some();
                 if init.is_none() {
                     live.extend(gate.inputs.iter().map(|&wire| schedule.signal(id, wire)));

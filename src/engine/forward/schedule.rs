@@ -7,15 +7,17 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use super::circuit::{Circuit, GateId, Kind, Wire, bits};
 use super::goal::Goal;
+use crate::lower::flowgraph::{GateId, Kind, Network, Wire, bits};
 
 /// How many gates compete to be finished next, and how much of each one's inputs is looked at.
+/// Both only bound the work of ordering, which is their product for each gate.
 const CANDIDATES: usize = 48;
 const LOOKAHEAD: usize = 128;
-/// The most ways in which one state may branch between two cuts, unless in a single draw.
+/// The most ways in which one state may branch between two cuts, unless in a single draw. Twin
+/// transitions are found by comparing each with this many before it.
 pub const MOST_BRANCHES: usize = 32;
-/// What it costs to keep a state, in transitions.
+/// What it costs to keep a state, in transitions: about one each to hash, store and visit it.
 const STATE_COST: f64 = 3.0;
 
 /// A gate's state as evaluated so many frames ago.
@@ -33,10 +35,10 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(circuit: &Circuit, goal: &Goal, draws_late: bool) -> Self {
-        let count = circuit.gates.len();
+    pub fn new(network: &Network, goal: &Goal, draws_late: bool) -> Self {
+        let count = network.gates.len();
         let delays = if draws_late {
-            delays(circuit, goal)
+            delays(network, goal)
         } else {
             vec![0; count]
         };
@@ -47,13 +49,13 @@ impl Schedule {
             cuts: Vec::new(),
             state_bits: 0.0,
         };
-        schedule.order = Ordering::new(circuit, &schedule).finish(goal);
+        schedule.order = Ordering::new(network, &schedule).finish(goal);
         for (position, &gate) in schedule.order.iter().enumerate() {
             schedule.positions[gate] = position;
         }
-        let live_bits = schedule.live_bits(circuit);
+        let live_bits = schedule.live_bits(network);
         schedule.state_bits = live_bits[0];
-        schedule.cuts = schedule.cheapest_cuts(circuit, &live_bits);
+        schedule.cuts = schedule.cheapest_cuts(network, &live_bits);
         schedule
     }
 
@@ -63,13 +65,13 @@ impl Schedule {
     }
 
     /// The bits that are still to be read, before each position and at the end.
-    fn live_bits(&self, circuit: &Circuit) -> Vec<f64> {
+    fn live_bits(&self, network: &Network) -> Vec<f64> {
         let mut last_read: Vec<(usize, usize)> = self
             .positions
             .iter()
             .map(|&position| (0, position))
             .collect();
-        for (reader, gate) in circuit.gates.iter().enumerate() {
+        for (reader, gate) in network.gates.iter().enumerate() {
             for &wire in &gate.inputs {
                 let (input, age) = self.signal(reader, wire);
                 last_read[input] = last_read[input].max((age, self.positions[reader]));
@@ -77,7 +79,7 @@ impl Schedule {
         }
         let mut live = vec![0.0; self.order.len() + 1];
         for (gate, &(age, position)) in last_read.iter().enumerate() {
-            let bits = f64::from(bits(circuit.gates[gate].size));
+            let bits = f64::from(bits(network.gates[gate].size));
             live[0] += bits * age as f64;
             live[self.positions[gate] + 1] += bits;
             live[position + 1] -= bits;
@@ -89,13 +91,13 @@ impl Schedule {
     }
 
     /// Merging often spares transitions and merging seldom spares states.
-    fn cheapest_cuts(&self, circuit: &Circuit, live_bits: &[f64]) -> Vec<bool> {
+    fn cheapest_cuts(&self, network: &Network, live_bits: &[f64]) -> Vec<bool> {
         let count = self.order.len();
-        let gate = |position: usize| &circuit.gates[self.order[position]];
+        let gate = |position: usize| &network.gates[self.order[position]];
         let branches = |position: usize| {
             gate(position)
                 .law()
-                .map_or(1, |law| circuit.laws[law].outcomes.len())
+                .map_or(1, |law| network.laws[law].outcomes.len())
         };
         let mut places: Vec<usize> = (0..count)
             .filter(|&position| position == 0 || branches(position) > 1)
@@ -159,9 +161,9 @@ fn spread<'a>(
     }
 }
 
-fn delays(circuit: &Circuit, goal: &Goal) -> Vec<i64> {
-    let gates = &circuit.gates;
-    let readers = circuit.readers();
+fn delays(network: &Network, goal: &Goal) -> Vec<i64> {
+    let gates = &network.gates;
+    let readers = network.readers();
     let inputs = |gate: GateId| &gates[gate].inputs[..];
     let mut latest = vec![None; gates.len()];
     spread(
@@ -200,7 +202,7 @@ fn delays(circuit: &Circuit, goal: &Goal) -> Vec<i64> {
 }
 
 struct Ordering<'a> {
-    circuit: &'a Circuit,
+    network: &'a Network,
     /// The inputs and the readers of each gate within one frame.
     inputs: Vec<Vec<GateId>>,
     readers: Vec<Vec<GateId>>,
@@ -212,11 +214,11 @@ struct Ordering<'a> {
 }
 
 impl<'a> Ordering<'a> {
-    fn new(circuit: &'a Circuit, schedule: &Schedule) -> Self {
-        let count = circuit.gates.len();
+    fn new(network: &'a Network, schedule: &Schedule) -> Self {
+        let count = network.gates.len();
         let (mut inputs, mut readers) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         let mut is_carried = vec![false; count];
-        for (reader, gate) in circuit.gates.iter().enumerate() {
+        for (reader, gate) in network.gates.iter().enumerate() {
             for &wire in &gate.inputs {
                 if schedule.signal(reader, wire).1 == 0 {
                     inputs[reader].push(wire.gate);
@@ -228,7 +230,7 @@ impl<'a> Ordering<'a> {
         }
         let missing_inputs = inputs.iter().map(Vec::len).collect();
         Self {
-            circuit,
+            network,
             inputs,
             readers,
             is_carried,
@@ -239,7 +241,7 @@ impl<'a> Ordering<'a> {
     }
 
     fn draws(&self, gate: GateId) -> bool {
-        self.circuit.gates[gate].law().is_some()
+        self.network.gates[gate].law().is_some()
     }
 
     fn finish(mut self, goal: &Goal) -> Vec<GateId> {

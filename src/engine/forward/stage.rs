@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Gate, GateId, Kind, LawId};
-use super::layout::{Field, Layout, joined};
-use super::logic::Code;
 use super::monitor::{Monitor, Next};
+use super::packing::{Field, Packing, joined};
 use super::plan::{Action, StagePlan};
 use super::schedule::{MOST_BRANCHES, Schedule, Signal};
 use super::states::{FIRST, HIT, MISS, is_same};
 use super::terms::{ONE, TermId, Terms};
+use crate::lower::flowgraph::{Code, Gate, GateId, Kind, LawId, Network};
 
 /// The register that holds the monitor's state on entry.
 const MONITOR: usize = 0;
@@ -25,7 +24,7 @@ enum Operation<'a> {
 
 /// A stage as operations on registers, each of which is written in one place.
 pub struct Program<'a> {
-    circuit: &'a Circuit,
+    network: &'a Network,
     loads: Vec<(Field, usize)>,
     operations: Vec<(Operation<'a>, usize)>,
     carried: Vec<(Field, Field)>,
@@ -48,8 +47,8 @@ pub struct Successors {
 impl<'a> Program<'a> {
     pub fn new(
         stage: &StagePlan,
-        [from, to]: [&Layout; 2],
-        circuit: &'a Circuit,
+        [from, to]: [&Packing; 2],
+        network: &'a Network,
         schedule: &Schedule,
         monitor: &'a Monitor,
     ) -> Self {
@@ -65,12 +64,12 @@ impl<'a> Program<'a> {
                     register_count - 1
                 })
             };
-            let gate = &circuit.gates[id];
+            let gate = &network.gates[id];
             let own = register((id, 0));
             operations.push(match action {
                 Action::Evaluate => {
-                    effort += if let Kind::Table(logic) = &gate.kind {
-                        logic.effort()
+                    effort += if let Kind::Table(decisions) = &gate.kind {
+                        decisions.effort()
                     } else {
                         2
                     };
@@ -103,7 +102,7 @@ impl<'a> Program<'a> {
         }
         effort += 2 * operations.len();
         Self {
-            circuit,
+            network,
             loads,
             operations,
             carried: joined(carried),
@@ -116,7 +115,7 @@ impl<'a> Program<'a> {
 
 pub struct Explorer<'a> {
     program: &'a Program<'a>,
-    to: &'a Layout,
+    to: &'a Packing,
     terms: &'a mut Terms,
     pub found: Successors,
     registers: Vec<Code>,
@@ -126,7 +125,7 @@ pub struct Explorer<'a> {
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(program: &'a Program<'a>, to: &'a Layout, terms: &'a mut Terms) -> Self {
+    pub fn new(program: &'a Program<'a>, to: &'a Packing, terms: &'a mut Terms) -> Self {
         let (registers, carried) = (vec![0; program.register_count], vec![0; to.words]);
         Self {
             program,
@@ -177,7 +176,7 @@ impl<'a> Explorer<'a> {
                     }
                 }
             };
-            match outcome.map_err(|law| (law, &program.circuit.laws[law].outcomes[..])) {
+            match outcome.map_err(|law| (law, &program.network.laws[law].outcomes[..])) {
                 Ok(state) | Err((_, &[state])) => registers[own] = state,
                 Err((law, outcomes)) => {
                     for (outcome, &state) in outcomes.iter().enumerate() {

@@ -1,6 +1,9 @@
 //! Numbers the packed states of one cut.
 
+use std::hash::Hash;
+
 use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Exhausted};
 
@@ -25,13 +28,25 @@ fn hash(key: &[u64]) -> u64 {
 /// Makes room for `extra` more items, if the budget allows.
 pub fn reserve<T>(list: &mut Vec<T>, extra: usize, budget: &Budget) -> Result<(), Exhausted> {
     if list.len() + extra > u32::MAX as usize {
-        return Err(Exhausted::Memory);
+        return Err(Exhausted::Capacity);
     } else if list.len() + extra > list.capacity() {
         let growth = extra.max(list.len() / 2);
         budget.reserve(growth * size_of::<T>())?;
         list.reserve_exact(growth);
     }
     Ok(())
+}
+
+/// The place of `item` in `list`, to which it is added if it is new.
+pub fn intern<T: Clone + Eq + Hash>(
+    list: &mut Vec<T>,
+    ids: &mut FxHashMap<T, usize>,
+    item: T,
+) -> usize {
+    *ids.entry(item).or_insert_with_key(|item| {
+        list.push(item.clone());
+        list.len() - 1
+    })
 }
 
 impl States {

@@ -1,4 +1,4 @@
-//! Parts of a circuit that can be exchanged without changing it.
+//! Parts of a network that can be exchanged without changing it.
 //!
 //! Hashed colours only suggest an exchange. Each is then checked gate by gate and row by row.
 
@@ -7,12 +7,12 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::circuit::{Circuit, Gate, GateId, Kind, Wire};
 use super::goal::Goal;
-use super::logic::Logic;
-use super::race::{Halt, Meter};
+use super::race::Meter;
 use super::schedule::Schedule;
+use crate::budget::Exhausted;
 use crate::ir::{Outcome, State, Time};
+use crate::lower::flowgraph::{Decisions, Gate, GateId, Kind, Network, Wire};
 
 /// The search stops after this much work. Any families found by then are still sound.
 const MOST_WORK: usize = 20_000_000;
@@ -31,7 +31,7 @@ struct Role {
 }
 
 struct Search<'a, 'b> {
-    circuit: &'a Circuit,
+    network: &'a Network,
     roles: Vec<Role>,
     meter: &'a mut Meter<'b>,
     work: usize,
@@ -39,11 +39,11 @@ struct Search<'a, 'b> {
 
 /// Inner families come before those that contain them.
 pub fn families(
-    circuit: &Circuit,
+    network: &Network,
     goal: &Goal,
     schedule: &Schedule,
     meter: &mut Meter,
-) -> Result<Vec<Family>, Halt> {
+) -> Result<Vec<Family>, Exhausted> {
     let mut roles: Vec<Role> = schedule
         .delays
         .iter()
@@ -61,14 +61,14 @@ pub fn families(
     goal.required
         .iter()
         .for_each(|(gate, times)| roles[*gate].required.push((*times.start(), *times.end())));
-    let colours = circuit
+    let colours = network
         .gates
         .iter()
         .zip(&roles)
         .map(|(gate, role)| hash((outside(gate), role)))
         .collect();
     let mut search = Search {
-        circuit,
+        network,
         roles,
         meter,
         work: 0,
@@ -177,12 +177,12 @@ fn outside(gate: &Gate) -> impl Hash + PartialEq + use<> {
 }
 
 /// The rows, and `else` as one without tests, marked as such.
-fn rows(logic: &Logic) -> impl Iterator<Item = (bool, &[(usize, Vec<State>)], Outcome)> {
-    let rows = logic
+fn rows(decisions: &Decisions) -> impl Iterator<Item = (bool, &[(usize, Vec<State>)], Outcome)> {
+    let rows = decisions
         .rows
         .iter()
         .map(|row| (false, &row.tests[..], row.outcome));
-    rows.chain(logic.otherwise.map(|outcome| (true, &[][..], outcome)))
+    rows.chain(decisions.otherwise.map(|outcome| (true, &[][..], outcome)))
 }
 
 impl Search<'_, '_> {
@@ -190,8 +190,8 @@ impl Search<'_, '_> {
     fn refine<const N: usize>(
         &mut self,
         mut colourings: [Vec<u64>; N],
-    ) -> Result<[Vec<u64>; N], Halt> {
-        let bulk: usize = self.circuit.gates.iter().map(Gate::bulk).sum();
+    ) -> Result<[Vec<u64>; N], Exhausted> {
+        let bulk: usize = self.network.gates.iter().map(Gate::bulk).sum();
         let mut classes = 0;
         loop {
             let now = colourings[0].iter().collect::<FxHashSet<_>>().len();
@@ -209,7 +209,7 @@ impl Search<'_, '_> {
     fn recolour(&self, colours: &[u64]) -> Vec<u64> {
         let mut next: Vec<u64> = colours.iter().map(hash).collect();
         let mut parts: Vec<(GateId, u64)> = Vec::new();
-        for (id, gate) in self.circuit.gates.iter().enumerate() {
+        for (id, gate) in self.network.gates.iter().enumerate() {
             let part = |wire: Wire, states: Option<&[State]>| {
                 (wire.gate, hash((colours[wire.gate], wire.lag, states)))
             };
@@ -221,12 +221,12 @@ impl Search<'_, '_> {
                     next[input] = next[input].wrapping_add(hash((row, part)))
                 });
             };
-            let Kind::Table(logic) = &gate.kind else {
+            let Kind::Table(decisions) = &gate.kind else {
                 parts.extend(gate.inputs.iter().map(|&wire| part(wire, None)));
                 mix(&mut parts, 0);
                 continue;
             };
-            for (is_else, tests, outcome) in rows(logic) {
+            for (is_else, tests, outcome) in rows(decisions) {
                 parts.extend(
                     tests
                         .iter()
@@ -251,7 +251,7 @@ impl Search<'_, '_> {
         colours: &[u64],
         first: GateId,
         second: GateId,
-    ) -> Result<Option<BTreeMap<GateId, GateId>>, Halt> {
+    ) -> Result<Option<BTreeMap<GateId, GateId>>, Exhausted> {
         let marked = |one: GateId, other: GateId| {
             let mut colours = colours.to_vec();
             (colours[one], colours[other]) = (1, 2);
@@ -271,8 +271,8 @@ impl Search<'_, '_> {
 
     fn is_symmetry(&self, exchange: &BTreeMap<GateId, GateId>) -> bool {
         let image = |gate: GateId| exchange.get(&gate).copied().unwrap_or(gate);
-        self.circuit.gates.iter().enumerate().all(|(id, gate)| {
-            let other = &self.circuit.gates[image(id)];
+        self.network.gates.iter().enumerate().all(|(id, gate)| {
+            let other = &self.network.gates[image(id)];
             let is_untouched =
                 image(id) == id && gate.inputs.iter().all(|wire| image(wire.gate) == wire.gate);
             is_untouched
@@ -290,7 +290,7 @@ fn inside<'a>(gate: &'a Gate, rename: &dyn Fn(GateId) -> GateId) -> impl Partial
         gate: rename(gate.inputs[column].gate),
         ..gate.inputs[column]
     };
-    let Kind::Table(logic) = &gate.kind else {
+    let Kind::Table(decisions) = &gate.kind else {
         return Err((0..gate.inputs.len()).map(wire).collect::<Vec<_>>());
     };
     let row = |(is_else, tests, outcome): (bool, &'a [(usize, Vec<State>)], Outcome)| {
@@ -305,7 +305,7 @@ fn inside<'a>(gate: &'a Gate, rename: &dyn Fn(GateId) -> GateId) -> impl Partial
         };
         (is_else, tests, gives)
     };
-    let mut rows: Vec<_> = rows(logic).map(row).collect();
+    let mut rows: Vec<_> = rows(decisions).map(row).collect();
     rows.sort_unstable();
     Ok(rows)
 }

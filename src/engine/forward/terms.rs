@@ -3,9 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{GateId, LawId};
-use super::logic::Code;
 use super::weight::Weight;
+use crate::lower::flowgraph::{Code, GateId, LawId};
 
 pub type TermId = u32;
 

@@ -13,11 +13,13 @@ pub fn extended(
     layout: &Layout,
     mut family: Edge,
 ) -> Result<Edge, Exhausted> {
-    for (index, common) in layout.commons.iter().enumerate() {
-        diagrams
-            .budget()
-            .report("common causes", index as u64, layout.commons.len() as u64);
-        let tag = (index - layout.commons_of(common.group).start) as u32;
+    for (index, common) in layout.failures.causes.iter().enumerate() {
+        diagrams.budget().report(
+            "common causes",
+            index as u64,
+            layout.failures.causes.len() as u64,
+        );
+        let tag = (index - layout.failures.causes_in(common.group).start) as u32;
         let added = with_combination(diagrams, layout, family, &common.members, tag)?;
         family = diagrams.union(family, added)?;
     }

@@ -1,10 +1,22 @@
-//! The prime implicants of a top event.
+//! The prime implicants of a top event: the least sets of facts that force it.
+//!
+//! Say that a pump must run at -1 and at 0, and fails to if its motor has failed or the power is
+//! off. "The motor has failed by -1" forces the top event, but so does the weaker "by 0", so only
+//! the latter is prime. With "no power at -1" and "no power at 0", that makes three primes.
+//!
+//! They are read from the top event's diagram into a second diagram, which holds a family of sets
+//! and can count and sum billions without listing them. Constraints, in independent `factors`, drop
+//! some and merge others. `common_cause` adds those in which one cause fails several nodes, and
+//! `weigh` gives each its probability. Where the family is too large, `pruning` seeks only what a
+//! cutoff keeps; where even the top event's diagram is, `search` finds the most probable without it.
 
 mod common_cause;
+mod factors;
 mod pruning;
 mod search;
 mod weigh;
 
+pub use factors::factors;
 pub use search::{COUNTERS, most_probable};
 pub use weigh::{Numbers, Weighed, weigh};
 
@@ -18,9 +30,9 @@ use crate::budget::Exhausted;
 use crate::ir::Truncation;
 use crate::logic::diagram::Edge;
 use crate::logic::multi::{Covers, Diagrams, Factor, Role, Space};
-use crate::query::flowgraph::constraints::factors;
 
-/// How much the cutoff falls in each round of the search for the most probable implicants.
+/// How much the cutoff falls in each round of the search for the most probable implicants: a power
+/// of ten, so that the note on how far a list is complete names a round figure.
 const CUTOFF_STEP: f64 = 0.1;
 
 /// Conditions that scenarios must meet, as functions of each view.
@@ -33,8 +45,8 @@ pub struct Conditions {
 impl Conditions {
     pub fn of_constraints(unrolled: &Unrolled) -> Self {
         Self {
-            actual: unrolled.actual().conditions(),
-            independent: unrolled.independent().conditions(),
+            actual: unrolled.actual().conditions.clone(),
+            independent: unrolled.independent().conditions.clone(),
         }
     }
 }
@@ -171,7 +183,7 @@ impl Weighed {
 fn adds_literal(space: &Space, layout: &Layout, id: u32) -> bool {
     let item = space.item(id);
     let is_first = |common: usize| {
-        layout.variable(item.variable).node() == Some(layout.commons[common].members[0])
+        layout.variable(item.variable).node() == Some(layout.failures.causes[common].members[0])
     };
     space.adds_literal(item) && layout.common_of(item).is_none_or(is_first)
 }
@@ -201,13 +213,13 @@ fn literals(space: &Space, layout: &Layout, items: impl Iterator<Item = u32>) ->
             Some(common) => _ = commons.entry(common).or_default().insert(id, variable.time),
             None => literals.push(Literal::State {
                 node: node.name.clone(),
-                state: node.states[variable.states[item.value as usize]].clone(),
+                state: node.states[usize::from(variable.law.outcomes[item.value as usize])].clone(),
                 time: variable.time,
             }),
         }
     }
     for (common, times) in commons {
-        let common = &layout.commons[common];
+        let common = &layout.failures.causes[common];
         literals.push(Literal::CommonCause {
             group: layout.flowgraph.common_causes[common.group].name.clone(),
             members: common

@@ -7,7 +7,8 @@ use crate::engine::unrolled::Layout;
 use crate::ir::Truncation;
 use crate::logic::multi::{Cost, Factor, Item, Space};
 
-/// The cost of one literal where members of a common cause group have to share it.
+/// The cost of one literal where members of a common cause group have to share it. Groups
+/// of 2, 3, 4 or 6 divide it evenly; for others the shares round down, which is safe.
 const SHARED_LITERAL: u32 = 12;
 /// More halvings than any positive number can take.
 const IMPOSSIBLE: f64 = 2000.0;

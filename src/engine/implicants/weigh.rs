@@ -39,7 +39,8 @@ impl Numbers {
             actual,
             own_shares: (0..groups.len()).map(|group| share(group, 1)).collect(),
             common_shares: layout
-                .commons
+                .failures
+                .causes
                 .iter()
                 .map(|common| share(common.group, common.members.len()))
                 .collect(),
@@ -338,7 +339,7 @@ impl Unfolding<'_> {
                 Some(Note::Members(count, sum)) => (count + 1, f64::from_bits(sum) + weight),
                 _ => (1, weight),
             };
-            let is_whole = count as usize == self.layout.commons[common].members.len();
+            let is_whole = count as usize == self.layout.failures.causes[common].members.len();
             set(
                 context,
                 slot,

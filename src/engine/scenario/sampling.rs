@@ -4,16 +4,49 @@ use rand::Rng;
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 
-use super::history::{Claim, History};
-use crate::budget::Budget;
+use crate::budget::{Budget, Exhausted};
 use crate::engine::Tally;
-use crate::engine::forward::Code;
+use crate::ir::{FlowgraphTarget, Model, NodeId};
+use crate::lower::flowgraph::{Builder, Claim, Code, Unrolling};
 
-/// About how many cells are evaluated between two looks at the clock.
-const CELLS_PER_ROUND: u64 = 1 << 22;
+/// About how many places are evaluated between two looks at the clock.
+const PLACES_PER_ROUND: u64 = 1 << 22;
 
-pub struct Sampler<'a> {
-    history: &'a History<'a>,
+pub enum Sampled {
+    /// How many of the runs were made before the budget ended, and their tally.
+    Runs(u64, Tally),
+    /// The question reads these nodes' draws from `any`.
+    Unweighted(Vec<NodeId>),
+}
+
+pub fn sample(
+    model: &Model,
+    target: &FlowgraphTarget,
+    runs: u64,
+    seed: u64,
+    budget: &Budget,
+) -> Result<Sampled, Exhausted> {
+    let constraints = || target.constraints(&model.flowgraph);
+    let read = constraints().flat_map(|constraint| constraint.formula.nodes());
+    let network = Builder::network(&model.flowgraph, read.chain(target.top.nodes()));
+    let mut unrolling = Unrolling::new(&network, target.start, budget);
+    let top = unrolling.claim(&target.top, 0)?;
+    let kept = constraints().map(|constraint| unrolling.constraint(constraint));
+    let kept = Claim::And(kept.collect::<Result<_, _>>()?);
+    let unweighted = unrolling.unweighted_nodes();
+    if !unweighted.is_empty() {
+        return Ok(Sampled::Unweighted(unweighted));
+    }
+    let sampler = Sampler::new(&unrolling, &network.probabilities(&model.params.values()));
+    let (done, tally) = sampler.tally(&top, &kept, runs, seed, budget);
+    match budget.check() {
+        Err(Exhausted::Cancelled) => Err(Exhausted::Cancelled),
+        _ => Ok(Sampled::Runs(done, tally)),
+    }
+}
+
+struct Sampler<'a> {
+    unrolling: &'a Unrolling<'a>,
     /// For each law, the outcomes that can be drawn, each with the sum of the probabilities so far.
     laws: Vec<Vec<(f64, Code)>>,
 }
@@ -26,7 +59,7 @@ fn scrambled(word: u64) -> u64 {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(history: &'a History<'a>, probabilities: &[Vec<f64>]) -> Self {
+    fn new(unrolling: &'a Unrolling<'a>, probabilities: &[Vec<f64>]) -> Self {
         let cumulative = |(outcomes, probabilities): (&[Code], &Vec<f64>)| {
             let drawable = probabilities
                 .iter()
@@ -40,20 +73,20 @@ impl<'a> Sampler<'a> {
             }
             law
         };
-        let outcomes = history.circuit.laws.iter().map(|law| &law.outcomes[..]);
+        let outcomes = unrolling.network.laws.iter().map(|law| &law.outcomes[..]);
         Self {
-            history,
+            unrolling,
             laws: outcomes.zip(probabilities).map(cumulative).collect(),
         }
     }
 
     fn run(&self, mut generator: Pcg64Mcg, states: &mut [Code]) {
-        for (place, cell) in self.history.cells.iter().enumerate() {
+        for (index, place) in self.unrolling.places.iter().enumerate() {
             let evaluate = || {
-                self.history.circuit.gates[cell.gate]
-                    .evaluate(|column| states[cell.inputs[column] as usize])
+                self.unrolling.network.gates[place.gate]
+                    .evaluate(|column| states[place.inputs[column] as usize])
             };
-            states[place] = cell.init.map_or_else(evaluate, Err).unwrap_or_else(|law| {
+            states[index] = place.init.map_or_else(evaluate, Err).unwrap_or_else(|law| {
                 let law = &self.laws[law];
                 let uniform = (generator.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
                 law[law
@@ -65,7 +98,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// How many runs were made before the budget ended, and their tally.
-    pub fn tally(
+    fn tally(
         &self,
         top: &Claim,
         constraints: &Claim,
@@ -73,8 +106,9 @@ impl<'a> Sampler<'a> {
         seed: u64,
         budget: &Budget,
     ) -> (u64, Tally) {
-        let cells = self.history.cells.len();
-        let round = (CELLS_PER_ROUND / (cells as u64 + 8)).max(rayon::current_num_threads() as u64);
+        let places = self.unrolling.places.len();
+        let round =
+            (PLACES_PER_ROUND / (places as u64 + 8)).max(rayon::current_num_threads() as u64);
         let (mut done, mut tally) = (
             0,
             Tally {
@@ -97,7 +131,9 @@ impl<'a> Sampler<'a> {
                     u64::from(is_accepted && top.holds(states)),
                 )
             };
-            let outcomes = (done..end).into_par_iter().map_init(|| vec![0; cells], run);
+            let outcomes = (done..end)
+                .into_par_iter()
+                .map_init(|| vec![0; places], run);
             let (accepted, hits) = outcomes.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
             (done, tally) = (
                 end,

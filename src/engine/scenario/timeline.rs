@@ -2,13 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::clauses::Clauses;
 use super::completion::{self, Completion};
-use super::history::{Claim, History};
-use super::{circuit, impose};
+use super::solutions::Solutions;
 use crate::budget::{Budget, Exhausted};
-use crate::engine::{Failure, Literal};
-use crate::ir::{Constraint, Flowgraph, FlowgraphTarget, Model, NodeId, NodeKind, State};
+use crate::engine::Literal;
+use crate::ir::{Flowgraph, FlowgraphTarget, Model, NodeId, NodeKind, State};
+use crate::lower::flowgraph::{Builder, Unrolling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Basis {
@@ -44,60 +43,65 @@ pub struct Timeline {
     pub top_is_forced: bool,
 }
 
-/// A scenario that keeps the constraints and the query's `given`, and in which `literals` hold.
+/// A scenario that keeps the constraints and the query's `given`, and in which `literals` hold,
+/// if there is any.
 pub fn timeline(
     model: &Model,
     target: &FlowgraphTarget,
     literals: &[Literal],
     budget: &Budget,
-) -> Result<Timeline, Failure> {
+) -> Result<Option<Timeline>, Exhausted> {
     let flowgraph = &model.flowgraph;
-    let circuit = circuit(model, flowgraph.iter().map(|(node, _)| node));
-    let mut history = History::new(&circuit, target.start, budget);
-    history.add_steps(flowgraph)?;
-    let constraints: Vec<&Constraint> = target.constraints(flowgraph).collect();
-    let claims = constraints
-        .iter()
-        .map(|each| history.constraint(each))
-        .collect::<Result<Vec<_>, _>>()?;
-    let top = history.claim(&target.top, 0)?;
-    let pinned = pinned_cells(literals, flowgraph, &mut history)?;
-    let mut is_named = vec![false; history.cells.len()];
-    claims[flowgraph.constraints.len()..]
-        .iter()
-        .for_each(|claim| claim.for_each_cell(&mut |cell| is_named[cell] = true));
-
-    let mut clauses = Clauses::new(&history, budget)?;
-    for (cell, state) in pinned {
-        is_named[cell] = true;
-        let literal = clauses.claim(&Claim::Is(cell, &[state]));
-        clauses.assert(literal);
+    let network = Builder::network(flowgraph, flowgraph.iter().map(|(node, _)| node));
+    let mut unrolling = Unrolling::new(&network, target.start, budget);
+    unrolling.add_steps(flowgraph)?;
+    let mut claims = Vec::new();
+    for constraint in target.constraints(flowgraph) {
+        claims.push(unrolling.constraint(constraint)?);
     }
-    impose(&mut clauses, &claims, &constraints, target.start)?;
-    let top_literal = clauses.claim(&top);
-    let top_is_forced = !(clauses.allows(&[top_literal])? && clauses.allows(&[!top_literal])?);
-    let is_forced = completion::forced(&mut clauses, budget)?;
-    let laws = circuit.probabilities(&model.params.values());
+    claims.insert(0, unrolling.claim(&target.top, 0)?);
+    let pinned = pinned_places(literals, flowgraph, &mut unrolling)?;
+    let mut is_named = vec![false; unrolling.places.len()];
+    for given in &claims[1 + flowgraph.constraints.len()..] {
+        given.for_each_place(&mut |place| is_named[place] = true);
+    }
+
+    let mut solutions = Solutions::new(&unrolling, &claims, budget)?;
+    let (solver, top) = (&mut solutions.solver, solutions.claims[0]);
+    let draws = solutions.draws.iter().map(|(_, outcomes)| outcomes);
+    solver.read_all(solutions.states.iter().chain(draws).flatten().copied())?;
+    for (place, state) in pinned {
+        is_named[place] = true;
+        solver.require_any([solutions.states[place][state]]);
+    }
+    (solutions.claims[1..].iter()).for_each(|&kept| solver.require_any([kept]));
+    let (may_occur, may_not) = (solver.solve([top])?, solver.solve([!top])?);
+    if !may_occur && !may_not {
+        return Ok(None);
+    }
+    let top_is_forced = may_occur != may_not;
+    let is_forced = completion::forced(&mut solutions, budget)?;
+    let laws = network.probabilities(&model.params.values());
     let Completion {
         states,
         departures,
         is_most_probable,
-    } = completion::complete(&mut clauses, &history, &laws, budget)?;
+    } = completion::complete(&mut solutions, &unrolling, &laws, budget)?;
 
     let mut tracks: Vec<(NodeId, Vec<Entry>)> = flowgraph
         .iter()
         .map(|(node, _)| (node, Vec::new()))
         .collect();
-    for (place, cell) in history.cells.iter().enumerate() {
-        let basis = match (is_forced[place], is_named[place]) {
+    for (index, place) in unrolling.places.iter().enumerate() {
+        let basis = match (is_forced[index], is_named[index]) {
             (true, true) => Basis::Stated,
             (true, false) => Basis::Forced,
             (false, _) => Basis::Open,
         };
-        if let Some(node) = circuit.gates[cell.gate].node {
+        if let Some(node) = network.gates[place.gate].node {
             tracks[node.0].1.push(Entry {
-                time: cell.time,
-                state: states[place].into(),
+                time: place.time,
+                state: states[index].into(),
                 basis,
             });
         }
@@ -113,15 +117,15 @@ pub fn timeline(
             node.origin.span,
         )
     });
-    let departure = |(place, outcome): (usize, usize)| {
-        let cell = &history.cells[place];
-        let law = history.law(cell)?;
-        let probability = (!history.is_unweighted(cell)).then_some(laws[law][outcome]);
-        let code = usize::from(circuit.laws[law].outcomes[outcome]);
-        let what = match circuit.gates[cell.gate].node {
+    let departure = |(index, outcome): (usize, usize)| {
+        let place = &unrolling.places[index];
+        let law = unrolling.law(place)?;
+        let probability = (!unrolling.is_unweighted(place)).then_some(laws[law][outcome]);
+        let code = usize::from(network.laws[law].outcomes[outcome]);
+        let what = match network.gates[place.gate].node {
             // A failure node that has failed goes on drawing, to no effect.
             Some(_)
-                if cell
+                if place
                     .inputs
                     .first()
                     .is_some_and(|&last| states[last as usize] != 0) =>
@@ -130,39 +134,39 @@ pub fn timeline(
             }
             Some(node) => Departure::State { node, state: code },
             None => {
-                let (&group, _) = circuit
+                let (&group, _) = network
                     .of_group
                     .iter()
-                    .find(|(_, gate)| **gate == cell.gate)?;
+                    .find(|(_, gate)| **gate == place.gate)?;
                 let members = &flowgraph.common_causes[group].members;
                 let is_struck =
-                    |place: &usize| circuit.gates[cell.gate].size == 2 || code >> place & 1 == 1;
+                    |index: &usize| network.gates[place.gate].size == 2 || code >> index & 1 == 1;
                 Departure::CommonCause {
                     group,
                     members: (0..members.len())
                         .filter(is_struck)
-                        .map(|place| members[place])
+                        .map(|index| members[index])
                         .collect(),
                 }
             }
         };
-        Some((cell.time, what, probability))
+        Some((place.time, what, probability))
     };
     let departures = departures.into_iter().filter_map(departure).collect();
-    Ok(Timeline {
+    Ok(Some(Timeline {
         tracks,
         departures,
         is_most_probable,
-        top_occurs: top.holds(&states),
+        top_occurs: claims[0].holds(&states),
         top_is_forced,
-    })
+    }))
 }
 
-/// The cells that the literals speak of, with their states.
-fn pinned_cells(
+/// The places that the literals speak of, with their states.
+fn pinned_places(
     literals: &[Literal],
     flowgraph: &Flowgraph,
-    history: &mut History,
+    unrolling: &mut Unrolling,
 ) -> Result<Vec<(usize, State)>, Exhausted> {
     let by_name: FxHashMap<&str, NodeId> = flowgraph
         .iter()
@@ -173,19 +177,19 @@ fn pinned_cells(
         match literal {
             Literal::State { node, state, time } => {
                 let node = by_name[node.as_str()];
-                let cell = history.cell(node, (*time).into())?;
+                let place = unrolling.place(node, (*time).into())?;
                 pinned.extend(
                     flowgraph
                         .node(node)
                         .states
                         .iter()
                         .position(|name| name == state)
-                        .map(|state| (cell, state)),
+                        .map(|state| (place, state)),
                 );
             }
             Literal::CommonCause { members, .. } => {
                 for (node, time) in members {
-                    pinned.push((history.cell(by_name[node.as_str()], (*time).into())?, 1));
+                    pinned.push((unrolling.place(by_name[node.as_str()], (*time).into())?, 1));
                 }
             }
             Literal::Event { .. } | Literal::Before { .. } => {}

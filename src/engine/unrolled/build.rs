@@ -1,99 +1,101 @@
 //! Turns a circuit into diagrams, under whichever order of the variables finishes first.
 
-use std::collections::VecDeque;
+use std::cell::Cell;
 
-use super::circuit::{Circuit, Gate};
+use super::diagram::Unrolled;
 use super::layout::Layout;
-use super::{GARBAGE_COLLECTION, Halt, Request, Unrolled};
+use super::order;
+use super::wired::{Request, Wired};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::Options;
+use crate::engine::{Optimisation, Options};
+use crate::logic::circuit::{Circuit, through};
 use crate::logic::diagram::Edge;
 use crate::logic::multi::Diagrams;
+use crate::logic::race::{self, Runner};
 
+pub static VARIABLE_ORDERS: Optimisation = Optimisation {
+    name: "variable-orders",
+    summary: "Race several orders of a flowgraph's variables; without it, they go by time and declaration",
+};
+pub static GARBAGE_COLLECTION: Optimisation = Optimisation {
+    name: "unrolled-garbage",
+    summary: "While a flowgraph is unrolled, free the diagrams that no later step reads",
+};
+
+/// About a millisecond, in which a small model ends under the first order that it tries.
 const FIRST_TURN: u64 = 1 << 14;
-/// A diagram of no more nodes is taken without a look at the other orders.
+/// A diagram that a first turn could have made is taken without a look at the other orders.
 const SMALL_ENOUGH: usize = 10_000;
 
-struct Attempt<'a> {
+struct Attempt<'a, 'b> {
+    wired: &'b Wired<'a>,
+    last_readers: &'b [usize],
+    /// By all attempts together.
+    spent: &'b Cell<u64>,
     layout: Layout<'a>,
     diagrams: Diagrams,
     /// Of each of the circuit's variables, in the order.
     positions: Vec<u32>,
-    /// Of the gates done so far; false for those that are no longer needed.
+    /// Of the nodes done so far; false for those that are no longer needed.
     functions: Vec<Edge>,
     collects: bool,
 }
 
-/// The last gate that reads each gate; 0 for one that no root needs.
+/// The last gate that reads each node; 0 for one that no output needs.
 fn last_readers(circuit: &Circuit) -> Vec<usize> {
-    let mut readers = vec![0; circuit.gates.len()];
-    circuit
-        .roots()
-        .for_each(|root| readers[root.index()] = usize::MAX);
-    for (index, gate) in circuit.gates.iter().enumerate().rev() {
-        if let (Gate::And(a, b), 1..) = (gate, readers[index]) {
-            for input in [a.index(), b.index()] {
-                readers[input] = readers[input].max(index);
+    let mut readers = vec![0; circuit.nodes()];
+    (circuit.outputs.iter()).for_each(|output| readers[output.index()] = usize::MAX);
+    for (node, gate) in circuit.gates().rev() {
+        if readers[node] > 0 {
+            for argument in gate.arguments {
+                readers[argument.index()] = readers[argument.index()].max(node);
             }
         }
     }
     readers
 }
 
-impl<'a> Attempt<'a> {
-    fn new(
-        request: &Request<'a>,
-        circuit: &Circuit,
-        order: &[usize],
-        options: &Options,
-        budget: &Budget,
-    ) -> Self {
-        let layout = Layout::new(
-            request.flowgraph,
-            request.target.start,
-            &circuit.cone,
-            order,
-        );
-        let mut positions = vec![0; order.len()];
-        (0..)
-            .zip(order)
-            .for_each(|(position, &variable)| positions[variable] = position);
-        Self {
-            diagrams: Diagrams::new(layout.space(), budget),
-            layout,
-            positions,
-            functions: Vec::new(),
-            collects: options.uses(&GARBAGE_COLLECTION),
-        }
+impl Runner for Attempt<'_, '_> {
+    fn run(&mut self, quota: u64) -> Result<(), Exhausted> {
+        let before = self.diagrams.work();
+        self.diagrams.allow_work(quota);
+        let outcome = self.resume();
+        (self.spent).update(|spent| spent + self.diagrams.work() - before);
+        outcome
     }
 
-    /// Can be called again after it has run out of work.
-    fn resume(&mut self, gates: &[Gate], last_readers: &[usize]) -> Result<(), Exhausted> {
-        for (index, &gate) in gates.iter().enumerate().skip(self.functions.len()) {
-            let function = match gate {
-                _ if last_readers[index] == 0 => Edge::FALSE,
-                Gate::False => Edge::FALSE,
-                Gate::Bit { variable, value } => {
-                    self.diagrams.bit(self.positions[variable], value)?
+    fn promise(&self) -> usize {
+        self.functions.len()
+    }
+}
+
+impl<'a> Attempt<'a, '_> {
+    fn resume(&mut self) -> Result<(), Exhausted> {
+        let Wired { circuit, bits, .. } = self.wired;
+        for node in self.functions.len()..circuit.nodes() {
+            let function = match (circuit.input_at(node), circuit.arguments(node)) {
+                _ if self.last_readers[node] == 0 => Edge::FALSE,
+                (Some(input), _) => {
+                    let (variable, value) = bits[input];
+                    self.diagrams
+                        .bit(self.positions[variable as usize], value)?
                 }
-                Gate::And(a, b) => {
-                    let both = self
-                        .diagrams
-                        .and(a.through(&self.functions), b.through(&self.functions))?;
-                    for input in [a.index(), b.index()]
-                        .into_iter()
-                        .filter(|&input| last_readers[input] == index)
-                    {
-                        self.functions[input] = Edge::FALSE;
+                (_, &[a, b]) => {
+                    let functions = &mut self.functions;
+                    let both = (self.diagrams).and(a.through(functions), b.through(functions))?;
+                    for argument in [a.index(), b.index()] {
+                        if self.last_readers[argument] == node {
+                            functions[argument] = Edge::FALSE;
+                        }
                     }
                     both
                 }
+                _ => Edge::FALSE,
             };
             self.functions.push(function);
-            if index % 64 == 0 {
-                self.diagrams
-                    .budget()
-                    .report("decision diagram", index as u64, gates.len() as u64);
+            if node % 64 == 0 {
+                let budget = self.diagrams.budget();
+                budget.report("decision diagram", node as u64, circuit.nodes() as u64);
             }
             if self.collects {
                 self.diagrams.functions.collect_if_due(&mut self.functions);
@@ -102,90 +104,83 @@ impl<'a> Attempt<'a> {
         Ok(())
     }
 
-    fn finish(self, circuit: &Circuit) -> Unrolled<'a> {
-        let Self {
-            layout,
-            mut diagrams,
-            functions,
-            ..
-        } = self;
-        diagrams.allow_work(u64::MAX);
+    fn finish(mut self) -> Unrolled<'a> {
+        self.diagrams.allow_work(u64::MAX);
         let mut unrolled = Unrolled {
-            layout,
-            diagrams,
-            views: circuit.views.clone(),
+            layout: self.layout,
+            diagrams: self.diagrams,
+            views: self.wired.views.clone(),
         };
-        unrolled.set_roots(
-            circuit
-                .roots()
-                .map(|root| root.through(&functions))
-                .collect(),
-        );
+        unrolled.set_roots(through(&self.wired.circuit.outputs, &self.functions));
         unrolled
     }
 }
 
-/// Work is counted and not timed, so the same order always wins. `quota` is for all together.
-///
-/// Implicants cost far more than the diagram, and the more the larger it is. For them the other
-/// orders get as much work again after the first has finished, and the smallest diagram wins.
-pub(super) fn race<'a>(
-    request: &Request<'a>,
-    circuit: &Circuit,
-    orders: &[Vec<usize>],
-    mut quota: u64,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Unrolled<'a>, Halt> {
-    let last_readers = last_readers(circuit);
-    let attempt = |order: &Vec<usize>| Attempt::new(request, circuit, order, options, budget);
-    let mut waiting: VecDeque<Attempt> = orders.iter().map(attempt).collect();
-    let (mut spent, mut best, mut halt) = (0, None::<Unrolled>, Halt::Exhausted(Exhausted::Memory));
-    while let Some(mut attempt) = waiting.pop_front() {
-        let turn = if waiting.is_empty() {
-            u64::MAX
-        } else {
-            (spent / 8).max(FIRST_TURN)
+impl<'a> Unrolled<'a> {
+    /// `quota` is in steps, each of which makes at most one node, for all orders together.
+    ///
+    /// Implicants cost far more than the diagram, and the more the larger it is. For them the other
+    /// orders get as much work again after the first has finished, and the smallest diagram wins.
+    pub fn new(
+        request: &Request<'a>,
+        quota: u64,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        budget.report("unrolling", 0, 0);
+        let wired = Wired::new(request, quota, budget)?;
+        let orders = match options.uses(&VARIABLE_ORDERS) {
+            true => order::candidates(&wired),
+            false => vec![order::plain(&wired)],
         };
-        let (before, allowed) = (
-            attempt.diagrams.work(),
-            turn.min(quota.saturating_sub(spent)),
-        );
-        attempt.diagrams.allow_work(allowed);
-        let outcome = attempt.resume(&circuit.gates, &last_readers);
-        let work = attempt.diagrams.work() - before;
-        spent += work;
-        match outcome {
-            Ok(()) if !request.for_implicants => return Ok(attempt.finish(circuit)),
-            Ok(()) => {
-                let mut unrolled = attempt.finish(circuit);
-                unrolled.renew(budget)?;
-                if unrolled.diagrams.size() <= SMALL_ENOUGH {
-                    return Ok(unrolled);
+        let (last_readers, spent) = (last_readers(&wired.circuit), Cell::new(0));
+        let attempt = |order: Vec<usize>| {
+            let layout = wired.layout.reordered(order.iter().map(|&old| old as u32));
+            let mut positions = vec![0; order.len()];
+            ((0..).zip(order)).for_each(|(position, variable)| positions[variable] = position);
+            Attempt {
+                wired: &wired,
+                last_readers: &last_readers,
+                spent: &spent,
+                diagrams: Diagrams::new(layout.space(), budget),
+                layout,
+                positions,
+                functions: Vec::new(),
+                collects: options.uses(&GARBAGE_COLLECTION),
+            }
+        };
+        let mut attempts: Vec<Attempt> = orders.into_iter().map(attempt).collect();
+        let (mut quota, mut best) = (quota - wired.work, None::<Self>);
+        while !attempts.is_empty() && spent.get() < quota {
+            // A turn is an eighth of all the work so far, so no loser gets far ahead of the winner.
+            let turn = match attempts.len() {
+                1 => u64::MAX,
+                _ => (spent.get() / 8).max(FIRST_TURN),
+            };
+            let waiting = attempts.len();
+            let mut unrolled = match race::round(&mut attempts, &[turn.min(quota - spent.get())]) {
+                Ok(Some(winner)) => winner.finish(),
+                Ok(None) => {
+                    let has_had_its_turn = attempts.len() == waiting;
+                    attempts.rotate_left(has_had_its_turn.into());
+                    continue;
                 }
-                quota = quota.min(2 * spent);
-                best = best
-                    .into_iter()
-                    .chain([unrolled])
-                    .min_by_key(|each| each.diagrams.size());
+                Err(reason) => {
+                    return best
+                        .filter(|_| reason != Exhausted::Cancelled)
+                        .ok_or(reason);
+                }
+            };
+            if !request.for_implicants {
+                return Ok(unrolled);
             }
-            Err(Exhausted::Quota) if spent < quota => waiting.push_back(attempt),
-            Err(Exhausted::Cancelled) => return Err(Exhausted::Cancelled.into()),
-            Err(reason @ (Exhausted::Quota | Exhausted::Time)) => {
-                halt = if spent >= quota {
-                    Halt::Quota
-                } else {
-                    reason.into()
-                };
-                break;
+            unrolled.renew(budget)?;
+            if unrolled.diagrams.size() <= SMALL_ENOUGH {
+                return Ok(unrolled);
             }
-            Err(_) => {
-                // The order that has come least far makes room for the others.
-                waiting.push_front(attempt);
-                let last = (0..waiting.len()).min_by_key(|&index| waiting[index].functions.len());
-                waiting.remove(last.unwrap_or(0));
-            }
+            quota = quota.min(2 * spent.get());
+            best = (best.into_iter().chain([unrolled])).min_by_key(|each| each.diagrams.size());
         }
+        best.ok_or(Exhausted::Quota)
     }
-    best.ok_or(halt)
 }

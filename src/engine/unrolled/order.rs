@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Gate};
-use super::cone::Source;
+use super::layout::Source;
+use super::wired::Wired;
 
 /// Each lists every variable once, and those of a failure in time order.
-pub fn candidates(circuit: &Circuit) -> Vec<Vec<usize>> {
-    let deep = walk(circuit, true);
+pub fn candidates(wired: &Wired) -> Vec<Vec<usize>> {
+    let deep = walk(wired, true);
     let mut orders: Vec<Vec<usize>> = Vec::new();
     for order in [
-        by_time(circuit, deep.clone()),
-        by_node(circuit, deep.clone()),
+        by_time(wired, deep.clone()),
+        by_node(wired, deep.clone()),
         deep,
-        walk(circuit, false),
+        walk(wired, false),
     ] {
         if !orders.contains(&order) {
             orders.push(order);
@@ -23,22 +23,22 @@ pub fn candidates(circuit: &Circuit) -> Vec<Vec<usize>> {
 }
 
 /// By time, and then as declared.
-pub fn plain(circuit: &Circuit) -> Vec<usize> {
-    let variables = &circuit.cone.variables;
+pub fn plain(wired: &Wired) -> Vec<usize> {
+    let variables = &wired.layout.variables;
     let mut order: Vec<usize> = (0..variables.len()).collect();
     order.sort_by_key(|&index| (variables[index].time, variables[index].source));
     order
 }
 
 /// Step by step: the diagram is then about as wide as the model has states.
-fn by_time(circuit: &Circuit, mut order: Vec<usize>) -> Vec<usize> {
-    order.sort_by_key(|&index| circuit.cone.variables[index].time);
+fn by_time(wired: &Wired, mut order: Vec<usize>) -> Vec<usize> {
+    order.sort_by_key(|&index| wired.layout.variables[index].time);
     order
 }
 
 /// Node by node: this suits wide models with a short horizon.
-fn by_node(circuit: &Circuit, mut order: Vec<usize>) -> Vec<usize> {
-    let variables = &circuit.cone.variables;
+fn by_node(wired: &Wired, mut order: Vec<usize>) -> Vec<usize> {
+    let variables = &wired.layout.variables;
     let mut firsts = FxHashMap::default();
     for (position, &index) in order.iter().enumerate() {
         firsts.entry(variables[index].source).or_insert(position);
@@ -48,11 +48,12 @@ fn by_node(circuit: &Circuit, mut order: Vec<usize>) -> Vec<usize> {
 }
 
 /// As a walk from the roots meets them, which keeps together what is used together.
-fn walk(circuit: &Circuit, deepest_first: bool) -> Vec<usize> {
-    let variables = &circuit.cone.variables;
-    let mut depths = vec![0u32; circuit.gates.len()];
-    for (index, gate) in circuit.gates.iter().enumerate() {
-        if let Gate::And(a, b) = gate {
+fn walk(wired: &Wired, deepest_first: bool) -> Vec<usize> {
+    let variables = &wired.layout.variables;
+    let circuit = &wired.circuit;
+    let mut depths = vec![0u32; circuit.nodes()];
+    for (index, gate) in circuit.gates() {
+        if let [a, b] = gate.arguments {
             depths[index] = 1 + depths[a.index()].max(depths[b.index()]);
         }
     }
@@ -72,19 +73,19 @@ fn walk(circuit: &Circuit, deepest_first: bool) -> Vec<usize> {
         is_placed[first..=last].fill(true);
         order.extend(first..=last);
     };
-    let mut is_seen = vec![false; circuit.gates.len()];
-    let mut pending: Vec<usize> = circuit.roots().map(|root| root.index()).collect();
+    let mut is_seen = vec![false; circuit.nodes()];
+    let mut pending: Vec<usize> = circuit.outputs.iter().map(|root| root.index()).collect();
     pending.reverse();
     while let Some(index) = pending.pop() {
-        match circuit.gates[index] {
+        match (circuit.input_at(index), circuit.arguments(index)) {
             _ if std::mem::replace(&mut is_seen[index], true) => {}
-            Gate::False => {}
-            Gate::Bit { variable, .. } => place(variable),
-            Gate::And(a, b) => {
+            (Some(input), _) => place(wired.bits[input].0 as usize),
+            (_, [a, b]) => {
                 let (a, b) = (a.index(), b.index());
                 let b_first = depths[a] != depths[b] && (depths[b] > depths[a]) == deepest_first;
                 pending.extend(if b_first { [a, b] } else { [b, a] });
             }
+            _ => {}
         }
     }
     (0..variables.len()).for_each(place);

@@ -1,13 +1,23 @@
 //! Changes the order of the variables where the first one proves too slow.
 
-use super::{LAZY_SIFTING, SIFTING, Unrolled};
+use super::diagram::Unrolled;
 use crate::budget::Exhausted;
-use crate::engine::Options;
-
+use crate::engine::{Optimisation, Options};
 use crate::logic::multi::Sifter;
 
+pub static SIFTING: Optimisation = Optimisation {
+    name: "unrolled-sifting",
+    summary: "Move a flowgraph's variables to where its diagram is smallest",
+};
+pub static LAZY_SIFTING: Optimisation = Optimisation {
+    name: "lazy-sifting",
+    summary: "Move a flowgraph's variables only once the implicants prove hard; without it, always",
+};
+
+/// Some hundredths of a second: a job that ends sooner has little to gain from a better order.
 const FIRST_TURN: u64 = 500_000;
-/// An order is worth a new start if it leaves at most this share of the nodes.
+/// A new start loses the job's work so far, so an order must leave at most this share of the
+/// nodes. The figure is a judgement; any between 0 and 1 gives the same results.
 const WORTH_A_NEW_START: f64 = 0.85;
 
 impl Unrolled<'_> {
@@ -27,10 +37,9 @@ impl Unrolled<'_> {
         loop {
             let allowed = if is_settled { left } else { turn.min(left) };
             self.diagrams.allow_work(allowed);
-            let before = self.diagrams.work();
             let outcome = job(self);
             self.diagrams.allow_work(u64::MAX);
-            if outcome.is_ok() || allowed == left || self.diagrams.work() - before < allowed {
+            if allowed == left || !matches!(outcome, Err(Exhausted::Quota)) {
                 return outcome;
             }
             left -= allowed;
@@ -50,11 +59,7 @@ impl Unrolled<'_> {
             let roots;
             (self.diagrams, roots) = sifter.diagrams()?;
             self.set_roots(roots);
-            self.layout.variables = sifter
-                .order
-                .iter()
-                .map(|&old| self.layout.variable(old).clone())
-                .collect();
+            self.layout = self.layout.reordered(sifter.order.iter().copied());
         }
         Ok(is_settled)
     }

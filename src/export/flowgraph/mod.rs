@@ -10,9 +10,10 @@ pub mod prolog;
 use super::logic::{Logic, Relation, all, any, compare, equal};
 use super::names::identifiers;
 use crate::ir::{
-    Cell, Column, CommonFailure, Distribution, Flowgraph, FlowgraphTarget, Node, NodeId, NodeKind,
-    Number, Row, State, Table,
+    Cell, Column, Distribution, Flowgraph, FlowgraphTarget, Node, NodeId, NodeKind, Number, Row,
+    State, Table,
 };
+use crate::lower::flowgraph::{self as lowered, CommonFailure};
 use crate::report::words;
 
 pub type Question<'a> = super::Question<'a, FlowgraphTarget>;
@@ -125,14 +126,13 @@ struct Failures {
 
 impl Failures {
     fn new(flowgraph: &Flowgraph) -> Self {
-        let causes = flowgraph.common_failures();
-        let mut causes_of = vec![Vec::new(); flowgraph.nodes.len()];
+        let lowered::Failures {
+            causes,
+            causes_of,
+            own_modes,
+        } = lowered::Failures::new(flowgraph);
         let mut names = Vec::new();
-        for (index, cause) in causes.iter().enumerate() {
-            cause
-                .members
-                .iter()
-                .for_each(|member| causes_of[member.0].push(index));
+        for cause in &causes {
             let group = &flowgraph.common_causes[cause.group];
             let mut name = group.name.clone();
             if cause.members.len() < group.members.len() {
@@ -143,13 +143,6 @@ impl Failures {
             }
             names.push(name);
         }
-        let own_modes = flowgraph
-            .iter()
-            .map(|(id, node)| match causes_of[id.0][..] {
-                [] => node.modes().to_vec(),
-                _ => flowgraph.own_modes(id),
-            })
-            .collect();
         let words = identifiers(names.iter().map(String::as_str));
         Self {
             causes,

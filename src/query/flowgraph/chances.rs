@@ -1,14 +1,13 @@
 //! The top event's probability without implicants, from whichever engine gets there first.
 
-use super::deduction::Question;
+use super::question::Question;
 use super::{constraints, faults};
 use crate::diagnostic::codes::flowgraph_analysis::CONTRADICTION;
 use crate::engine::forward;
 use crate::engine::forward::{Chances, Setting, Solution, Wide};
-use crate::engine::scenario as simulate;
 use crate::engine::{Failure, Options, Quantity};
 use crate::ir::Values;
-use crate::query::{Findings, SweepPoint};
+use crate::query::Findings;
 
 /// Of the time that the diagram left, the rest goes to the search for implicants.
 const SALVAGE_TIME_SHARE: f64 = 0.5;
@@ -50,12 +49,8 @@ impl Question<'_> {
             target,
             ..
         } = *self;
-        let sweep = || {
-            [&[][..]]
-                .into_iter()
-                .chain(query.sweep.iter().map(Vec::as_slice))
-        };
-        let values: Vec<Values> = sweep().map(|point| model.params.values_at(point)).collect();
+        let sweep = self.points();
+        let values: Vec<Values> = sweep.iter().map(|point| point.values()).collect();
         let setting = Setting {
             flowgraph: &model.flowgraph,
             target,
@@ -72,20 +67,19 @@ impl Question<'_> {
                 return Err(faults::no_probabilities(&model.flowgraph, query, &nodes).into());
             }
         };
-        for (point, chances) in sweep().zip(points) {
-            let params = self.named(point);
+        for (point, chances) in sweep.into_iter().zip(points) {
             match chances {
                 Chances::Contradictory => {
-                    return Err(simulate::contradiction(model, target, &options.budget));
+                    return Err(self.contradiction());
                 }
                 Chances::Improbable => {
-                    return Err(constraints::improbable(&self.constraints(), &params).into());
+                    return Err(constraints::improbable(&self.constraints(), &point.named()).into());
                 }
                 Chances::Known {
                     top,
                     constraints,
                     certainty,
-                } if point.is_empty() => {
+                } if !point.is_swept() => {
                     findings.probability = Some(Quantity {
                         value: top,
                         ..Quantity::exact(0.0, method)
@@ -97,14 +91,7 @@ impl Question<'_> {
                         record_constraint_probability(kept, findings);
                     }
                 }
-                Chances::Known { top, .. } => {
-                    findings.sweep.push(SweepPoint {
-                        params,
-                        probability: Some(top),
-                        approximations: None,
-                        mttf: None,
-                    });
-                }
+                Chances::Known { top, .. } => findings.sweep.push(point.row(Some(top))),
             }
         }
         findings.stopped = findings.stopped.or(stopped);

@@ -5,16 +5,16 @@ use std::collections::BTreeMap;
 use petgraph::unionfind::UnionFind;
 
 use super::chances::record_constraint_probability;
+use super::constraints::contradiction;
 use crate::budget::Exhausted;
 use crate::engine::forward;
-use crate::engine::forward::{Marginals, Setting, Weight, Wide, operands};
-use crate::engine::scenario as simulate;
-use crate::engine::scenario::History;
+use crate::engine::forward::{Marginals, Setting, Weight, Wide};
 use crate::engine::{Failure, Options};
 use crate::ir::{
     Constraint, Distribution, Flowgraph, FlowgraphTarget, Formula, Model, NodeId, NodeKind, Number,
     Time, When,
 };
+use crate::lower::flowgraph::{Builder, Unrolling};
 use crate::query::{Consequence, Findings};
 
 /// Nodes and constraints that nothing ties to any others.
@@ -56,7 +56,7 @@ pub fn find(
             options,
         )?;
         if !total(&marginals[0][0]).is_possible() {
-            return Err(simulate::contradiction(model, target, &options.budget));
+            return Err(contradiction(flowgraph, target, &options.budget));
         }
         kept = kept.times(total(&marginals[0][0]));
         nodes
@@ -148,7 +148,7 @@ fn conjuncts(constraint: &Constraint) -> Vec<Constraint> {
     let parts = if is_relative {
         vec![&constraint.formula]
     } else {
-        operands(&constraint.formula, true)
+        constraint.formula.operands(true)
     };
     let conjunct = |formula| Constraint {
         name: constraint.name.clone(),
@@ -159,11 +159,7 @@ fn conjuncts(constraint: &Constraint) -> Vec<Constraint> {
 }
 
 fn first_node(constraint: &Constraint) -> usize {
-    let mut first = None;
-    constraint
-        .formula
-        .for_each_atom(&mut |node, _| first = first.or(Some(node.0)));
-    first.unwrap_or(0)
+    constraint.formula.nodes().first().map_or(0, |node| node.0)
 }
 
 fn ties(flowgraph: &Flowgraph, constraints: &[Constraint]) -> UnionFind<usize> {
@@ -231,37 +227,37 @@ impl Unweighted {
                 .collect(),
             affects_constraints: false,
         };
-        let circuit = simulate::circuit(model, flowgraph.iter().map(|(node, _)| node));
-        if circuit.laws.iter().all(|law| law.has_probabilities()) {
+        let network = Builder::network(flowgraph, flowgraph.iter().map(|(node, _)| node));
+        if network.laws.iter().all(|law| law.has_probabilities()) {
             return Ok(result);
         }
-        let mut history = History::new(&circuit, start, &options.budget);
+        let mut unrolling = Unrolling::new(&network, start, &options.budget);
         for constraint in constraints {
-            history.constraint(constraint)?;
+            unrolling.constraint(constraint)?;
         }
-        let read_by_constraints = history.cells.len();
-        history.add_steps(flowgraph)?;
+        let read_by_constraints = unrolling.places.len();
+        unrolling.add_steps(flowgraph)?;
 
         let ties = ties(flowgraph, constraints);
         let mut is_spoilt_part = vec![false; flowgraph.nodes.len()];
-        let mut is_unweighted: Vec<bool> = Vec::with_capacity(history.cells.len());
-        for (place, cell) in history.cells.iter().enumerate() {
-            let node = circuit.gates[cell.gate].node;
-            let step = node.zip(usize::try_from(cell.time - i64::from(start)).ok());
+        let mut is_unweighted: Vec<bool> = Vec::with_capacity(unrolling.places.len());
+        for (index, place) in unrolling.places.iter().enumerate() {
+            let node = network.gates[place.gate].node;
+            let step = node.zip(usize::try_from(place.time - i64::from(start)).ok());
             let is_fixed = step.is_some_and(|(node, step)| is_single(&masses[node.0][step]));
-            let is_any = history.is_unweighted(cell);
+            let is_any = unrolling.is_unweighted(place);
             is_unweighted.push(
                 !is_fixed
                     && (is_any
-                        || cell
+                        || place
                             .inputs
                             .iter()
                             .any(|&input| is_unweighted[input as usize])),
             );
             if let Some((node, step)) = step {
-                result.cells[node.0][step] = is_unweighted[place];
+                result.cells[node.0][step] = is_unweighted[index];
             }
-            if let Some(node) = node.filter(|_| is_any && place < read_by_constraints) {
+            if let Some(node) = node.filter(|_| is_any && index < read_by_constraints) {
                 result.affects_constraints = true;
                 is_spoilt_part[ties.find(node.0)] |= !is_fixed;
             }

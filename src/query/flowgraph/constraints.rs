@@ -1,100 +1,34 @@
-//! Constraints: their independent parts, and the errors that they can lead to.
+//! The errors that constraints can lead to.
 
-use std::collections::BTreeMap;
-
-use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
-
-use crate::budget::Exhausted;
+use crate::budget::{Budget, Exhausted};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::flowgraph_analysis as codes;
-use crate::engine::unrolled::{Layout, Source};
-use crate::ir::{Constraint, Time};
+use crate::engine::{Failure, scenario};
+use crate::ir::{Constraint, Flowgraph, FlowgraphTarget};
 use crate::logic::diagram::Edge;
-use crate::logic::multi::{Diagrams, Factor};
+use crate::logic::multi::Diagrams;
 
-/// Joins the conditions that depend on each other. The variables of one failure node count as
-/// one, and so do those of one common cause group.
-pub fn factors(
-    diagrams: &mut Diagrams,
-    layout: &Layout,
-    conditions: &[Edge],
-) -> Result<Vec<Factor>, Exhausted> {
-    if conditions.is_empty() {
-        return Ok(Vec::new());
+/// The error for constraints that an engine has found no scenario to keep.
+pub fn contradiction(flowgraph: &Flowgraph, target: &FlowgraphTarget, budget: &Budget) -> Failure {
+    match find_contradiction(flowgraph, target, usize::MAX, budget) {
+        Ok(Some(error)) => error.into(),
+        Ok(None) => unreachable!("the solver and the engines read the same gates"),
+        Err(exhausted) => exhausted.into(),
     }
-    let mut classes = UnionFind::<u32>::new(layout.variables.len());
-    let mut firsts = FxHashMap::default();
-    for (index, variable) in (0..).zip(&layout.variables) {
-        if let Some(previous) = diagrams.space.variable(index).previous {
-            classes.union(previous, index);
-        }
-        if let Some(group) = variable.group {
-            classes.union(*firsts.entry(group).or_insert(index), index);
-        }
-    }
-    let mut anchored = Vec::new();
-    for &condition in conditions
-        .iter()
-        .filter(|&&condition| condition != Edge::TRUE)
-    {
-        diagrams.budget().check()?;
-        let support = diagrams.support(condition);
-        let Some(&first) = support.first() else {
-            return Ok(vec![Factor {
-                function: Edge::FALSE,
-                variables: Vec::new(),
-            }]);
-        };
-        support
-            .iter()
-            .for_each(|&variable| _ = classes.union(first, variable));
-        anchored.push((first, condition));
-    }
-    let mut parts: BTreeMap<u32, (Vec<Edge>, Vec<u32>)> = BTreeMap::new();
-    for (first, condition) in anchored {
-        parts
-            .entry(classes.find_mut(first))
-            .or_default()
-            .0
-            .push(condition);
-    }
-    for (index, variable) in (0..).zip(&layout.variables) {
-        if let Some((_, variables)) = parts.get_mut(&classes.find_mut(index)) {
-            variables.extend((!matches!(variable.source, Source::Common(_))).then_some(index));
-        }
-    }
-    let factor = |(conditions, variables): (Vec<Edge>, _)| {
-        Ok(Factor {
-            function: diagrams.all(&conditions)?,
-            variables,
-        })
-    };
-    parts.into_values().map(factor).collect()
 }
 
-/// The error for constraints that no scenario keeps. It names a set of them from which none can be
-/// left out. `can_hold` takes indices into `constraints`.
-pub fn contradiction<E>(
-    constraints: &[&Constraint],
-    start: Time,
-    mut can_hold: impl FnMut(&[usize]) -> Result<bool, E>,
-) -> Result<Diagnostic, E> {
-    let mut culprits: Vec<usize> = (0..constraints.len()).collect();
-    for candidate in (0..constraints.len()).rev() {
-        let others: Vec<usize> = culprits
-            .iter()
-            .copied()
-            .filter(|&each| each != candidate)
-            .collect();
-        if !others.is_empty() && !can_hold(&others)? {
-            culprits = others;
-        }
-    }
-    let culprits: Vec<&Constraint> = culprits
-        .into_iter()
-        .map(|index| constraints[index])
-        .collect();
+/// An error, if no scenario keeps the constraints. It names some of which none can be left out.
+pub fn find_contradiction(
+    flowgraph: &Flowgraph,
+    target: &FlowgraphTarget,
+    quota: usize,
+    budget: &Budget,
+) -> Result<Option<Diagnostic>, Exhausted> {
+    let Some(culprits) = scenario::contradictory(flowgraph, target, quota, budget)? else {
+        return Ok(None);
+    };
+    let (constraints, start) = (Vec::from_iter(target.constraints(flowgraph)), target.start);
+    let culprits: Vec<&Constraint> = culprits.into_iter().map(|at| constraints[at]).collect();
     let (message, help) = match culprits.len() {
         1 => (
             "cannot hold",
@@ -106,9 +40,11 @@ pub fn contradiction<E>(
         ),
     };
     let message = format!("{} {message}", named(&culprits));
-    Ok(pointing_at(&culprits, &codes::CONTRADICTION, message)
-        .note(format!("no scenario from step {start} to step 0 is left"))
-        .help(help))
+    Ok(Some(
+        pointing_at(&culprits, &codes::CONTRADICTION, message)
+            .note(format!("no scenario from step {start} to step 0 is left"))
+            .help(help),
+    ))
 }
 
 /// The error for constraints that only scenarios of probability 0 keep. `point` is that of a sweep.

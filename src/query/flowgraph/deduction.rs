@@ -1,16 +1,25 @@
 //! Answers a query from the top event's diagram: probability, implicants, importance and sweeps.
 
-use super::{PRUNED_SEARCH, WHOLE_SET_FIRST, constraints, faults, importance};
+use super::question::Question;
+use super::{constraints, faults, importance};
 use crate::budget::Exhausted;
-use crate::engine::implicants;
-use crate::engine::implicants::{Conditions, Implicants, Numbers};
-use crate::engine::unrolled::{Request, Unrolled};
-use crate::engine::{Approximations, Failure, Options, Quantity, SetKind, Value};
-use crate::ir::{Constraint, Find, FlowgraphTarget, Model, ParamId, Query, Truncation};
+use crate::engine::implicants::{self, Conditions, Implicants, Numbers};
+use crate::engine::unrolled::{METHOD, Request, Unrolled};
+use crate::engine::{Approximations, Failure, Optimisation, Options, Quantity, SetKind, Value};
+use crate::ir::{Find, Truncation};
 use crate::logic::diagram::Edge;
-use crate::query::{Findings, Importance, SweepPoint};
+use crate::query::sweep::Point;
+use crate::query::{Findings, Importance};
 
-pub const METHOD: &str = "decision diagram";
+pub static PRUNED_SEARCH: Optimisation = Optimisation {
+    name: "pruned-implicants",
+    summary: "Where a flowgraph has too many implicants, seek only those that the truncation keeps",
+};
+pub static WHOLE_SET_FIRST: Optimisation = Optimisation {
+    name: "all-implicants-first",
+    summary: "Try to count all implicants before a truncation prunes the search",
+};
+
 const PRUNED: &str = "Only the implicants that the truncation keeps were sought, so there is no \
                       count of them all, no mcub and no rare_event.";
 pub const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
@@ -20,58 +29,10 @@ pub const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event
 const STABLE_RANKS: usize = 1000;
 /// The rest of a time limit is kept for what can still be found.
 pub const TIME_SHARE: f64 = 0.7;
-/// Steps after which a truncated query gives up on the whole set of implicants.
+/// Steps after which a truncated query gives up on the whole set of implicants: some seconds.
 const WHOLE_SET_WORK: u64 = 30_000_000;
 
-#[derive(Clone, Copy)]
-pub struct Question<'a> {
-    pub model: &'a Model,
-    pub query: &'a Query,
-    pub target: &'a FlowgraphTarget,
-    pub options: &'a Options,
-}
-
-impl<'a> Question<'a> {
-    pub fn wants(&self, find: Find) -> bool {
-        self.query.finds.contains(&find)
-    }
-
-    pub fn constraints(&self) -> Vec<&'a Constraint> {
-        self.target.constraints(&self.model.flowgraph).collect()
-    }
-
-    pub fn needs_probabilities(&self) -> bool {
-        let Query {
-            sweep, truncation, ..
-        } = self.query;
-        self.wants(Find::Probability)
-            || self.wants(Find::Importance)
-            || !sweep.is_empty()
-            || truncation.cutoff.is_some()
-    }
-
-    pub fn named(&self, point: &[(ParamId, f64)]) -> Vec<(String, f64)> {
-        point
-            .iter()
-            .map(|&(id, value)| (self.model.params.0[id.0].name.clone(), value))
-            .collect()
-    }
-
-    /// The error for constraints that no scenario keeps.
-    pub fn contradiction(&self, unrolled: &mut Unrolled) -> Failure {
-        let conditions = unrolled.actual().constraints.clone();
-        let can_hold = |chosen: &[usize]| {
-            let chosen: Vec<Edge> = chosen
-                .iter()
-                .flat_map(|&each| &conditions[each])
-                .copied()
-                .collect();
-            Ok::<_, Exhausted>(unrolled.diagrams.all(&chosen)? != Edge::FALSE)
-        };
-        constraints::contradiction(&self.constraints(), self.target.start, can_hold)
-            .map_or_else(Failure::from, Failure::from)
-    }
-
+impl Question<'_> {
     /// Fails for lack of time or memory only before it has found anything.
     pub fn deduce(&self, findings: &mut Findings) -> Result<(), Failure> {
         let Self {
@@ -92,7 +53,7 @@ impl<'a> Question<'a> {
             for_implicants: true,
         };
         let budget = options.budget.with_time_share(TIME_SHARE);
-        let mut unrolled = Unrolled::new(&request, options, &budget)?;
+        let mut unrolled = Unrolled::new(&request, u64::MAX, options, &budget)?;
 
         self.probabilities(&mut unrolled, findings)?;
         let Err(exhausted) = self.implicants(&mut unrolled, findings) else {
@@ -130,7 +91,7 @@ impl<'a> Question<'a> {
     ) -> Result<(), Failure> {
         let allowed = unrolled.allowed()?;
         if allowed == Edge::FALSE {
-            return Err(self.contradiction(unrolled));
+            return Err(self.contradiction());
         }
         let both = unrolled.diagrams.and(unrolled.actual().top, allowed)?;
         if both == Edge::FALSE || both == allowed {
@@ -139,10 +100,8 @@ impl<'a> Question<'a> {
                 .push(faults::certain_top(self, both == allowed));
         }
         let budget = unrolled.diagrams.budget().clone();
-        let mut at = |point: &[(ParamId, f64)]| {
-            let Some(mut numbers) =
-                Numbers::new(&unrolled.layout, &self.model.params.values_at(point))
-            else {
+        let mut at = |point: Point| {
+            let Some(mut numbers) = Numbers::new(&unrolled.layout, &point.values()) else {
                 return Err(faults::no_probabilities(
                     &self.model.flowgraph,
                     self.query,
@@ -158,14 +117,15 @@ impl<'a> Question<'a> {
                     allowed,
                 )? {
                     true => constraints::too_improbable(&self.constraints()),
-                    false => constraints::improbable(&self.constraints(), &self.named(point)),
+                    false => constraints::improbable(&self.constraints(), &point.named()),
                 };
                 return Err(fault.into());
             }
             let top = (unrolled.diagrams.probability(&mut numbers.odds, both)? / whole).min(1.0);
             Ok::<_, Failure>((top, whole))
         };
-        let (top, whole) = match at(&[]) {
+        let points = self.points();
+        let (top, whole) = match at(points[0]) {
             Err(Failure::Model(reason)) if !self.needs_probabilities() => {
                 findings.notes.push(faults::unweighted(&reason));
                 return Ok(());
@@ -173,15 +133,9 @@ impl<'a> Question<'a> {
             outcome => outcome?,
         };
         let mut sweep = Vec::new();
-        for point in &self.query.sweep {
+        for &point in &points[1..] {
             budget.report("sweep", sweep.len() as u64, self.query.sweep.len() as u64);
-            let probability = Some(Value::Exact(at(point)?.0));
-            sweep.push(SweepPoint {
-                params: self.named(point),
-                probability,
-                approximations: None,
-                mttf: None,
-            });
+            sweep.push(point.row(Some(Value::Exact(at(point)?.0))));
         }
         findings.sweep = sweep;
         findings.probability = Some(Quantity::exact(top, METHOD));
@@ -268,8 +222,8 @@ impl<'a> Question<'a> {
             }
         }
         drop(weighed);
-        for (point, result) in query.sweep.iter().zip(&mut findings.sweep) {
-            let mut numbers = Numbers::new(&unrolled.layout, &model.params.values_at(point));
+        for (point, result) in self.points()[1..].iter().zip(&mut findings.sweep) {
+            let mut numbers = Numbers::new(&unrolled.layout, &point.values());
             result.approximations = Some(
                 implicants
                     .weighed(unrolled, numbers.as_mut())?

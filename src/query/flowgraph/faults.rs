@@ -1,6 +1,6 @@
 //! What the analysis finds wrong with a question.
 
-use super::deduction::Question;
+use super::question::Question;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::flowgraph_analysis as codes;
 use crate::ir::{Flowgraph, NodeId, Query};

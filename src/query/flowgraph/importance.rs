@@ -1,17 +1,17 @@
 //! Importance measures (Tyrväinen 2013), each exact and from the implicants' `mcub`.
 
-use super::constraints::factors;
 use crate::budget::Exhausted;
 use crate::engine::implicants;
-use crate::engine::implicants::{Conditions, Implicants, Numbers};
-use crate::engine::unrolled::{Place, Source, Unrolled, View};
+use crate::engine::implicants::{Conditions, Implicants, Numbers, factors};
+use crate::engine::unrolled::{NodeAt, Source, Unrolled, View};
 use crate::ir::{Distribution, Flowgraph, NodeId, NodeKind, OK, State, Time};
 use crate::logic::diagram::Edge;
 use crate::logic::multi::{Covers, Item};
+use crate::lower::flowgraph::Code;
 use crate::query::{FlowgraphImportance, Measure};
 
 /// The places that the measures read besides the top event.
-pub fn watched(flowgraph: &Flowgraph, start: Time) -> Vec<Place> {
+pub fn watched(flowgraph: &Flowgraph, start: Time) -> Vec<NodeAt> {
     let mut places = Vec::new();
     for (id, node) in flowgraph.iter() {
         if let NodeKind::Failure { of, .. } = node.kind {
@@ -126,8 +126,9 @@ impl<'b> Study<'_, 'b> {
         for variable in layout.variables_of(Source::Draw(node)) {
             let laid = layout.variable(variable);
             draws.extend(
-                laid.states
-                    .binary_search(&state)
+                laid.law
+                    .outcomes
+                    .binary_search(&(state as Code))
                     .map(|value| (variable, value, laid.time)),
             );
         }
@@ -336,7 +337,7 @@ impl<'b> Study<'_, 'b> {
 
     /// The share of the top event's probability in which one of `holders` holds, and `joined` too.
     fn share(&mut self, [primes, listed]: [Edge; 2], joined: Edge) -> Result<Figure, Exhausted> {
-        let mut conditions = self.unrolled.actual().conditions();
+        let mut conditions = self.unrolled.actual().conditions.clone();
         conditions.push(joined);
         let Unrolled {
             diagrams, layout, ..

@@ -2,26 +2,22 @@
 
 mod chances;
 mod consequences;
-pub mod constraints;
-pub mod deduction;
-pub mod faults;
+mod constraints;
+mod deduction;
+mod faults;
 mod importance;
+mod question;
 mod ranking;
+mod scenarios;
+
+pub use scenarios::{sample, timeline};
 
 use super::Findings;
+use crate::budget::Exhausted;
 use crate::engine::{Failure, Optimisation, Options};
 use crate::engine::{forward, implicants, unrolled};
 use crate::ir::{Find, FlowgraphTarget, Model, Query};
-use deduction::Question;
-
-static PRUNED_SEARCH: Optimisation = Optimisation {
-    name: "pruned-implicants",
-    summary: "Where a flowgraph has too many implicants, seek only those that the truncation keeps",
-};
-static WHOLE_SET_FIRST: Optimisation = Optimisation {
-    name: "all-implicants-first",
-    summary: "Try to count all implicants before a truncation prunes the search",
-};
+use question::Question;
 
 pub static OPTIMISATIONS: &[&Optimisation] = &[
     &forward::FORWARD_PASS,
@@ -33,8 +29,8 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &unrolled::GARBAGE_COLLECTION,
     &unrolled::SIFTING,
     &unrolled::LAZY_SIFTING,
-    &PRUNED_SEARCH,
-    &WHOLE_SET_FIRST,
+    &deduction::PRUNED_SEARCH,
+    &deduction::WHOLE_SET_FIRST,
     &implicants::COUNTERS,
 ];
 
@@ -74,5 +70,9 @@ pub fn analyse(
             outcome => outcome?,
         }
     }
-    Ok(findings)
+    // Each fallback ends at once in a cancelled job, and what they leave is no answer.
+    match options.budget.check() {
+        Err(Exhausted::Cancelled) => Err(Exhausted::Cancelled.into()),
+        _ => Ok(findings),
+    }
 }

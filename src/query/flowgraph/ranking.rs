@@ -1,12 +1,12 @@
 //! Answers a query with the implicants that it lists alone, and without the top event's diagram.
 
-use super::deduction::{Question, TIME_SHARE, TWO_MODELS};
+use super::deduction::{TIME_SHARE, TWO_MODELS};
 use super::faults;
+use super::question::Question;
 use crate::budget::Exhausted;
 use crate::engine::implicants;
 use crate::engine::implicants::Numbers;
-use crate::engine::unrolled;
-use crate::engine::unrolled::Request;
+use crate::engine::unrolled::{Request, Wired};
 use crate::engine::{Failure, Options};
 use crate::ir::Find;
 use crate::query::Findings;
@@ -57,8 +57,9 @@ impl Question<'_> {
             watched: &[],
             for_implicants: true,
         };
-        let (circuit, layout) = unrolled::circuit(&request, &options.budget)?;
-        let numbers = Numbers::new(&layout, &model.params.values());
+        let wired = Wired::new(&request, u64::MAX, &options.budget)?;
+        let layout = &wired.layout;
+        let numbers = Numbers::new(layout, &model.params.values());
         if numbers.is_none() {
             let lacking = layout.without_probabilities();
             let reason = faults::no_probabilities(&model.flowgraph, query, &lacking);
@@ -70,7 +71,7 @@ impl Question<'_> {
             findings.notes.push(TWO_MODELS.to_owned());
         }
         let found =
-            implicants::most_probable(&circuit, &layout, numbers, query.truncation, work, options)?;
+            implicants::most_probable(&wired, layout, numbers, query.truncation, work, options)?;
         let warning = found
             .certainty
             .map(|holds| faults::certain_top(self, holds));

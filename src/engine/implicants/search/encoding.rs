@@ -5,7 +5,7 @@ use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 
 use super::vocabulary::{Literal, Vocabulary};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::unrolled::{Circuit, Gate};
+use crate::engine::unrolled::Wired;
 use crate::logic::diagram::Edge;
 use crate::logic::sat_limits::Limits;
 
@@ -15,7 +15,7 @@ const WORK_PER_CONFLICT: u64 = 500;
 
 pub struct Encoding<'a> {
     pub solver: Solver<Limits>,
-    circuit: &'a Circuit,
+    circuit: &'a Wired<'a>,
     gates: Vec<Lit>,
     most_propagations: u64,
 }
@@ -23,7 +23,7 @@ pub struct Encoding<'a> {
 impl<'a> Encoding<'a> {
     /// The solver tries each variable's usual value first, and decides on gates too if `by_gates`.
     pub fn new(
-        circuit: &'a Circuit,
+        circuit: &'a Wired<'a>,
         vocabulary: &Vocabulary,
         by_gates: bool,
         budget: &Budget,
@@ -39,15 +39,25 @@ impl<'a> Encoding<'a> {
             gates: Vec::new(),
             most_propagations: u64::MAX,
         };
-        encoding.reserve(circuit.gates.len())?;
+        encoding.reserve(circuit.circuit.nodes())?;
         let falsity = encoding.fresh(lbool::FALSE);
         encoding.add([!falsity]);
-        for (gate, is_read) in circuit.gates.iter().zip(gates_read(circuit)) {
-            let output = match *gate {
-                Gate::Bit { variable, value } => {
-                    encoding.fresh(lbool::new(vocabulary.usual(variable as u32).1 == value))
+        let roots = circuit
+            .literals
+            .iter()
+            .flatten()
+            .copied()
+            .chain([circuit.top()]);
+        for (node, is_read) in circuit.circuit.needed(roots).into_iter().enumerate() {
+            let output = match (
+                circuit.circuit.input_at(node),
+                circuit.circuit.arguments(node),
+            ) {
+                (Some(input), _) => {
+                    let (variable, value) = circuit.bits[input];
+                    encoding.fresh(lbool::new(vocabulary.usual(variable).1 == value))
                 }
-                Gate::And(a, b) if is_read => {
+                (_, &[a, b]) if is_read => {
                     let output = Lit::new(encoding.solver.new_var(lbool::UNDEF, by_gates), true);
                     let (a, b) = (encoding.lit(a), encoding.lit(b));
                     encoding.add([!output, a]);
@@ -92,7 +102,7 @@ impl<'a> Encoding<'a> {
     }
 
     pub fn top(&self) -> Lit {
-        self.lit(top(self.circuit))
+        self.lit(self.circuit.top())
     }
 
     pub fn holds(&self, (variable, value): Literal) -> Lit {
@@ -120,22 +130,4 @@ impl<'a> Encoding<'a> {
         }
         Ok(answer == lbool::TRUE)
     }
-}
-
-/// Implicants come from the last view.
-fn top(circuit: &Circuit) -> Edge {
-    circuit.views[circuit.views.len() - 1].top
-}
-
-fn gates_read(circuit: &Circuit) -> Vec<bool> {
-    let mut is_read = vec![false; circuit.gates.len()];
-    for root in circuit.literals.iter().flatten().chain([&top(circuit)]) {
-        is_read[root.index()] = true;
-    }
-    for (index, gate) in circuit.gates.iter().enumerate().rev() {
-        if let (Gate::And(a, b), true) = (gate, is_read[index]) {
-            (is_read[a.index()], is_read[b.index()]) = (true, true);
-        }
-    }
-    is_read
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::encoding::Encoding;
 use super::vocabulary::{Literal, Vocabulary};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::unrolled::Circuit;
+use crate::engine::unrolled::Wired;
 
 /// Each product is given by its strongest literals.
 pub enum Verdict {
@@ -54,7 +54,7 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(
-        circuit: &'a Circuit,
+        circuit: &'a Wired<'a>,
         vocabulary: &'a Vocabulary<'a>,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {

@@ -14,7 +14,7 @@ mod vocabulary;
 
 use super::{Numbers, complete_as_far_as, uncounted};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::unrolled::{Circuit, Layout};
+use crate::engine::unrolled::{Layout, Wired};
 use crate::engine::{Literal, Optimisation, Options, Set, Sets, Truncated};
 use crate::ir::Truncation;
 use judge::{Judge, Verdict};
@@ -67,7 +67,7 @@ struct Search<'a> {
 
 /// The shortest where there are no `numbers`. It gives up after `work` propagations in a solver.
 pub fn most_probable(
-    circuit: &Circuit,
+    circuit: &Wired,
     layout: &Layout,
     numbers: Option<Numbers>,
     truncation: Truncation,

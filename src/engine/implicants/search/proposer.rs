@@ -12,7 +12,7 @@ use super::vocabulary::{Cost, Literal, Vocabulary};
 use super::{COUNTERS, counters};
 use crate::budget::Exhausted;
 use crate::engine::Options;
-use crate::engine::unrolled::Circuit;
+use crate::engine::unrolled::Wired;
 
 /// Counters are first built for an allowance this high.
 const FIRST_COUNTED: Cost = 32.0;
@@ -33,7 +33,7 @@ pub struct Proposer<'a> {
 
 impl<'a> Proposer<'a> {
     pub fn new(
-        circuit: &'a Circuit,
+        circuit: &'a Wired<'a>,
         vocabulary: &'a Vocabulary<'a>,
         costs: &[(Literal, Cost)],
         options: &Options,

@@ -266,10 +266,7 @@ impl Chain<'_> {
             text,
             "module draw_{variable}\n    {variable} : [0..1] init 0;"
         );
-        let happens = [(
-            &self.failures.causes[cause].probability,
-            assign(&variable, 1),
-        )];
+        let happens = [(&self.failures.causes[cause].modes[0], assign(&variable, 1))];
         let has_started = compare("step", Relation::Greater, 0);
         let action = format!("phase_{phase}");
         command(

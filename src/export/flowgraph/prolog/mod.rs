@@ -157,9 +157,7 @@ impl Program<'_> {
             "%",
             &comment(&self.failures.heading(cause, self.flowgraph)),
         );
-        let chance = self
-            .arithmetic
-            .write(&self.failures.causes[cause].probability);
+        let chance = self.arithmetic.write(&self.failures.causes[cause].modes[0]);
         emit!(
             self.text,
             "failure({}, [p(failed, {chance})]).\n",

@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::circuit::{Circuit, GateId, bits};
-use super::logic::Code;
 use super::merging::Rule;
 use super::plan::CutPlan;
 use super::schedule::{Schedule, Signal};
 use super::symmetry::Family;
+use crate::lower::flowgraph::{Code, GateId, Network, bits};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
@@ -81,7 +80,7 @@ struct Pattern {
 /// Where each field of a block goes in the one word by which blocks are sorted.
 type Block = Vec<(Field, Field)>;
 
-pub struct Layout {
+pub struct Packing {
     pub words: usize,
     pub monitor: Field,
     fields: BTreeMap<Signal, Field>,
@@ -90,8 +89,8 @@ pub struct Layout {
     sorted: Vec<Vec<Block>>,
 }
 
-impl Layout {
-    pub fn new(cut: &CutPlan, circuit: &Circuit, monitor_states: usize) -> Self {
+impl Packing {
+    pub fn new(cut: &CutPlan, network: &Network, monitor_states: usize) -> Self {
         let (mut word, mut used) = (0, 0);
         let mut next = |size: usize| {
             let width = bits(size);
@@ -105,7 +104,7 @@ impl Layout {
         let fields = cut
             .signals
             .iter()
-            .map(|&signal| (signal, next(circuit.gates[signal.0].size)))
+            .map(|&signal| (signal, next(network.gates[signal.0].size)))
             .collect();
         Self {
             words: word as usize + 1,

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::decisions::{Code, Decisions};
 use super::law::Law;
-use super::logic::{Code, Logic};
-use crate::ir::{NodeId, Values};
+use crate::ir::{NodeId, Time, Values};
 
 pub type GateId = usize;
 pub type LawId = usize;
@@ -24,7 +24,7 @@ pub enum Kind {
         law: LawId,
         member: Code,
     },
-    Table(Logic),
+    Table(Decisions),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,10 +34,16 @@ pub struct Gate {
     pub kind: Kind,
     /// Takes the place of `kind` at and before the start.
     pub init: Option<LawId>,
+    /// `None` for a helper.
     pub node: Option<NodeId>,
 }
 
 impl Gate {
+    /// The law that takes the place of `kind` at this time, if any does.
+    pub fn init_at(&self, time: i64, start: Time) -> Option<LawId> {
+        self.init.filter(|_| time <= start.into())
+    }
+
     pub fn law(&self) -> Option<LawId> {
         match self.kind {
             Kind::Draw(law) | Kind::Failure { law, .. } => Some(law),
@@ -49,7 +55,7 @@ impl Gate {
     #[inline]
     pub fn evaluate(&self, input: impl Fn(usize) -> Code) -> Result<Code, LawId> {
         match &self.kind {
-            Kind::Table(logic) => Ok(logic.evaluate(input)),
+            Kind::Table(decisions) => Ok(decisions.evaluate(input)),
             Kind::Failure { .. } if input(0) != 0 => Ok(input(0)),
             Kind::Failure { member, .. } if *member != 0 && input(1) & member != 0 => Ok(1),
             Kind::Draw(law) | Kind::Failure { law, .. } => Err(*law),
@@ -59,14 +65,14 @@ impl Gate {
     /// A measure of the work of one pass over its description.
     pub fn bulk(&self) -> usize {
         match &self.kind {
-            Kind::Table(logic) => logic.bulk() + 1,
+            Kind::Table(decisions) => decisions.bulk() + 1,
             _ => 2,
         }
     }
 }
 
 #[derive(Default)]
-pub struct Circuit {
+pub struct Network {
     pub gates: Vec<Gate>,
     pub laws: Vec<Law>,
     pub of_node: FxHashMap<NodeId, GateId>,
@@ -74,7 +80,7 @@ pub struct Circuit {
     pub of_group: FxHashMap<usize, GateId>,
 }
 
-impl Circuit {
+impl Network {
     /// For each gate, those that read it, with the lag.
     pub fn readers(&self) -> Vec<Vec<Wire>> {
         let mut readers = vec![Vec::new(); self.gates.len()];

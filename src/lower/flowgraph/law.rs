@@ -1,6 +1,6 @@
 //! The distributions of random draws.
 
-use super::logic::Code;
+use super::decisions::Code;
 use crate::ir::{Distribution, Number, OK, State, Values};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +85,24 @@ impl Law {
         weights
             .iter()
             .map(|weight| (weight / total).abs())
+            .collect()
+    }
+
+    /// The same for a failure that has so many steps to happen in: first for none, then for each mode.
+    pub fn over_steps(&self, steps: u32, values: &Values) -> Vec<f64> {
+        let Recipe::Modes(modes) = &self.recipe else {
+            return self.probabilities(values);
+        };
+        let modes: Vec<f64> = modes.iter().map(|mode| mode.probability(values)).collect();
+        let each_step = modes.iter().sum::<f64>().min(1.0);
+        let (survives, scale) = if steps == 1 || each_step == 0.0 {
+            (1.0 - each_step, 1.0)
+        } else {
+            let logarithm = f64::from(steps) * f64::ln_1p(-each_step);
+            (logarithm.exp(), -logarithm.exp_m1() / each_step)
+        };
+        std::iter::once(survives)
+            .chain(modes.into_iter().map(|mode| mode * scale))
             .collect()
     }
 

@@ -5,7 +5,7 @@ use crate::ir::{Outcome, State};
 /// A state, small enough to keep millions of them.
 pub type Code = u16;
 
-/// Tables with at most this many inputs are expanded.
+/// Tables with at most this many inputs are expanded: a kilobyte, which stays in the fastest cache.
 const MOST_LOOKUP_ENTRIES: usize = 512;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,7 +16,7 @@ pub struct Row {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Logic {
+pub struct Decisions {
     pub rows: Vec<Row>,
     pub otherwise: Option<Outcome>,
     sizes: Vec<usize>,
@@ -31,24 +31,25 @@ pub enum Residue {
     Reads(Vec<usize>),
 }
 
-impl Logic {
+impl Decisions {
     pub fn new(sizes: Vec<usize>, rows: Vec<Row>, otherwise: Option<Outcome>) -> Self {
-        let mut logic = Self {
+        let mut decisions = Self {
             rows,
             otherwise,
             sizes,
             lookup: Vec::new(),
         };
-        let entries = logic
+        let entries = decisions
             .sizes
             .iter()
             .fold(1, |product: usize, &size| product.saturating_mul(size));
         if entries <= MOST_LOOKUP_ENTRIES {
             let mut lookup = Vec::with_capacity(entries);
-            logic.for_each_input(|_, input| lookup.push(logic.search(|column| input[column])));
-            logic.lookup = lookup;
+            decisions
+                .for_each_input(|_, input| lookup.push(decisions.search(|column| input[column])));
+            decisions.lookup = lookup;
         }
-        logic
+        decisions
     }
 
     fn for_each_input(&self, mut visit: impl FnMut(usize, &[Code])) {

@@ -1,0 +1,44 @@
+//! A query about a flowgraph, with all that answering it needs.
+
+use super::constraints;
+use crate::engine::{Failure, Options};
+use crate::ir::{Constraint, Find, FlowgraphTarget, Model, Query};
+use crate::query::sweep::{self, Point};
+
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub model: &'a Model,
+    pub query: &'a Query,
+    pub target: &'a FlowgraphTarget,
+    pub options: &'a Options,
+}
+
+impl<'a> Question<'a> {
+    pub fn wants(&self, find: Find) -> bool {
+        self.query.finds.contains(&find)
+    }
+
+    pub fn constraints(&self) -> Vec<&'a Constraint> {
+        self.target.constraints(&self.model.flowgraph).collect()
+    }
+
+    pub fn needs_probabilities(&self) -> bool {
+        let Query {
+            sweep, truncation, ..
+        } = self.query;
+        self.wants(Find::Probability)
+            || self.wants(Find::Importance)
+            || !sweep.is_empty()
+            || truncation.cutoff.is_some()
+    }
+
+    /// The declared values, then those of the sweep.
+    pub fn points(&self) -> Vec<Point<'a>> {
+        sweep::points(&self.model.params, self.query)
+    }
+
+    /// The error for constraints that no scenario keeps.
+    pub fn contradiction(&self) -> Failure {
+        constraints::contradiction(&self.model.flowgraph, self.target, &self.options.budget)
+    }
+}
