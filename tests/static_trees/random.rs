@@ -76,6 +76,11 @@ proptest! {
                 prop_assert!((figure("birnbaum") - (up - down)).abs() <= 1e-12 * (up + down));
                 let error = figure("fussell_vesely") - (top - down) / top;
                 prop_assert!(top == 0.0 || error.abs() <= 1e-11 * (top + down) / top);
+                let mut entries = answer["fussell_vesely"].as_array().unwrap().iter();
+                let entry = entries.find(|entry| entry["event"] == format!("e{event}")).unwrap();
+                let (actual, expected) = (number(&entry["cut_sets"]), tree.cut_set_union(event) / top);
+                let is_right = is_close(actual, expected, 1e-11) || actual.is_nan() && expected.is_nan();
+                prop_assert!(is_right, "by cut sets e{event} has {actual}, not {expected}");
             }
         }
     }

@@ -158,6 +158,16 @@ impl Tree {
         .sum()
     }
 
+    /// That all events of some minimal cut set with this event have failed.
+    pub fn cut_set_union(&self, event: usize) -> f64 {
+        let mut sets = self.minimal_sets(true);
+        sets.retain(|set| set.mask >> event & 1 == 1);
+        let rows = (0..=self.all()).filter(|row| sets.iter().any(|set| set.mask & !row == 0));
+        let mask = self.all();
+        rows.map(|failed| self.probability_of(Product { mask, failed }))
+            .sum()
+    }
+
     /// The least sets that, all `failed` and the rest not, leave the top event `failed` too.
     pub fn minimal_sets(&self, failed: bool) -> Vec<Product> {
         let row = |set: usize| if failed { set } else { self.all() ^ set };

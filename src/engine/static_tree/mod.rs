@@ -40,4 +40,4 @@ pub use gates::circuit_of;
 pub use search::probable_sets;
 pub use sets::{item_weights, lister};
 pub use simplify::simplified;
-pub use switches::{ORDER_RACE, SIMPLIFY, STATIC_MODULES};
+pub use switches::{CUT_SET_QUOTA, ORDER_RACE, SIMPLIFY, STATIC_MODULES};

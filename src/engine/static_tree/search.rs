@@ -158,7 +158,7 @@ fn likely_failures(
             .flat_map(|&leaf| [2 * leaf as u32 + 1; 2])
             .collect();
         let base = vec![false; part.sources.len()];
-        let family = Families::minimal(&part.diagrams[0], true, &base, false, budget)?;
+        let family = Families::new(budget).minimal(&part.diagrams[0], true, &base, false)?;
         *sets = lister.most_probable(&family.renamed(&items), options)?;
         let has_enough = sets.len() >= options.limit && part.work > LEAST_SEEDING_WORK;
         if part.is_exact || has_enough || part.work > MOST_WORK / 4 {
@@ -194,7 +194,8 @@ impl Round<'_> {
     fn minimal_sets(self, function: Edge, budget: &Budget) -> Result<Family, Exhausted> {
         let WithinAllowance { functions, costs } = self.within;
         let base = vec![false; costs.len()];
-        let family = Families::minimal(&functions.freeze(function), true, &base, false, budget)?;
+        let family =
+            Families::new(budget).minimal(&functions.freeze(function), true, &base, false)?;
         let costs: Vec<i128> = costs.iter().flat_map(|&cost| [cost.into(); 2]).collect();
         Ok(family
             .within(

@@ -18,10 +18,16 @@ pub struct Families {
 }
 
 impl Families {
-    pub(in crate::logic) fn new(budget: &Budget) -> Self {
+    pub fn new(budget: &Budget) -> Self {
         Self {
             table: Table::new(budget),
         }
+    }
+
+    /// It gives [`Exhausted::Quota`] after so many steps.
+    pub fn with_quota(mut self, quota: u64) -> Self {
+        self.table.set_quota(quota);
+        self
     }
 
     pub(in crate::logic) fn freeze(self, mut root: Edge) -> Family {
@@ -115,15 +121,17 @@ impl Families {
     /// An item is twice its variable, plus 1 if that becomes true. `is_monotone` promises that
     /// no further change takes the function away from `value`.
     pub fn minimal(
+        self,
         diagram: &Diagram,
         value: bool,
         base: &[bool],
         is_monotone: bool,
-        budget: &Budget,
     ) -> Result<Family, Exhausted> {
-        budget.reserve(2 * diagram.size() * size_of::<Edge>())?;
+        self.table
+            .budget()
+            .reserve(2 * diagram.size() * size_of::<Edge>())?;
         let mut search = Minimal {
-            families: Self::new(budget),
+            families: self,
             nodes: &diagram.nodes,
             base,
             is_monotone,

@@ -21,6 +21,7 @@ mod ranking;
 pub(super) mod table;
 #[cfg(test)]
 mod tests;
+mod unions;
 pub mod weights;
 
 pub use approximate::{Bracket, Brackets, WithinAllowance};

@@ -161,12 +161,11 @@ fn minimal_sets_are_the_least_changes_from_the_base() {
             .map(|set| u64::from(within(set).any(reaches)) << (base ^ set))
             .sum();
         for (table, is_monotone) in [(table, false), (closure, true)] {
-            let family = Families::minimal(
+            let family = Families::new(&unlimited()).minimal(
                 &diagram(!table),
                 false,
                 &bits(base),
                 is_monotone,
-                &unlimited(),
             );
             assert_eq!(sets_of(&family.unwrap()), expected);
         }

@@ -6,8 +6,8 @@ use super::mistakes::constant_top;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::listing::Lister;
 use crate::engine::static_tree::{
-    Chance, Cofactors, TreeDiagram, bounds, circuit_of, item_weights, lister, probable_sets,
-    simplified,
+    CUT_SET_QUOTA, Chance, Cofactors, TreeDiagram, bounds, circuit_of, item_weights, lister,
+    probable_sets, simplified,
 };
 use crate::engine::{Approximations, Options, Quantity, SetKind, Sets, Value};
 use crate::ir::{ElementId, Find, Params, Query, Tree, TreeTarget, Values};
@@ -22,6 +22,8 @@ pub type ChanceOf<'a> = &'a (dyn Fn(ElementId, &Values, f64) -> Chance + Sync);
 const EXACT_SHARE: f64 = 0.7;
 /// How many sets are listed where as many as were asked for do not fit.
 const SHORT_LIST: usize = 1000;
+/// Diagram steps for Fussell-Vesely by cut sets: a second or two.
+const CUT_SET_WORK: u64 = 20_000_000;
 
 /// Everything but the mean time to failure. Without `chance`, sets have no probabilities.
 pub fn analyse(
@@ -72,6 +74,9 @@ pub fn analyse(
             job.some_sets(kind, 1.0 / (kinds.len() - number) as f64)
         });
         findings.sets.push(sets?);
+    }
+    if let Ok(diagram) = &diagram {
+        job.add_cut_set_importance(diagram, &mut findings)?;
     }
     job.explain(&mut findings);
     Ok(findings)
@@ -232,6 +237,54 @@ impl Job<'_> {
             )
         });
         findings.importance = Some(Importance::Tree(events.collect()));
+        Ok(())
+    }
+
+    /// It comes last and has a quota, because it can cost far more than all the rest.
+    fn add_cut_set_importance(
+        &self,
+        diagram: &TreeDiagram,
+        findings: &mut Findings,
+    ) -> Result<(), Exhausted> {
+        let (Some(points), Some(Importance::Tree(events))) =
+            (&self.points, &mut findings.importance)
+        else {
+            return Ok(());
+        };
+        let (chances, budget) = (
+            points.chances(0),
+            self.options.budget.with_time_share(EXACT_SHARE),
+        );
+        budget.report("Fussell-Vesely by cut sets", 0, 0);
+        let quota = if self.options.uses(&CUT_SET_QUOTA) {
+            CUT_SET_WORK
+        } else {
+            u64::MAX
+        };
+        let mend = match diagram.cut_set_unions(0, &chances, quota, &budget) {
+            Ok(unions) => {
+                let top = diagram.probabilities(&chances)[0].failed;
+                // Only with negations can the cut sets be more probable than the top event.
+                let most = if self.circuit.is_monotone() {
+                    1.0
+                } else {
+                    f64::INFINITY
+                };
+                for (event, union) in events.iter_mut().zip(unions) {
+                    event.cut_sets = Some((union / top).clamp(0.0, most));
+                }
+                return Ok(());
+            }
+            Err(Exhausted::Quota) => {
+                "it would be slow. Ask for it with `--disable importance-quota`"
+            }
+            Err(exhausted) => exhausted
+                .unless_cancelled()
+                .map(|_| "it did not fit the limits")?,
+        };
+        findings.notes.push(format!(
+            "Fussell-Vesely by cut sets is left out, because {mend}."
+        ));
         Ok(())
     }
 
