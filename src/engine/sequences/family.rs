@@ -1,4 +1,4 @@
-//! Families of sets as unions and products of smaller ones, counted without being listed.
+//! Catalogue of sets as unions and products of smaller ones, counted without being listed.
 
 use num_bigint::BigUint;
 
@@ -29,12 +29,12 @@ struct Entry {
     counts: Vec<BigUint>,
 }
 
-pub struct Families<'a> {
+pub struct Catalogue<'a> {
     entries: Vec<Entry>,
     budget: &'a Budget,
 }
 
-impl<'a> Families<'a> {
+impl<'a> Catalogue<'a> {
     pub fn new(budget: &'a Budget) -> Self {
         let empty = Entry {
             shape: Shape::Union(Vec::new()),

@@ -2,11 +2,35 @@
 
 use rustc_hash::FxHashMap;
 
-use super::net::{Cause, Kind, Net, Node};
-use super::structure::{logic, overtakes};
-use crate::ir::GateKind;
+use super::influences::{Influences, Vertex};
+use crate::lower::tree::Kind;
+use crate::lower::tree::rules::Algebra;
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
+
+impl Algebra for Circuit {
+    type Bit = Edge;
+
+    fn not(&mut self, bit: Edge) -> Edge {
+        !bit
+    }
+
+    fn all(&mut self, bits: impl IntoIterator<Item = Edge>) -> Edge {
+        Circuit::all(self, bits)
+    }
+
+    fn any(&mut self, bits: impl IntoIterator<Item = Edge>) -> Edge {
+        Circuit::any(self, bits)
+    }
+
+    fn odd(&mut self, bits: impl IntoIterator<Item = Edge>) -> Edge {
+        Circuit::odd(self, bits)
+    }
+
+    fn at_least(&mut self, count: usize, bits: impl IntoIterator<Item = Edge>) -> Edge {
+        Circuit::at_least(self, count, bits)
+    }
+}
 
 #[derive(Clone, Copy)]
 pub enum Latch {
@@ -41,7 +65,7 @@ type Referee<'a> = dyn FnMut(&[Edge], &mut Circuit) -> Vec<Edge> + 'a;
 
 /// Nodes that interact, numbered among themselves, each after its inputs.
 pub struct Group {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<Vertex>,
     /// The spare gates that have a node as an input, and at which place.
     users: Vec<Vec<(usize, usize)>>,
     influenced: Vec<Vec<usize>>,
@@ -50,22 +74,19 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn new(net: &Net, members: &[usize]) -> Self {
+    pub fn new(net: &Influences, members: &[usize]) -> Self {
         let places: FxHashMap<usize, usize> = members.iter().copied().zip(0..).collect();
         let local = |indices: &[usize]| indices.iter().map(|index| places[index]).collect();
-        let cause = |cause: &Cause| Cause {
-            trigger: places[&cause.trigger],
-            coin: cause.coin.map(|coin| places[&coin]),
-        };
         let nodes = members
             .iter()
-            .map(|&index| &net.nodes[index])
-            .map(|node| Node {
-                causes: node.causes.iter().map(cause).collect(),
-                wakers: local(&node.wakers),
+            .map(|&index| &net.vertices[index])
+            .map(|node| Vertex {
+                triggers: local(&node.triggers),
+                activators: (node.activators.iter()).map(|(gate, place)| (places[gate], *place)).collect(),
+                coin_of: node.coin_of,
                 restrainers: local(&node.restrainers),
                 rivals: local(&node.rivals),
-                ..Node::new(node.kind, local(&node.inputs), node.height)
+                ..Vertex::new(node.kind, local(&node.inputs), node.height)
             });
         let mut group = Self {
             nodes: nodes.collect(),
@@ -78,14 +99,11 @@ impl Group {
             for other in node.influences() {
                 group.influenced[other].push(member);
             }
-            let is_priority = matches!(
-                node.kind,
-                Kind::Gate(GateKind::Pand { .. } | GateKind::Por { .. })
-            );
+            let is_priority = matches!(node.kind, Kind::Pand { .. } | Kind::Por { .. });
             group.first_latch.push(group.settable.len());
             group
                 .settable
-                .extend([node.kind == Kind::Timed || node.can_be_due(), is_priority]);
+                .extend([node.is_timed() || node.can_be_due(), is_priority]);
             for (place, &input) in node
                 .inputs
                 .iter()
@@ -93,13 +111,17 @@ impl Group {
                 .filter(|_| node.is_spare_gate())
             {
                 group.users[input].push((member, place));
-                group.settable.extend([true, true]);
+                group.settable.extend([true, false]);
             }
+        }
+        for &(gate, place) in group.nodes.iter().flat_map(|node| &node.activators) {
+            let latch = group.latch(gate, Latch::Activated(place));
+            group.settable[latch] = true;
         }
         group
     }
 
-    pub fn members(&self, wanted: impl Fn(&Node) -> bool) -> Vec<usize> {
+    pub fn members(&self, wanted: impl Fn(&Vertex) -> bool) -> Vec<usize> {
         (0..self.nodes.len())
             .filter(|&member| wanted(&self.nodes[member]))
             .collect()
@@ -136,7 +158,7 @@ impl Group {
     pub fn contests(&self, reached: &[bool]) -> Vec<(Vec<usize>, Vec<bool>)> {
         let mut contests: Vec<(Vec<usize>, Vec<bool>)> = Vec::new();
         for member in self
-            .members(Node::can_be_due)
+            .members(Vertex::can_be_due)
             .into_iter()
             .filter(|&member| reached[member])
         {
@@ -163,7 +185,7 @@ impl Group {
     /// Before anything is updated: each spare gate has its first input, and no more.
     pub fn blank(&self) -> State {
         let mut state = self.with_latches(vec![Edge::FALSE; self.settable.len()]);
-        for gate in self.members(Node::is_spare_gate) {
+        for gate in self.members(Vertex::is_spare_gate) {
             state.latches[self.latch(gate, Latch::Claimed(0))] = Edge::TRUE;
         }
         state
@@ -197,14 +219,14 @@ impl Group {
                 .filter(|(gate, _)| may_be_taken && *gate != member);
             let taken =
                 rivals.map(|&(gate, at)| state.latches[self.latch(gate, Latch::Claimed(at))]);
-            circuit.any(taken.chain([state.failed[input]]))
+            circuit.is_lost(state.failed[input], taken)
         };
         node.inputs.iter().enumerate().map(lost).collect()
     }
 
     fn has_failed(&self, state: &State, member: usize, circuit: &mut Circuit) -> Edge {
         let inputs = self.lost_inputs(state, member, circuit);
-        let plain = logic(&self.nodes[member], &inputs, circuit);
+        let plain = circuit.inputs_fail(self.nodes[member].kind, inputs.len(), |place| inputs[place]);
         let latch = |latch| state.latches[self.latch(member, latch)];
         let in_order = circuit.all([plain, !latch(Latch::OutOfOrder)]);
         circuit.any([in_order, latch(Latch::Struck)])
@@ -226,26 +248,19 @@ impl Group {
             .filter(|&(member, _)| affected[member])
         {
             let now = self.lost_inputs(state, member, circuit);
-            let earlier: Vec<Edge> = node.inputs.iter().map(|&input| before[input]).collect();
-            let out_of_order = self.latch(member, Latch::OutOfOrder);
             match node.kind {
-                Kind::Gate(GateKind::Pand { strict }) => {
-                    let is_wrong = overtakes(&now, if strict { &earlier } else { &now }, circuit);
-                    state.set(out_of_order, is_wrong, circuit);
+                Kind::Pand { .. } | Kind::Por { .. } => {
+                    let earlier = |place: usize| before[node.inputs[place]];
+                    let is_wrong = circuit.out_of_order(node.kind, 1..now.len(), earlier, |place| now[place]);
+                    state.set(self.latch(member, Latch::OutOfOrder), is_wrong, circuit);
                 }
-                Kind::Gate(GateKind::Por { strict }) => {
-                    let another = circuit.any(now[1..].iter().copied());
-                    let is_wrong =
-                        circuit.all([another, !if strict { earlier[0] } else { now[0] }]);
-                    state.set(out_of_order, is_wrong, circuit);
-                }
-                Kind::Gate(GateKind::Spare) => {
+                Kind::Spare => {
                     let struck = state.latches[self.latch(member, Latch::Struck)];
-                    let mut searches = circuit.all([has_turn(member), !struck]);
-                    for place in 1..now.len() {
-                        searches = circuit.all([searches, now[place - 1]]);
-                        let claims = circuit.all([searches, !now[place]]);
-                        state.set(self.latch(member, Latch::Claimed(place)), claims, circuit);
+                    let mut seeks = circuit.all([has_turn(member), !struck, now[0]]);
+                    for (place, &is_lost) in now.iter().enumerate().skip(1) {
+                        let look = circuit.look_at(seeks, is_lost);
+                        state.set(self.latch(member, Latch::Claimed(place)), look.claims, circuit);
+                        seeks = look.seeks_on;
                     }
                 }
                 _ => {}
@@ -257,26 +272,19 @@ impl Group {
     /// Lets the `reached` spare gates activate what they use, and finds what is active.
     pub fn wake(&self, state: &mut State, reached: &[bool], circuit: &mut Circuit) {
         for (member, node) in self.nodes.iter().enumerate().rev() {
-            if node.wakers.is_empty() {
-                continue;
+            if !node.activators.is_empty() {
+                let latch = |&(gate, place): &_| state.latches[self.latch(gate, Latch::Activated(place))];
+                state.active[member] = circuit.any(node.activators.iter().map(latch));
             }
-            let plain = node
-                .wakers
-                .iter()
-                .filter(|&&gate| !self.nodes[gate].is_spare_gate());
-            let mut ways: Vec<Edge> = plain.map(|&gate| state.active[gate]).collect();
-            for &(gate, place) in &self.users[member] {
-                let activated = self.latch(gate, Latch::Activated(place));
-                if reached[gate] {
-                    let latch = |latch| state.latches[self.latch(gate, latch)];
-                    let (claimed, struck) = (latch(Latch::Claimed(place)), latch(Latch::Struck));
-                    let uses =
-                        circuit.all([state.active[gate], claimed, !struck, !state.failed[member]]);
-                    state.set(activated, uses, circuit);
+            for (place, &input) in node.inputs.iter().enumerate() {
+                let activated = self.latch(member, Latch::Activated(place));
+                if node.is_spare_gate() && reached[member] && self.can_be_set(activated) {
+                    let latch = |latch| state.latches[self.latch(member, latch)];
+                    let uses = circuit.and(latch(Latch::Claimed(place)), !state.failed[input]);
+                    let wakes = circuit.activates(state.active[member], latch(Latch::Struck), uses);
+                    state.set(activated, wakes, circuit);
                 }
-                ways.push(state.latches[activated]);
             }
-            state.active[member] = circuit.any(ways);
         }
     }
 
@@ -361,7 +369,7 @@ impl Group {
         }
         let has_turn = |gate| Edge::of(racers.binary_search(&gate).is_err());
         self.update(state, &before, &affected, has_turn, circuit);
-        let restrictions = self.members(|node| matches!(node.kind, Kind::Restriction(_)));
+        let restrictions = self.members(|node| node.kind.is_restriction());
         let tested = restrictions.into_iter().filter(|&member| affected[member]);
         circuit.all(tested.map(|member| !state.failed[member]))
     }

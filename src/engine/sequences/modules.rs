@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::net::{Kind, Net, Node};
-use crate::ir::GateKind;
+use super::influences::{Influences, Vertex};
+use crate::lower::tree::Kind;
 
 /// What is left of a module without the smaller modules that can be solved alone.
 pub struct Part {
@@ -14,15 +14,15 @@ pub struct Part {
 }
 
 impl Part {
-    pub fn new(net: &Net, root: usize, is_module: &[bool]) -> Self {
+    pub fn new(net: &Influences, root: usize, is_module: &[bool]) -> Self {
         let mut seen = FxHashSet::default();
         let is_inner = |index: usize| index == root || !is_module[index];
         net.flood([root], |index| seen.insert(index) && is_inner(index));
         // Below these, more matters than that a module can fail.
         let sees_inside = |index: &usize| {
-            let node = &net.nodes[*index];
-            let restricts = matches!(node.kind, Kind::Restriction(_));
-            is_inner(*index) && (node.orders || node.negates() || restricts)
+            let node = &net.vertices[*index];
+            let restricts = node.kind.is_restriction();
+            is_inner(*index) && (node.orders || node.kind.is_negation() || restricts)
         };
         let mut opened = FxHashSet::default();
         net.flood(seen.iter().copied().filter(sees_inside), |index| {
@@ -30,7 +30,7 @@ impl Part {
         });
         let (mut nodes, mut leaves): (Vec<usize>, Vec<usize>) =
             (seen.union(&opened)).partition(|&&index| is_inner(index) || opened.contains(&index));
-        nodes.sort_unstable_by_key(|&index| net.nodes[index].height);
+        nodes.sort_unstable_by_key(|&index| net.vertices[index].height);
         leaves.sort_unstable();
         Self {
             root,
@@ -41,43 +41,42 @@ impl Part {
 }
 
 /// Regroups the inputs of `and` and `or` gates to make modules, and says which nodes are modules.
-pub fn split(net: &mut Net) -> Vec<bool> {
+pub fn split(net: &mut Influences) -> Vec<bool> {
     flatten(net);
     let branches = Branches::new(net);
-    for index in 0..net.nodes.len() {
-        if is_associative(&net.nodes[index]) && branches.entered[index] != UNSEEN {
-            regroup(net, index, &branches);
+    for index in 0..net.vertices.len() {
+        if let Some(is_any) = net.vertices[index].is_any() && branches.entered[index] != UNSEEN {
+            regroup(net, index, is_any, &branches);
         }
     }
     let branches = Branches::new(net);
-    let is_module = |(index, node): (usize, &Node)| {
+    let is_module = |(index, node): (usize, &Vertex)| {
         (node.influences()).all(|other| other == index || branches.of(index, other).is_some())
     };
-    net.nodes.iter().enumerate().map(is_module).collect()
+    net.vertices.iter().enumerate().map(is_module).collect()
 }
 
-fn is_associative(node: &Node) -> bool {
-    matches!(node.kind, Kind::Gate(GateKind::And | GateKind::Or))
+fn junction(is_any: bool, inputs: &[usize]) -> Kind {
+    Kind::AtLeast(if is_any { 1 } else { inputs.len() })
 }
 
 /// Merges a gate into its only reader, where both are of one kind.
-fn flatten(net: &mut Net) {
-    let mut mentions = vec![0; net.nodes.len()];
+fn flatten(net: &mut Influences) {
+    let mut mentions = vec![0; net.vertices.len()];
     net.flood([net.top], |index| {
         mentions[index] += 1;
         mentions[index] == 1
     });
-    for index in (0..net.nodes.len()).rev() {
-        if mentions[index] == 0 || !is_associative(&net.nodes[index]) {
+    for index in (0..net.vertices.len()).rev() {
+        let Some(is_any) = net.vertices[index].is_any().filter(|_| mentions[index] > 0) else {
             continue;
-        }
-        let kind = net.nodes[index].kind;
-        let mut open = std::mem::take(&mut net.nodes[index].inputs);
+        };
+        let mut open = std::mem::take(&mut net.vertices[index].inputs);
         let mut inputs = Vec::new();
         while let Some(input) = open.pop() {
-            let node = &mut net.nodes[input];
+            let node = &mut net.vertices[input];
             let has_inputs_only = node.influences().count() == node.inputs.len();
-            if node.kind == kind && mentions[input] == 1 && has_inputs_only {
+            if node.is_any() == Some(is_any) && mentions[input] == 1 && has_inputs_only {
                 open.append(&mut node.inputs);
             } else {
                 inputs.push(input);
@@ -85,16 +84,17 @@ fn flatten(net: &mut Net) {
         }
         inputs.sort_unstable();
         inputs.dedup();
-        net.nodes[index].inputs = inputs;
+        net.vertices[index].kind = junction(is_any, &inputs);
+        net.vertices[index].inputs = inputs;
     }
 }
 
 /// Gives each independent branch of a gate one input, and all of them together one.
-fn regroup(net: &mut Net, gate: usize, branches: &Branches) {
+fn regroup(net: &mut Influences, gate: usize, is_any: bool, branches: &Branches) {
     let mut entangled = Vec::new();
     let mut groups: Vec<Vec<usize>> = Vec::new();
     let mut places = FxHashMap::default();
-    for &input in &net.nodes[gate].inputs {
+    for &input in &net.vertices[gate].inputs {
         match branches.of(gate, input) {
             None => entangled.push(input),
             Some(branch) => {
@@ -111,8 +111,8 @@ fn regroup(net: &mut Net, gate: usize, branches: &Branches) {
         if let [only] = inputs[..] {
             return only;
         }
-        let (kind, index) = (net.nodes[gate].kind, net.nodes.len());
-        net.nodes.push(Node::new(kind, inputs, (gate, index)));
+        let (kind, index) = (junction(is_any, &inputs), net.vertices.len());
+        net.vertices.push(Vertex::new(kind, inputs, (gate, index)));
         index
     };
     let mut inputs: Vec<usize> = groups.into_iter().map(&mut joined).collect();
@@ -120,7 +120,8 @@ fn regroup(net: &mut Net, gate: usize, branches: &Branches) {
         inputs = vec![joined(inputs)];
     }
     inputs.extend(entangled);
-    net.nodes[gate].inputs = inputs;
+net.vertices[gate].kind = junction(is_any, &inputs);
+net.vertices[gate].inputs = inputs;
 }
 
 const UNSEEN: usize = usize::MAX;
@@ -135,14 +136,14 @@ struct Branches {
 }
 
 impl Branches {
-    fn new(net: &Net) -> Self {
-        let count = net.nodes.len();
+    fn new(net: &Influences) -> Self {
+        let count = net.vertices.len();
         let mut neighbours = vec![Vec::new(); count];
         let mut seen = vec![false; count];
         net.flood([net.top], |index| {
             let is_new = !std::mem::replace(&mut seen[index], true);
             for other in is_new
-                .then(|| net.nodes[index].influences())
+                .then(|| net.vertices[index].influences())
                 .into_iter()
                 .flatten()
             {

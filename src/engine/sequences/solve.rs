@@ -2,20 +2,21 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::family::{Families, Family};
+use super::family::{Catalogue, Family};
 use super::modules::{self, Part};
-use super::net::{Kind, Net};
+use super::influences::Influences;
 use super::oracle::{Fact, Oracle};
 use super::structure::Structure;
-use super::{DIAGRAMS, MODULES, search};
+use super::search;
+use super::switches::{DIAGRAMS, MODULES};
 use crate::budget::Exhausted;
 use crate::engine::static_tree::{TreeDiagram, simplified};
 use crate::engine::{Literal, Options, SetKind};
-use crate::ir::GateKind;
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
 
-/// Of the time that is left, so that the other modules and the listing get some.
+/// Of the time that is left, so that the other modules and the listing get some. Once one has
+/// stopped there will be no count, and the others need only find a few sets.
 const SHARE_OF_A_MODULE: f64 = 0.9;
 const SHARE_ONCE_STOPPED: f64 = 0.2;
 
@@ -26,15 +27,15 @@ pub struct Solution {
 }
 
 pub fn solve(
-    net: &mut Net,
+    net: &mut Influences,
     kind: SetKind,
-    families: &mut Families,
+    families: &mut Catalogue,
     options: &Options,
 ) -> Result<Solution, Exhausted> {
     let is_module = if options.uses(&MODULES) {
         modules::split(net)
     } else {
-        vec![false; net.nodes.len()]
+        vec![false; net.vertices.len()]
     };
     let mut solver = ModuleSolver {
         net,
@@ -51,10 +52,10 @@ pub fn solve(
 }
 
 struct ModuleSolver<'a, 'b> {
-    net: &'a Net,
+    net: &'a Influences,
     is_module: Vec<bool>,
     wants_failure: bool,
-    families: &'a mut Families<'b>,
+    families: &'a mut Catalogue<'b>,
     options: &'a Options,
     stopped: Option<Exhausted>,
 }
@@ -68,20 +69,17 @@ impl ModuleSolver<'_, '_> {
         for &leaf in &part.leaves {
             leaves.insert(leaf, self.module(leaf)?);
         }
-        let node = &self.net.nodes[root];
-        if part.nodes.len() > 1 || !node.causes.is_empty() {
+        let node = &self.net.vertices[root];
+        if part.nodes.len() > 1 || !node.triggers.is_empty() {
             return self.search(&part, &leaves);
         }
         let inputs: Vec<Family> = part.leaves.iter().map(|leaf| leaves[leaf]).collect();
-        match (node.kind, self.wants_failure) {
-            (Kind::Gate(GateKind::And), true) | (Kind::Gate(GateKind::Or), false) => {
-                self.families.product(&inputs)
-            }
-            (Kind::Gate(GateKind::And | GateKind::Or), _) if inputs.contains(&Family::UNIT) => {
-                Ok(Family::UNIT)
-            }
-            (Kind::Gate(GateKind::And | GateKind::Or), _) => self.families.union(inputs),
-            (_, failed) if node.is_event() => {
+        let failed = self.wants_failure;
+        match node.is_any() {
+            Some(is_any) if is_any != failed => self.families.product(&inputs),
+            Some(_) if inputs.contains(&Family::UNIT) => Ok(Family::UNIT),
+            Some(_) => self.families.union(inputs),
+            None if node.is_event() => {
                 let event = node.name.clone();
                 Ok(self.families.one(vec![Literal::Event { event, failed }], 1))
             }
@@ -116,7 +114,7 @@ impl ModuleSolver<'_, '_> {
             // The module might be a constant, and then the sets above it would not be minimal.
             Err(exhausted) if found.is_empty() => return Err(exhausted),
             Err(exhausted) => {
-                self.stopped = Some(exhausted);
+                self.stopped = Some(exhausted.unless_cancelled()?);
                 found.truncate(self.options.limit.max(1));
             }
             Ok(()) => {}
@@ -131,7 +129,7 @@ impl ModuleSolver<'_, '_> {
         let negates = part
             .nodes
             .iter()
-            .any(|&index| self.net.nodes[index].negates());
+            .any(|&index| self.net.vertices[index].kind.is_negation());
         self.options.uses(&DIAGRAMS)
             && structure.groups.is_empty()
             && (self.wants_failure || structure.possible == Edge::TRUE && !negates)
@@ -169,7 +167,7 @@ impl ModuleSolver<'_, '_> {
         leaves: &Leaves,
     ) -> Result<Family, Exhausted> {
         let node = |variable: usize| structure.variables[variable].node;
-        let name = |variable: usize| self.net.nodes[node(variable)].name.clone();
+        let name = |variable: usize| self.net.vertices[node(variable)].name.clone();
         let mut factors = Vec::new();
         let mut literals = Vec::new();
         for &fact in set {

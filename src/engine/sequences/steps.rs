@@ -6,8 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::gates::{Group, Latch, State};
-use super::net::{Kind, Net};
-use super::structure::triggered;
+use super::influences::{Influences, Vertex};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
@@ -31,7 +30,7 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(
-        net: &Net,
+        net: &Influences,
         members: &[usize],
         own: &FxHashMap<usize, Edge>,
         circuit: &'a mut Circuit,
@@ -49,7 +48,7 @@ impl<'a> Machine<'a> {
 
     /// `earlier` takes places among the members that have a rate.
     pub fn run(mut self, earlier: impl Fn(usize, usize) -> Edge) -> Result<Outcome, Exhausted> {
-        let events = self.group.members(|node| node.kind == Kind::Timed);
+        let events = self.group.members(Vertex::is_timed);
         let (start, settles) = self.start()?;
         let mut conditions = vec![settles];
         let mut gains = Vec::new();
@@ -113,7 +112,7 @@ impl<'a> Machine<'a> {
     fn start(&mut self) -> Result<(State, Edge), Exhausted> {
         let mut state = self.group.blank();
         let everything = vec![true; self.own.len()];
-        for coin in self.group.members(|node| node.kind == Kind::Coin) {
+        for coin in self.group.members(|node| node.coin_of.is_some()) {
             state.latches[self.group.latch(coin, Latch::Struck)] = self.own[coin];
         }
         let before = state.failed.clone();
@@ -193,9 +192,9 @@ impl<'a> Machine<'a> {
 
     fn is_due(&mut self, state: &State, member: usize) -> Edge {
         let node = &self.group.nodes[member];
-        let forced = triggered(node, |other| state.failed[other], self.circuit);
-        let drawn = (node.kind == Kind::Drawn).then_some(self.own[member]);
-        self.circuit.any(drawn.into_iter().chain([forced]))
+        let forced = node.triggers.iter().map(|&trigger| state.failed[trigger]);
+        let drawn = node.is_drawn().then_some(self.own[member]);
+        self.circuit.any(forced.chain(drawn))
     }
 
     /// `waiting`, if some order of claims lets the member fail within the restrictions.

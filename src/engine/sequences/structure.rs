@@ -4,10 +4,10 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::modules::Part;
-use super::net::{Kind, Net, Node};
+use super::influences::Influences;
+use crate::lower::tree::rules::Algebra;
 use super::steps::Machine;
 use crate::budget::{Budget, Exhausted};
-use crate::ir::{GateKind, RestrictionKind};
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
 
@@ -38,7 +38,7 @@ pub struct Structure {
 impl Structure {
     /// `constant` says which leaves have failed, or work, whatever happens.
     pub fn new(
-        net: &Net,
+        net: &Influences,
         part: &Part,
         constant: impl Fn(usize) -> Option<bool>,
         budget: &Budget,
@@ -77,7 +77,7 @@ impl Structure {
         unordered.retain(|index| !failed.contains_key(index));
         settle(net, &unordered, &own, &mut failed, &mut circuit, budget)?;
         let is_restriction =
-            |index: &&usize| matches!(net.nodes[**index].kind, Kind::Restriction(_));
+            |index: &&usize| net.vertices[**index].kind.is_restriction();
         let restrictions = unordered.iter().filter(is_restriction);
         conditions.extend(restrictions.map(|index| !failed[index]));
         structure.possible = circuit.all(conditions);
@@ -88,12 +88,12 @@ impl Structure {
     /// The variables of the events with a rate among `members`, with an order for each pair.
     fn add_group(
         &mut self,
-        net: &Net,
+        net: &Influences,
         members: &[usize],
         circuit: &mut Circuit,
         budget: &Budget,
     ) -> Result<Vec<usize>, Exhausted> {
-        let timed = (members.iter()).filter(|&&index| net.nodes[index].kind == Kind::Timed);
+        let timed = (members.iter()).filter(|&&index| net.vertices[index].is_timed());
         let group: Vec<usize> = timed
             .map(|&index| self.variables.partition_point(|each| each.node < index))
             .collect();
@@ -124,7 +124,7 @@ impl Structure {
 }
 
 fn variables(
-    net: &Net,
+    net: &Influences,
     part: &Part,
     constant: impl Fn(usize) -> Option<bool>,
     circuit: &mut Circuit,
@@ -132,12 +132,12 @@ fn variables(
     let nodes = || part.nodes.iter().copied();
     let mut negated = FxHashSet::default();
     net.flood(
-        nodes().filter(|&index| net.nodes[index].negates()),
+        nodes().filter(|&index| net.vertices[index].kind.is_negation()),
         |index| negated.insert(index),
     );
-    let events = nodes().filter(|&index| net.nodes[index].is_event());
+    let events = nodes().filter(|&index| net.vertices[index].is_event());
     let events = events.map(|index| {
-        let is_timed = net.nodes[index].kind == Kind::Timed;
+        let is_timed = net.vertices[index].is_timed();
         (index, !is_timed || negated.contains(&index))
     });
     let leaves = part.leaves.iter().filter(|&&leaf| constant(leaf).is_none());
@@ -152,9 +152,9 @@ fn variables(
 }
 
 /// Each node that orders, with all that can affect it; sets that overlap are one.
-fn interacting(net: &Net, part: &Part) -> Vec<Vec<usize>> {
+fn interacting(net: &Influences, part: &Part) -> Vec<Vec<usize>> {
     let mut places: FxHashMap<usize, usize> = FxHashMap::default();
-    let ordering = part.nodes.iter().filter(|&&index| net.nodes[index].orders);
+    let ordering = part.nodes.iter().filter(|&&index| net.vertices[index].orders);
     net.flood(ordering.copied(), |index| {
         let next = places.len();
         *places.entry(index).or_insert(next) == next
@@ -162,7 +162,7 @@ fn interacting(net: &Net, part: &Part) -> Vec<Vec<usize>> {
     let members = || part.nodes.iter().filter(|index| places.contains_key(index));
     let mut joined = UnionFind::new(places.len());
     for index in members() {
-        for other in net.nodes[*index].influences() {
+        for other in net.vertices[*index].influences() {
             joined.union(places[index], places[&other]);
         }
     }
@@ -177,7 +177,7 @@ fn interacting(net: &Net, part: &Part) -> Vec<Vec<usize>> {
 /// Adds to `failed` the nodes for which order does not matter. Dependencies may form loops, so
 /// this starts with none acting, and repeats until each has had its turn.
 fn settle(
-    net: &Net,
+    net: &Influences,
     nodes: &[usize],
     own: &FxHashMap<usize, Edge>,
     failed: &mut FxHashMap<usize, Edge>,
@@ -185,16 +185,17 @@ fn settle(
     budget: &Budget,
 ) -> Result<(), Exhausted> {
     failed.extend(nodes.iter().map(|&index| (index, Edge::FALSE)));
-    let is_dependent = |index: &&usize| !net.nodes[**index].causes.is_empty();
+    let is_dependent = |index: &&usize| !net.vertices[**index].triggers.is_empty();
     for _ in 0..=nodes.iter().filter(is_dependent).count() {
         budget.check()?;
         let mut changed = false;
         for &index in nodes {
-            let node = &net.nodes[index];
-            let inputs: Vec<Edge> = node.inputs.iter().map(|input| failed[input]).collect();
-            let plain = (own.get(&index).copied()).unwrap_or_else(|| logic(node, &inputs, circuit));
-            let forced = triggered(node, |other| failed[&other], circuit);
-            let value = circuit.any([plain, forced]);
+            let node = &net.vertices[index];
+            let input = |place: usize| failed[&node.inputs[place]];
+            let plain = (own.get(&index).copied())
+                .unwrap_or_else(|| circuit.inputs_fail(node.kind, node.inputs.len(), input));
+            let forced = node.triggers.iter().map(|trigger| failed[trigger]);
+            let value = circuit.any(forced.chain([plain]));
             changed |= failed.insert(index, value) != Some(value);
         }
         if !changed {
@@ -202,37 +203,4 @@ fn settle(
         }
     }
     Ok(())
-}
-
-/// Whether a dependency acts on the node.
-pub fn triggered(node: &Node, failed: impl Fn(usize) -> Edge, circuit: &mut Circuit) -> Edge {
-    let acting: Vec<Edge> = (node.causes.iter())
-        .map(|cause| circuit.all(cause.coin.into_iter().chain([cause.trigger]).map(&failed)))
-        .collect();
-    circuit.any(acting)
-}
-
-/// Whether a gate has failed, order and claims aside, or a restriction is broken.
-pub fn logic(node: &Node, inputs: &[Edge], circuit: &mut Circuit) -> Edge {
-    let each = inputs.iter().copied();
-    match node.kind {
-        Kind::Timed | Kind::Drawn | Kind::Coin => Edge::FALSE,
-        Kind::Gate(GateKind::And | GateKind::Pand { .. } | GateKind::Spare) => circuit.all(each),
-        Kind::Gate(GateKind::Or) => circuit.any(each),
-        Kind::Gate(GateKind::Not) => !inputs[0],
-        Kind::Gate(GateKind::Xor) => circuit.odd(each),
-        Kind::Gate(GateKind::AtLeast(count)) => circuit.at_least(count, each),
-        Kind::Gate(GateKind::Por { .. }) => inputs[0],
-        Kind::Restriction(RestrictionKind::Mutex) => circuit.at_least(2, each),
-        Kind::Restriction(RestrictionKind::Sequence) => overtakes(inputs, inputs, circuit),
-    }
-}
-
-/// Whether one holds `now` while its left neighbour in `ahead` does not.
-pub fn overtakes(now: &[Edge], ahead: &[Edge], circuit: &mut Circuit) -> Edge {
-    let pairs = now.iter().skip(1).zip(ahead);
-    let cases: Vec<Edge> = pairs
-        .map(|(&now, &left)| circuit.all([now, !left]))
-        .collect();
-    circuit.any(cases)
 }
