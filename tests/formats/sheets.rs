@@ -276,3 +276,67 @@ fn a_workbook_cannot_expand_without_bound() {
     let book = zip.finish().unwrap().into_inner();
     assert_refused(&feedwater("\"v.xlsx\"", book), &["E0404", "unpacked"]);
 }
+
+const VALVE: &str = "random A: { low, mid, high } = uniform; node V: { closed, open };
+    table V from \"valve.csv\"; query q { top: V(0) = open; start: 0; }";
+
+#[test]
+fn rows_between_stray_quotes_are_not_lost() {
+    let with = |rows: &str| format!("Node,V,A,Notes\nTime lag,,0{rows}\n,closed,else\n");
+    for rows in [
+        "\n,open,high,\"see drawing\n,open,mid,6\" pipe",
+        "\n,open,high,\"see drawing\n,open,mid,a pipe of 6\"",
+        "\n1,open,high,\"\n2,open,mid,\"",
+        "\n\"a,open,high\nb\" c,open,mid",
+        ",\"steps\n,open,high,6\"\n,open,mid",
+    ] {
+        for text in [
+            with(rows),
+            with(rows).replace(',', ";").replace('\n', "\r\n"),
+        ] {
+            assert_refused(&analyze_with(VALVE, "\"v.csv\"", text), &["E0444"]);
+        }
+    }
+    let note = with("\n,open,high,\"two\nlines, of \"\"text\"\"\"\n,open,mid,6\" pipe");
+    let run = analyze_with(VALVE, "\"v.csv\"", note).success();
+    assert_eq!(run.stderr, "");
+    assert_probability(&run, 2.0 / 3.0);
+}
+
+#[test]
+fn a_row_that_is_not_read_gets_a_warning() {
+    let heading = "Node,V,A,Notes\nTime lag,,0";
+    for text in [
+        format!(",open,mid\n{heading}\n,open,high"),
+        format!("{heading}\n,open,high\n,,,open if mid"),
+        format!("{heading}\nfirst,open,high,\"see\nsecond,open,mid,6\""),
+    ] {
+        let run = analyze_with(VALVE, "\"v.csv\"", format!("{text}\n,closed,else")).success();
+        assert_eq!(run.stderr.matches("W0443").count(), 1, "{text}");
+    }
+}
+
+#[test]
+fn a_formula_gives_its_stored_result_or_is_reported() {
+    let with = |kind: &str, output: &str, input: &str| {
+        let row =
+            format!("<row r='5'><c r='B5' {kind}>{output}</c><c r='C5' {kind}>{input}</c></row>");
+        let rows = cells("Node,V,A\nTime lag,,0\n,closed,else\n,open,high") + &row;
+        analyze_with(VALVE, "\"v.xlsx\"", workbook(&[("Valve", rows)]))
+    };
+    let stored = with("t='str'", "<f>B4</f><v>open</v>", "<f>X1</f><v>mid</v>");
+    assert_probability(&stored.success(), 2.0 / 3.0);
+    for (kind, formula) in [
+        ("", "<f>B4</f><v/>"),
+        ("t='str'", "<f>B4</f>"),
+        ("", "<f t='shared' si='0'/>"),
+        ("", "<f t='array' ref='B5:C5'>X1:Y1</f>"),
+    ] {
+        assert_refused(
+            &with(kind, formula, formula),
+            &["row 5, column B", "no stored result"],
+        );
+    }
+    let empty = with("t='str'", "<f>X1</f><v/>", "<f>X1</f><v/>").success();
+    assert!(empty.stderr.contains("W0443"), "{}", empty.stderr);
+}

@@ -192,13 +192,22 @@ codes! {
     SHEET_CELL = "E0442", "a cell of a sheet is empty or out of place",
     "An empty cell could mean any state or the state above it, so dfmc does not guess. Write a \
      state, several as `a | b`, or `_` for any. A merged cell fills only its first row. A column \
-     of remarks must be headed `Notes`.",
+     of remarks must be headed `Notes`. A formula needs a stored result, which a workbook that \
+     a script wrote has only once a spreadsheet program has saved it.",
     "check model.dfm", ["model.dfm" => lamp_from!("lamp.csv"),
     "lamp.csv" => "Node,lamp,power\nTime lag,,0\n,on,true\n,off,\n"];
 
     SHEET_ROW_IGNORED = "W0443", "a row of a sheet is ignored",
-    "The row has text beside the table and nothing in the table's own columns. If it is meant as \
-     a row of the table, put each state in its column.",
+    "The row has text beside the table and nothing in the table's own columns, or it stands above \
+     the heading or inside a quoted cell. If it is meant as a row of the table, put each state \
+     in its column, below the heading.",
     "check model.dfm", ["model.dfm" => lamp_from!("lamp.csv"),
     "lamp.csv" => "Node,lamp,power\nTime lag,,0\n,on,true\n,off,false\noff;false\n"];
+
+    STRAY_QUOTE = "E0444", "a quote takes in rows of a sheet",
+    "A cell that begins with a quote runs to the next quote, over line breaks too, so the rows \
+     between two stray quotes would be lost. Put the whole cell in quotes, and double each quote \
+     inside it.",
+    "check model.dfm", ["model.dfm" => lamp_from!("lamp.csv"),
+    "lamp.csv" => "Node,lamp,power,Notes\nTime lag,,0\n,on,true,\"as built\n,off,false,6\" cable\n"];
 }

@@ -47,6 +47,7 @@ pub struct Rows<'a> {
     text: &'a str,
     delimiter: char,
     position: usize,
+    reads_quotes: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -56,7 +57,29 @@ impl<'a> Rows<'a> {
             text,
             delimiter,
             position: 0,
+            reads_quotes: true,
         }
+    }
+
+    /// The same rows, from the first.
+    pub fn restarted(&self) -> Self {
+        Self::new(self.file, self.text, self.delimiter)
+    }
+
+    /// The rows that the lines of `row` would be, if its quotes were plain characters.
+    pub fn lines_of(&self, row: &Row) -> Self {
+        let span = row.span();
+        Self {
+            text: &self.text[..span.end as usize],
+            position: span.start as usize,
+            reads_quotes: false,
+            ..*self
+        }
+    }
+
+    /// As it stands in the file.
+    pub fn raw(&self, cell: &Cell) -> &'a str {
+        &self.text[cell.span.range()]
     }
 
     /// Reads up to the next delimiter or line break that is not inside quotes. The last cell
@@ -65,7 +88,8 @@ impl<'a> Rows<'a> {
         let ends = |next: char| matches!(next, '\r' | '\n') || next == self.delimiter && !is_last;
         let rest = self.text[self.position..].trim_start_matches(|c| is_blank(c) && !ends(c));
         let start = self.text.len() - rest.len();
-        let quoted = quoted_length(rest).unwrap_or(0);
+        let quoted = self.reads_quotes.then(|| quoted_length(rest));
+        let quoted = quoted.flatten().unwrap_or(0);
         let length = rest[quoted..]
             .find(ends)
             .map_or(rest.len(), |end| quoted + end);
@@ -102,7 +126,7 @@ impl<'a> Iterator for Rows<'a> {
 }
 
 /// Up to and with the closing quote, where `text` begins with a quote that is closed.
-fn quoted_length(text: &str) -> Option<usize> {
+pub fn quoted_length(text: &str) -> Option<usize> {
     let mut rest = text.strip_prefix('"')?;
     loop {
         rest = rest.split_once('"')?.1;

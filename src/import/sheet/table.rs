@@ -1,8 +1,9 @@
 //! From a sheet's rows to a decision table.
 
-use super::grid::{Cell, Row, Rows, column_letters};
+use super::grid::{Cell, Row, Rows, column_letters, quoted_length};
+use super::workbook::NO_STORED_RESULT;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::{SHEET_CELL, SHEET_HEADING, SHEET_ROW_IGNORED};
+use crate::diagnostic::codes::import::{SHEET_CELL, SHEET_HEADING, SHEET_ROW_IGNORED, STRAY_QUOTE};
 use crate::import::build::{number, word};
 use crate::import::{is_blank, is_minus};
 use crate::source::Span;
@@ -87,7 +88,7 @@ impl<'a> Heading<'a> {
 pub fn read(
     node: &Name,
     heading: &Heading,
-    rows: Rows,
+    mut rows: Rows,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<ast::Table> {
     if let Some(error) = heading.check_output(node) {
@@ -114,16 +115,74 @@ pub fn read(
         has_errors: false,
         from_sheet: true,
     })?;
-    for row in rows {
-        match read_row(&row, heading, &inputs) {
-            Ok(row) => table.rows.extend(row),
-            Err(diagnostic) => {
-                table.has_errors |= diagnostic.is_error();
-                diagnostics.push(*diagnostic);
-            }
+    let fills_table = |row: &Row| {
+        let is_filled = |&column: &usize| !row.cell(column).text.is_empty();
+        let is_else = is_one_of(&row.cell(heading.labels), &["else"]);
+        is_filled(&heading.output) && (is_else || inputs.iter().any(is_filled))
+    };
+    let mut problems = Vec::new();
+    for row in rows
+        .restarted()
+        .take_while(|row| row.span() < heading.names.span())
+    {
+        let output = row.cell(heading.output);
+        if fills_table(&row) && !is_one_of(&output, &["output"]) {
+            let message = "this row stands above the heading, and is ignored";
+            let warning = Diagnostic::new(&SHEET_ROW_IGNORED, output.span, message);
+            problems.push(warning.help("move it below, if it is a row of the table"));
         }
     }
+    problems.extend(swallowed_row(&rows, &heading.lags, heading, fills_table));
+    while let Some(row) = rows.next() {
+        let swallowed = swallowed_row(&rows, &row, heading, fills_table);
+        if !swallowed.as_ref().is_some_and(Diagnostic::is_error) {
+            match read_row(&row, heading, &inputs) {
+                Ok(row) => table.rows.extend(row),
+                Err(problem) => problems.push(*problem),
+            }
+        }
+        problems.extend(swallowed);
+    }
+    table.has_errors = problems.iter().any(Diagnostic::is_error);
+    diagnostics.extend(problems);
     Some(table)
+}
+
+/// A stray quote runs on to the next one, and makes one cell of the rows between them.
+fn swallowed_row(
+    rows: &Rows,
+    row: &Row,
+    heading: &Heading,
+    fills_table: impl Fn(&Row) -> bool,
+) -> Option<Diagnostic> {
+    const HELP: &str = "put the whole cell in quotes, and write each quote inside it as `\"\"`";
+    let mut long = row
+        .0
+        .iter()
+        .filter(|cell| rows.raw(cell).contains(['\r', '\n']));
+    let first = long.clone().next()?;
+    let unclosed = long.find(|cell| quoted_length(rows.raw(cell)) != Some(cell.span.range().len()));
+    let quote = |cell: &Cell| Span {
+        end: cell.span.start + 1,
+        ..cell.span
+    };
+    // The cell may be a note of several lines, whose commas happen to fill the columns.
+    let is_bare = |line: &Row| {
+        let label = line.cell(heading.labels);
+        label.text.is_empty() || integer(&label.text).is_some() || is_one_of(&label, &["else"])
+    };
+    let lines = || rows.lines_of(row).skip(1).filter(|line| fills_table(line));
+    let stray = unclosed.or(lines().any(|line| is_bare(&line)).then_some(first));
+    if let Some(cell) = stray {
+        let message = "this quote is closed on a later line, and takes in the rows up to there";
+        return Some(Diagnostic::new(&STRAY_QUOTE, quote(cell), message).help(HELP));
+    }
+    lines().next()?;
+    let message = "a line inside this quoted cell looks like a row, and is not read as one";
+    let warning = Diagnostic::new(&SHEET_ROW_IGNORED, quote(first), message);
+    Some(warning.help(format!(
+        "if it is a row, {HELP}; else join the cell's lines"
+    )))
 }
 
 fn read_row(
@@ -133,7 +192,15 @@ fn read_row(
 ) -> Result<Option<ast::Row>, Box<Diagnostic>> {
     let in_table =
         |column: usize| column == heading.output || inputs.binary_search(&column).is_ok();
-    let mut beside = row.filled().filter(|&(column, _)| !in_table(column));
+    let is_unknown = |&(at, cell): &(usize, &Cell)| in_table(at) && cell.text == NO_STORED_RESULT;
+    if let Some((_, cell)) = row.filled().find(is_unknown) {
+        let help = "open the workbook in a spreadsheet program and save it, or write the state";
+        return Err(bad_cell(
+            cell.span,
+            "this formula has no stored result",
+            help,
+        ));
+    }
     let is_stray = |column: usize| column > heading.labels && !heading.holds_remarks(column);
     if let Some((_, stray)) = row.filled().find(|&(at, _)| !in_table(at) && is_stray(at)) {
         let message = format!("`{}` is in a column with no heading", stray.text);
@@ -141,7 +208,7 @@ fn read_row(
         return Err(bad_cell(stray.span, message, help));
     }
     if !row.filled().any(|(column, _)| in_table(column)) {
-        let Some((_, text)) = beside.find(|&(column, _)| column <= heading.labels) else {
+        let Some((_, text)) = row.filled().next() else {
             return Ok(None);
         };
         let message = "this row has nothing in the table's columns, and is ignored";

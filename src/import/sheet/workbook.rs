@@ -1,10 +1,17 @@
 //! The sheets of an .xlsx workbook, each written as CSV with one line for each row.
 
+use std::collections::BTreeSet;
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
+use crate::import::is_blank;
 use crate::limits;
+
+/// The text of a formula that no spreadsheet program has worked out yet.
+pub const NO_STORED_RESULT: &str = "(a formula with no stored result)";
+/// The first cell of a row that has nothing but formulas whose results are empty.
+const EMPTY_RESULTS: &str = "(formulas with empty results)";
 
 pub struct Worksheet {
     pub name: String,
@@ -74,13 +81,27 @@ fn as_csv(
     };
     let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let mut cells = Vec::new();
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let text = cell_text(cell.get_value());
+    let mut blank_rows = BTreeSet::new();
+    while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+        let text = match (&cell.value, &cell.formula) {
+            (DataRef::Empty, Some(_)) => NO_STORED_RESULT.to_owned(),
+            (value, _) => cell_text(value),
+        };
         spend(text.len() + 1)?;
-        if !text.is_empty() {
-            cells.push((cell.get_position(), text));
+        if !text.trim_matches(is_blank).is_empty() {
+            cells.push((cell.pos, text));
+        } else if cell.formula.is_some() {
+            blank_rows.insert(cell.pos.0);
         }
     }
+    for ((row, _), _) in &cells {
+        blank_rows.remove(row);
+    }
+    cells.extend(
+        blank_rows
+            .into_iter()
+            .map(|row| ((row, 0), EMPTY_RESULTS.to_owned())),
+    );
     cells.sort();
     if cells.windows(2).any(|pair| pair[0].0 == pair[1].0) {
         return Err(damaged("a cell is stored twice"));
