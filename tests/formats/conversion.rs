@@ -60,7 +60,7 @@ proptest! {
         let listed = |text: &str| {
             let args = ["--find", "tie_sets,cut_sequences", "--limit", "all"];
             let query = analyze("m.dfm", text, &args).first_query();
-            (sets(&query, "tie_sets").len(), sets(&query, "cut_sequences").len())
+            (sets(&query, "tie_sets"), sets(&query, "cut_sequences"))
         };
         let source = tree.source("");
         let back = export("m.dft", &export("m.dfm", &source, "galileo"), "dfm");
@@ -78,6 +78,7 @@ proptest! {
         let converted = export("m.dfm", &source, "dfm");
         let (before, after) = (before.success().first_query(), run("analyze", "m.dfm", &converted, &args).success().first_query());
         prop_assert_eq!(&after["implicant_count"], &before["implicant_count"], "{}", converted);
+        prop_assert_eq!(sets(&after, "implicants"), sets(&before, "implicants"), "{}", converted);
         assert_same_range(range(&after), range(&before), &converted);
     }
 }
