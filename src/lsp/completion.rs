@@ -1,9 +1,8 @@
 //! Completion that knows its place. The text at the cursor rarely parses, so it reads tokens.
 
-use lsp_types::{CompletionItem, CompletionItemKind, TextDocumentPositionParams};
+use lsp_types::{CompletionItem, CompletionItemKind, Position};
 
 use super::navigation;
-use super::positions::Positions;
 use super::workspace::Workspace;
 use crate::check::index::{Index, Symbol, SymbolId, SymbolKind};
 use crate::ir::Find;
@@ -44,10 +43,10 @@ const GATES: &[&str] = &[
 
 type Items = Vec<CompletionItem>;
 
-pub fn complete(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<Items> {
-    let (unit, file) = workspace.find(&at.text_document.uri)?;
+pub fn complete(workspace: &Workspace, uri: &str, at: Position) -> Option<Items> {
+    let (unit, file) = workspace.find(uri)?;
     let text = &unit.sources.file(file).text;
-    let offset = Positions::new(text).offset(at.position) as u32;
+    let offset = workspace.positions(unit, file).offset(at) as u32;
     let mut tokens = crate::syntax::tokens(text);
     tokens.truncate(tokens.partition_point(|lexeme| lexeme.start < offset));
     if let Some(touched) = tokens.last().filter(|last| last.end >= offset) {
@@ -71,7 +70,13 @@ pub fn complete(workspace: &Workspace, at: &TextDocumentPositionParams) -> Optio
         component: unit.index.symbols.iter().rposition(encloses),
     };
     let mut items = place.suggest(&tokens);
+    let knows_all_kinds = workspace
+        .client
+        .has("/completion/completionItemKind/valueSet");
     for (rank, item) in items.iter_mut().enumerate() {
+        if item.kind == Some(CompletionItemKind::ENUM_MEMBER) && !knows_all_kinds {
+            item.kind = Some(CompletionItemKind::VALUE);
+        }
         item.sort_text = Some(format!("{rank:06}"));
     }
     Some(items)

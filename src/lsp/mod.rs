@@ -1,5 +1,6 @@
 //! The language server. It asks the compiler's own front end, and adds no rule of its own.
 
+mod client;
 mod completion;
 mod diagnostics;
 mod navigation;
@@ -7,21 +8,23 @@ mod positions;
 mod rename;
 mod semantic_tokens;
 mod transport;
+mod uris;
 mod workspace;
 
-use std::io;
+use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, TryRecvError};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_types::TextEdit;
 use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{self, Request as _};
-use lsp_types::{DocumentFormattingParams, TextEdit};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::source::{FileId, Files};
+use client::Client;
 use diagnostics::Published;
-use positions::Positions;
 use transport::Incoming;
 use workspace::Workspace;
 
@@ -65,15 +68,24 @@ pub fn serve(disk: &dyn Files) -> io::Result<bool> {
             None => break,
             Some(Incoming::Malformed { id, code, cause }) => transport::refuse(&id, code, &cause)?,
             Some(Incoming::Message(Message::Request(request))) => {
+                if let Ok(uri) = field::<String>(&request.params, "/textDocument/uri") {
+                    server.workspace.focus(&uri);
+                }
                 server.publish()?;
                 transport::write(server.respond(request))?;
             }
             Some(Incoming::Message(Message::Notification(notification))) => {
                 if notification.method == notification::Exit::METHOD {
                     break;
-                } else if server.phase == Phase::Running {
-                    // A notification has no answer, so a malformed one is dropped.
-                    drop(server.notice(notification));
+                } else if server.phase == Phase::Running
+                    && let Err((_, cause)) = server.notice(&notification)
+                {
+                    // A notification has no answer. Editors keep standard error as a log.
+                    drop(writeln!(
+                        io::stderr(),
+                        "dfmc: dropped `{}`: {cause}",
+                        notification.method
+                    ));
                 }
             }
             Some(Incoming::Message(Message::Response(_))) => {}
@@ -82,16 +94,24 @@ pub fn serve(disk: &dyn Files) -> io::Result<bool> {
     Ok(server.phase == Phase::ShutDown)
 }
 
-fn capabilities() -> Value {
+fn capabilities(client: &Client) -> Value {
+    let options = |feature: &str, options: Value| {
+        if client.has(feature) {
+            options
+        } else {
+            true.into()
+        }
+    };
     json!({
+        "positionEncoding": "utf-16",
         "textDocumentSync": { "openClose": true, "change": 2, "save": true },
         "hoverProvider": true,
         "definitionProvider": true,
         "referencesProvider": true,
         "documentSymbolProvider": true,
         "documentFormattingProvider": true,
-        "renameProvider": { "prepareProvider": true },
-        "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+        "renameProvider": options("/rename/prepareSupport", json!({ "prepareProvider": true })),
+        "codeActionProvider": options("/codeAction/codeActionLiteralSupport", json!({ "codeActionKinds": ["quickfix"] })),
         "completionProvider": { "triggerCharacters": ["."] },
         "semanticTokensProvider": {
             "legend": { "tokenTypes": semantic_tokens::TYPES, "tokenModifiers": ["declaration"] },
@@ -100,14 +120,10 @@ fn capabilities() -> Value {
     })
 }
 
-fn call<Params: serde::de::DeserializeOwned, Answer: serde::Serialize>(
-    params: Value,
-    handler: impl FnOnce(Params) -> Result<Answer, String>,
-) -> Result<Value, Refusal> {
-    let params = serde_json::from_value(params)
-        .map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
-    let answer = handler(params).map_err(|cause| (ErrorCode::RequestFailed, cause))?;
-    serde_json::to_value(answer).map_err(|error| (ErrorCode::InternalError, error.to_string()))
+/// The part of a message's parameters that `pointer` leads to.
+fn field<T: DeserializeOwned>(params: &Value, pointer: &str) -> Result<T, Refusal> {
+    T::deserialize(params.pointer(pointer).unwrap_or(&Value::Null))
+        .map_err(|error| (ErrorCode::InvalidParams, format!("{pointer}: {error}")))
 }
 
 impl Server<'_> {
@@ -128,7 +144,7 @@ impl Server<'_> {
 
     fn respond(&mut self, request: Request) -> Response {
         let answer = catch_unwind(AssertUnwindSafe(|| {
-            self.answer(&request.method, request.params)
+            self.answer(&request.method, &request.params)
         }));
         match answer
             .unwrap_or_else(|_| Err((ErrorCode::InternalError, "a fault in dfmc".to_owned())))
@@ -138,7 +154,7 @@ impl Server<'_> {
         }
     }
 
-    fn answer(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn answer(&mut self, method: &str, params: &Value) -> Result<Value, Refusal> {
         match (&self.phase, method) {
             (Phase::Starting, request::Initialize::METHOD) => {
                 self.phase = Phase::Running;
@@ -149,10 +165,12 @@ impl Server<'_> {
                     .map(|folder| &folder["uri"]);
                 let uris = folders
                     .chain([&params["rootUri"]])
-                    .filter_map(|uri| uri.as_str()?.parse().ok());
+                    .filter_map(Value::as_str);
                 self.workspace.set_folders(uris);
+                self.workspace.client.capabilities = params["capabilities"].clone();
+                let capabilities = capabilities(&self.workspace.client);
                 let about = json!({ "name": "dfmc", "version": env!("CARGO_PKG_VERSION") });
-                return Ok(json!({ "capabilities": capabilities(), "serverInfo": about }));
+                return Ok(json!({ "capabilities": capabilities, "serverInfo": about }));
             }
             (Phase::Starting, _) => {
                 return Err((
@@ -173,57 +191,67 @@ impl Server<'_> {
             self.workspace.compile_stale();
         }
         let workspace = &self.workspace;
-        match method {
+        let uri = || field::<String>(params, "/textDocument/uri");
+        let at = || field(params, "/position");
+        Ok(match method {
             request::Shutdown::METHOD => {
                 self.phase = Phase::ShutDown;
-                Ok(Value::Null)
+                Value::Null
             }
-            request::HoverRequest::METHOD => {
-                call(params, |at| Ok(navigation::hover(workspace, &at)))
-            }
+            request::HoverRequest::METHOD => json!(navigation::hover(workspace, &uri()?, at()?)),
             request::GotoDefinition::METHOD => {
-                call(params, |at| Ok(navigation::definition(workspace, &at)))
+                json!(navigation::definition(workspace, &uri()?, at()?))
             }
-            request::References::METHOD => call(params, |params| {
-                Ok(navigation::references(workspace, &params))
-            }),
+            request::References::METHOD => {
+                let with_definition = field(params, "/context/includeDeclaration")?;
+                json!(navigation::references(
+                    workspace,
+                    &uri()?,
+                    at()?,
+                    with_definition
+                ))
+            }
             request::DocumentSymbolRequest::METHOD => {
-                call(params, |params| Ok(navigation::outline(workspace, &params)))
+                json!(navigation::outline(workspace, &uri()?))
             }
             request::PrepareRenameRequest::METHOD => {
-                call(params, |at| Ok(rename::prepare(workspace, &at)))
+                json!(rename::prepare(workspace, &uri()?, at()?))
             }
-            request::Rename::METHOD => call(params, |params| rename::rename(workspace, &params)),
-            request::Completion::METHOD => {
-                call(params, |at| Ok(completion::complete(workspace, &at)))
+            request::Rename::METHOD => {
+                let name: String = field(params, "/newName")?;
+                rename::rename(workspace, &uri()?, at()?, &name)
+                    .map_err(|cause| (ErrorCode::RequestFailed, cause))?
             }
-            request::CodeActionRequest::METHOD => call(params, |params| {
-                Ok(diagnostics::quick_fixes(workspace, &params))
-            }),
-            request::Formatting::METHOD => {
-                call(params, |params| Ok(formatting(workspace, &params)))
+            request::Completion::METHOD => json!(completion::complete(workspace, &uri()?, at()?)),
+            request::CodeActionRequest::METHOD => {
+                let (range, only) = (field(params, "/range")?, field(params, "/context/only")?);
+                json!(diagnostics::quick_fixes(workspace, &uri()?, range, only))
             }
-            request::SemanticTokensFullRequest::METHOD => call(params, |params| {
-                Ok(semantic_tokens::all(workspace, &params))
-            }),
-            _ => Err((
-                ErrorCode::MethodNotFound,
-                format!("dfmc does not answer `{method}`"),
-            )),
-        }
+            request::Formatting::METHOD => json!(formatting(workspace, &uri()?)),
+            request::SemanticTokensFullRequest::METHOD => {
+                json!(semantic_tokens::all(workspace, &uri()?))
+            }
+            _ => {
+                let cause = format!("dfmc does not answer `{method}`");
+                return Err((ErrorCode::MethodNotFound, cause));
+            }
+        })
     }
 
-    fn notice(&mut self, Notification { method, params }: Notification) -> serde_json::Result<()> {
+    fn notice(&mut self, Notification { method, params }: &Notification) -> Result<(), Refusal> {
+        let uri = || field::<String>(params, "/textDocument/uri");
+        let version = || field(params, "/textDocument/version");
         match method.as_str() {
             notification::DidOpenTextDocument::METHOD => {
-                self.workspace.open(serde_json::from_value(params)?)
+                let text = field(params, "/textDocument/text")?;
+                self.workspace.open(uri()?, version()?, text);
             }
             notification::DidChangeTextDocument::METHOD => {
-                self.workspace.change(serde_json::from_value(params)?)
+                let changes = field(params, "/contentChanges")?;
+                let changed = self.workspace.change(&uri()?, version()?, changes);
+                changed.ok_or((ErrorCode::InvalidParams, "the file is not open".to_owned()))?;
             }
-            notification::DidCloseTextDocument::METHOD => {
-                self.workspace.close(&serde_json::from_value(params)?)
-            }
+            notification::DidCloseTextDocument::METHOD => self.workspace.close(&uri()?),
             notification::DidSaveTextDocument::METHOD
             | notification::DidChangeWatchedFiles::METHOD => self.workspace.reread_disk(),
             _ => {}
@@ -233,10 +261,10 @@ impl Server<'_> {
 }
 
 /// No edits for a text with syntax errors.
-fn formatting(workspace: &Workspace, params: &DocumentFormattingParams) -> Option<Vec<TextEdit>> {
-    let text = workspace.text(&params.text_document.uri)?;
+fn formatting(workspace: &Workspace, uri: &str) -> Option<Vec<TextEdit>> {
+    let (text, positions) = workspace.text(uri)?;
     let formatted = crate::syntax::format::format(FileId::default(), text).ok()?;
-    let edit = (formatted != text)
-        .then(|| TextEdit::new(Positions::new(text).range(0..text.len()), formatted));
+    let edit =
+        (formatted != text).then(|| TextEdit::new(positions.range(0..text.len()), formatted));
     Some(edit.into_iter().collect())
 }

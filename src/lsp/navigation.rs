@@ -3,15 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use lsp_types::{
-    DocumentSymbolParams, Hover, HoverContents, Location, MarkupContent, MarkupKind, Range,
-    ReferenceParams, TextDocumentPositionParams,
-};
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position, Range};
 use serde_json::{Value, json};
 
-use super::diagnostics::locate;
-use super::positions::Positions;
-use super::workspace::{Unit, Workspace};
+use super::workspace::{Location, Unit, Workspace};
 use crate::check::index::{Symbol, SymbolId, SymbolKind};
 use crate::source::Span;
 use crate::syntax::{spell, spell_state};
@@ -25,13 +20,10 @@ pub struct Pointed<'a> {
     pub range: Range,
 }
 
-pub fn pointed<'a>(
-    workspace: &'a Workspace,
-    at: &TextDocumentPositionParams,
-) -> Option<Pointed<'a>> {
-    let (unit, file) = workspace.find(&at.text_document.uri)?;
-    let positions = Positions::new(&unit.sources.file(file).text);
-    let offset = positions.offset(at.position) as u32;
+pub fn pointed<'a>(workspace: &'a Workspace, uri: &str, at: Position) -> Option<Pointed<'a>> {
+    let (unit, file) = workspace.find(uri)?;
+    let positions = workspace.positions(unit, file);
+    let offset = positions.offset(at) as u32;
     let touches = |(span, _): &(Span, SymbolId)| {
         span.file == file && (span.start..=span.end).contains(&offset)
     };
@@ -96,25 +88,30 @@ pub fn signature(symbol: &Symbol) -> String {
     )
 }
 
-pub fn hover(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<Hover> {
+pub fn hover(workspace: &Workspace, uri: &str, at: Position) -> Option<Hover> {
     let Pointed {
         unit,
         symbol,
         range,
-    } = pointed(workspace, at)?;
+    } = pointed(workspace, uri, at)?;
     let symbols = &unit.index.symbols;
     let mut heading = signature(symbol);
     if let Some(owner) = symbol.parent.filter(|_| symbol.kind == SymbolKind::State) {
         heading += &format!(" of {}", signature(&symbols[owner]));
     }
-    let mut parts = vec![format!("```dfm\n{heading}\n```"), symbol.detail.clone()];
+    let (kind, heading, tick) = if workspace.client.lists("/hover/contentFormat", "markdown") {
+        (MarkupKind::Markdown, format!("```dfm\n{heading}\n```"), "`")
+    } else {
+        (MarkupKind::PlainText, heading, "")
+    };
+    let mut parts = vec![heading, symbol.detail.clone()];
     parts.extend(symbol.doc.clone());
     if !symbol.readers.is_empty() {
         let readers = symbol
             .readers
             .iter()
             .take(MOST_READERS)
-            .map(|&reader| format!("`{}`", spell(&symbols[reader].name)));
+            .map(|&reader| format!("{tick}{}{tick}", spell(&symbols[reader].name)));
         let more = if symbol.readers.len() > MOST_READERS {
             " and more"
         } else {
@@ -127,7 +124,7 @@ pub fn hover(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<H
     }
     parts.retain(|part| !part.is_empty());
     let contents = HoverContents::Markup(MarkupContent {
-        kind: MarkupKind::Markdown,
+        kind,
         value: parts.join("\n\n"),
     });
     Some(Hover {
@@ -136,16 +133,16 @@ pub fn hover(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<H
     })
 }
 
-pub fn definition(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<Location> {
-    let Pointed { unit, symbol, .. } = pointed(workspace, at)?;
-    locate(workspace, unit, &unit.positions(), symbol.span)
+pub fn definition(workspace: &Workspace, uri: &str, at: Position) -> Option<Location> {
+    let Pointed { unit, symbol, .. } = pointed(workspace, uri, at)?;
+    workspace.places(unit).locate(symbol.span)
 }
 
 /// A symbol's places in every model that holds its definition.
 pub struct Uses {
     pub units: Vec<Unit>,
     /// By file and first byte: the last byte's end, and the place in the protocol's terms.
-    pub places: BTreeMap<(PathBuf, u32), (u32, Range)>,
+    pub places: BTreeMap<(PathBuf, u32), (u32, Location)>,
 }
 
 pub fn uses(workspace: &Workspace, pointed: &Pointed, with_definition: bool) -> Uses {
@@ -165,13 +162,15 @@ pub fn uses(workspace: &Workspace, pointed: &Pointed, with_definition: bool) -> 
             file,
             ..pointed.symbol.span
         };
-        let positions = unit.positions();
+        let located = workspace.places(unit);
         for (span, symbol) in occurrences(unit) {
-            if unit.index.symbols[symbol].span == defined && (with_definition || span != defined) {
-                let range = positions[span.file.0 as usize].range(span.range());
+            if unit.index.symbols[symbol].span == defined
+                && (with_definition || span != defined)
+                && let Some(place) = located.locate(span)
+            {
                 places.insert(
                     (unit.path(span.file).to_owned(), span.start),
-                    (span.end, range),
+                    (span.end, place),
                 );
             }
         }
@@ -179,18 +178,23 @@ pub fn uses(workspace: &Workspace, pointed: &Pointed, with_definition: bool) -> 
     Uses { units, places }
 }
 
-pub fn references(workspace: &Workspace, params: &ReferenceParams) -> Option<Vec<Location>> {
-    let pointed = pointed(workspace, &params.text_document_position)?;
-    let places = uses(workspace, &pointed, params.context.include_declaration).places;
-    places
-        .into_iter()
-        .map(|((path, _), (_, range))| Some(Location::new(workspace.uri(&path)?, range)))
-        .collect()
+pub fn references(
+    workspace: &Workspace,
+    uri: &str,
+    at: Position,
+    with_definition: bool,
+) -> Option<Vec<Location>> {
+    let places = uses(workspace, &pointed(workspace, uri, at)?, with_definition).places;
+    Some(places.into_values().map(|(_, place)| place).collect())
 }
 
-pub fn outline(workspace: &Workspace, params: &DocumentSymbolParams) -> Option<Vec<Value>> {
-    let (unit, file) = workspace.find(&params.text_document.uri)?;
-    let positions = Positions::new(&unit.sources.file(file).text);
+pub fn outline(workspace: &Workspace, uri: &str) -> Option<Vec<Value>> {
+    let (unit, file) = workspace.find(uri)?;
+    let positions = workspace.positions(unit, file);
+    let nests = workspace
+        .client
+        .has("/documentSymbol/hierarchicalDocumentSymbolSupport");
+    let knows_all_kinds = workspace.client.has("/documentSymbol/symbolKind/valueSet");
     let mut symbols: Vec<(SymbolId, &Symbol)> = unit
         .index
         .symbols
@@ -203,15 +207,36 @@ pub fn outline(workspace: &Workspace, params: &DocumentSymbolParams) -> Option<V
     let mut children: BTreeMap<Option<SymbolId>, Vec<Value>> = BTreeMap::new();
     for (id, symbol) in symbols {
         let (word, kind) = describe(symbol.kind);
-        let entry = json!({
-            "name": spell_state(&symbol.name),
-            "detail": word,
-            "kind": kind,
-            "range": positions.range(symbol.extent.range()),
-            "selectionRange": positions.range(symbol.span.range()),
-            "children": children.remove(&Some(id)).into_iter().flatten().rev().collect::<Vec<_>>(),
-        });
-        children.entry(symbol.parent).or_default().push(entry);
+        // The protocol's first version ends with `ARRAY`.
+        let is_known =
+            knows_all_kinds || json!(kind).as_u64() <= json!(lsp_types::SymbolKind::ARRAY).as_u64();
+        let kind = if is_known {
+            kind
+        } else {
+            lsp_types::SymbolKind::VARIABLE
+        };
+        let range = positions.range(symbol.extent.range());
+        let mut entry = json!({ "name": spell_state(&symbol.name), "kind": kind });
+        if nests {
+            entry["detail"] = word.into();
+            entry["range"] = json!(range);
+            entry["selectionRange"] = json!(positions.range(symbol.span.range()));
+            entry["children"] = children
+                .remove(&Some(id))
+                .into_iter()
+                .flatten()
+                .rev()
+                .collect();
+        } else {
+            entry["location"] = json!({ "uri": uri, "range": range });
+            if let Some(parent) = symbol.parent {
+                entry["containerName"] = json!(spell(&unit.index.symbols[parent].name));
+            }
+        }
+        children
+            .entry(symbol.parent.filter(|_| nests))
+            .or_default()
+            .push(entry);
     }
     Some(children.remove(&None).into_iter().flatten().rev().collect())
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lsp_types::{Range, RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
+use lsp_types::{Position, Range, TextEdit};
+use serde_json::Value;
 
 use super::navigation::{self, Uses};
 use super::workspace::{self, Unit, Workspace};
@@ -12,14 +13,19 @@ use crate::check::index::SymbolKind;
 use crate::source::Files;
 use crate::syntax::{self, lexer};
 
-pub fn prepare(workspace: &Workspace, at: &TextDocumentPositionParams) -> Option<Range> {
-    navigation::pointed(workspace, at).map(|pointed| pointed.range)
+pub fn prepare(workspace: &Workspace, uri: &str, at: Position) -> Option<Range> {
+    navigation::pointed(workspace, uri, at).map(|pointed| pointed.range)
 }
 
-pub fn rename(workspace: &Workspace, params: &RenameParams) -> Result<WorkspaceEdit, String> {
-    let pointed = navigation::pointed(workspace, &params.text_document_position)
-        .ok_or("there is no declared name here")?;
-    let typed = params.new_name.trim();
+pub fn rename(
+    workspace: &Workspace,
+    uri: &str,
+    at: Position,
+    typed: &str,
+) -> Result<Value, String> {
+    let pointed =
+        navigation::pointed(workspace, uri, at).ok_or("there is no declared name here")?;
+    let typed = typed.trim();
     let is_quoted = typed.len() > 1 && typed.starts_with('"') && typed.ends_with('"');
     let name = if is_quoted {
         lexer::unquote(typed)
@@ -40,10 +46,10 @@ pub fn rename(workspace: &Workspace, params: &RenameParams) -> Result<WorkspaceE
         workspace,
         texts: BTreeMap::new(),
     };
-    let mut edits: BTreeMap<&Path, Vec<TextEdit>> = BTreeMap::new();
+    let mut edits: BTreeMap<&str, Vec<TextEdit>> = BTreeMap::new();
     // From the end, so that earlier offsets stay true.
-    for ((path, start), &(end, range)) in places.iter().rev() {
-        if !workspace::is_model(path) && workspace.version(path).is_none() {
+    for ((path, start), (end, place)) in places.iter().rev() {
+        if !workspace::is_model(path) && workspace.version(&place.uri).is_none() {
             return Err(format!(
                 "the name is also used in {}, which dfmc does not edit",
                 path.display()
@@ -59,11 +65,11 @@ pub fn rename(workspace: &Workspace, params: &RenameParams) -> Result<WorkspaceE
             .texts
             .entry(path.clone())
             .or_insert_with(original)
-            .replace_range(*start as usize..end as usize, &spelt);
+            .replace_range(*start as usize..*end as usize, &spelt);
         edits
-            .entry(path)
+            .entry(&place.uri)
             .or_default()
-            .push(TextEdit::new(range, spelt.to_string()));
+            .push(TextEdit::new(place.range, spelt.to_string()));
     }
     for unit in &units {
         if let Some(harm) =
@@ -72,10 +78,8 @@ pub fn rename(workspace: &Workspace, params: &RenameParams) -> Result<WorkspaceE
             return Err(format!("renaming to {spelt} would break the model: {harm}"));
         }
     }
-    let by_uri = edits.into_iter().filter_map(|(path, edits)| {
-        Some((workspace.uri(path)?, edits.into_iter().rev().collect()))
-    });
-    Ok(WorkspaceEdit::new(by_uri.collect()))
+    edits.values_mut().for_each(|edits| edits.reverse());
+    Ok(workspace.edit(edits))
 }
 
 /// A new error, or a use that now means something else.
@@ -108,7 +112,7 @@ struct Renamed<'a> {
 impl Files for Renamed<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         match self.texts.get(&self.identity(path)) {
-            Some(text) => Ok(text.clone().into_bytes()),
+            Some(text) => Ok(workspace::as_file(text)),
             None => self.workspace.read(path),
         }
     }

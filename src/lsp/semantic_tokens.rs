@@ -1,10 +1,9 @@
 //! Colours by meaning, which a pattern cannot know: `rate` may be a keyword or a node.
 
-use lsp_types::{Position, SemanticToken, SemanticTokens, SemanticTokensParams};
+use lsp_types::{Position, SemanticToken, SemanticTokens};
 use rustc_hash::FxHashMap;
 
 use super::navigation;
-use super::positions::Positions;
 use super::workspace::Workspace;
 use crate::check::index::SymbolKind;
 use crate::syntax::lexer::{KEYWORDS, LINE_BREAKS, Token};
@@ -50,10 +49,14 @@ fn type_of_token(token: Token, text: &str) -> Option<&'static str> {
     }
 }
 
-pub fn all(workspace: &Workspace, params: &SemanticTokensParams) -> Option<SemanticTokens> {
-    let (unit, file) = workspace.find(&params.text_document.uri)?;
+pub fn all(workspace: &Workspace, uri: &str) -> Option<SemanticTokens> {
+    let (unit, file) = workspace.find(uri)?;
     let text = &unit.sources.file(file).text;
-    let positions = Positions::new(text);
+    let positions = workspace.positions(unit, file);
+    let known = TYPES.map(|name| workspace.client.lists("/semanticTokens/tokenTypes", name));
+    let marks_declarations = workspace
+        .client
+        .lists("/semanticTokens/tokenModifiers", "declaration");
     let here = navigation::occurrences(unit).filter(|(span, _)| span.file == file);
     let symbols: FxHashMap<u32, _> = here
         .map(|(span, symbol)| (span.end, &unit.index.symbols[symbol]))
@@ -65,7 +68,11 @@ pub fn all(workspace: &Workspace, params: &SemanticTokensParams) -> Option<Seman
         let name = symbol
             .map(|symbol| type_of_symbol(symbol.kind))
             .or_else(|| type_of_token(lexeme.token, spelling));
-        let Some(token_type) = TYPES.iter().position(|&each| Some(each) == name) else {
+        let Some(token_type) = TYPES
+            .iter()
+            .position(|&each| Some(each) == name)
+            .filter(|&at| known[at])
+        else {
             continue;
         };
         let is_declaration =
@@ -85,7 +92,7 @@ pub fn all(workspace: &Workspace, params: &SemanticTokensParams) -> Option<Seman
                         },
                     length: piece.encode_utf16().count() as u32,
                     token_type: token_type as u32,
-                    token_modifiers_bitset: is_declaration.into(),
+                    token_modifiers_bitset: (is_declaration && marks_declarations).into(),
                 });
                 last = start;
             }

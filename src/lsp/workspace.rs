@@ -1,28 +1,33 @@
 //! The open buffers, and the models that they are parts of.
 //!
 //! A file that others import is checked as a part of them, for its names may be declared or used
-//! there. Every path here is a file's identity.
+//! there. Every path here is a file's identity. That can change, as when a new file under a linked
+//! folder is first saved, so a buffer is known by the editor's URI.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Uri,
-};
+use lsp_types::{Range, TextDocumentContentChangeEvent, TextEdit};
+use serde_json::{Value, json};
 
-use super::positions::{self, Positions};
+use super::client::Client;
+use super::positions::Positions;
+use super::uris;
 use crate::check::index::Index;
 use crate::check::{self, Compilation};
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Files, Sources};
+use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::lexer::{self, Keyword, Token};
 
 /// The search for importers must stay quick in a home folder.
 const MOST_SEARCHED_ENTRIES: usize = 5000;
 
+const MARK: &str = "\u{FEFF}";
+
 struct Buffer {
-    uri: Uri,
+    uri: String,
+    path: PathBuf,
     version: i32,
     text: String,
 }
@@ -66,20 +71,33 @@ impl Unit {
     pub fn path(&self, file: FileId) -> &Path {
         &self.paths[file.0 as usize]
     }
+}
 
-    /// One for each source.
-    pub fn positions(&self) -> Vec<Positions<'_>> {
-        self.sources
-            .iter()
-            .map(|(_, file)| Positions::new(&file.text))
-            .collect()
+/// The URI and the positions of each source of a unit.
+pub struct Places<'a>(Vec<(Option<String>, Positions<'a>)>);
+
+#[derive(Clone, PartialEq, serde::Serialize)]
+pub struct Location {
+    pub uri: String,
+    pub range: Range,
+}
+
+impl Places<'_> {
+    pub fn locate(&self, span: Span) -> Option<Location> {
+        let (uri, positions) = &self.0[span.file.0 as usize];
+        Some(Location {
+            uri: uri.clone()?,
+            range: positions.range(span.range()),
+        })
     }
 }
 
 pub struct Workspace<'a> {
+    pub client: Client,
     disk: &'a dyn Files,
     folders: Vec<PathBuf>,
-    buffers: BTreeMap<PathBuf, Buffer>,
+    /// The last used comes last. It speaks for a file that is open under several names.
+    buffers: Vec<Buffer>,
     /// What each file imports.
     imports: BTreeMap<PathBuf, Vec<PathBuf>>,
     units: BTreeMap<PathBuf, Unit>,
@@ -89,53 +107,103 @@ pub struct Workspace<'a> {
 
 impl Files for Workspace<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        match self.buffers.get(&self.identity(path)) {
-            Some(buffer) => Ok(buffer.text.clone().into_bytes()),
+        match self.buffer_at(&self.identity(path)) {
+            Some(buffer) => Ok(as_file(
+                buffer.text.strip_prefix(MARK).unwrap_or(&buffer.text),
+            )),
             None => self.disk.read(path),
         }
     }
 
+    /// A file that is not saved yet has the identity that it will have.
     fn identity(&self, path: &Path) -> PathBuf {
-        self.disk.identity(path)
+        match (path.parent(), path.file_name()) {
+            (Some(folder), Some(name)) if !path.exists() => self.identity(folder).join(name),
+            _ => self.disk.identity(path),
+        }
     }
+}
+
+/// The editor has decoded the text, so the mark overrules any encoding that it declares.
+pub fn as_file(text: &str) -> Vec<u8> {
+    [MARK, text].concat().into_bytes()
 }
 
 impl<'a> Workspace<'a> {
     pub fn new(disk: &'a dyn Files) -> Self {
         Self {
+            client: Client::default(),
             disk,
             folders: Vec::new(),
-            buffers: BTreeMap::new(),
+            buffers: Vec::new(),
             imports: BTreeMap::new(),
             units: BTreeMap::new(),
             edited: None,
         }
     }
 
-    pub fn set_folders(&mut self, uris: impl Iterator<Item = Uri>) {
-        self.folders = uris.map(|uri| self.path(&uri)).collect();
+    pub fn set_folders<'u>(&mut self, uris: impl Iterator<Item = &'u str>) {
+        self.folders = uris.map(|uri| self.path(uri)).collect();
     }
 
-    pub fn path(&self, uri: &Uri) -> PathBuf {
-        self.identity(&positions::path_of(uri))
+    fn path(&self, uri: &str) -> PathBuf {
+        match self.buffer(uri) {
+            Some(buffer) => buffer.path.clone(),
+            None => self.identity(&uris::path_of(uri)),
+        }
+    }
+
+    /// Some editors encode one URI in two ways.
+    fn index_of(&self, uri: &str) -> Option<usize> {
+        let exact = self.buffers.iter().position(|buffer| buffer.uri == uri);
+        let is_alike = |buffer: &Buffer| uris::path_of(&buffer.uri) == uris::path_of(uri);
+        exact.or_else(|| self.buffers.iter().position(is_alike))
+    }
+
+    fn buffer(&self, uri: &str) -> Option<&Buffer> {
+        Some(&self.buffers[self.index_of(uri)?])
+    }
+
+    fn buffer_at(&self, path: &Path) -> Option<&Buffer> {
+        self.buffers.iter().rfind(|buffer| buffer.path == path)
     }
 
     /// As the editor spells it, if the file is open.
-    pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.buffers
-            .get(path)
-            .map(|buffer| buffer.uri.clone())
-            .or_else(|| positions::uri_of(path))
+    pub fn uri(&self, path: &Path) -> Option<String> {
+        let open = self.buffer_at(path).map(|buffer| buffer.uri.clone());
+        open.or_else(|| uris::uri_of(path))
     }
 
-    pub fn version(&self, path: &Path) -> Option<i32> {
-        self.buffers.get(path).map(|buffer| buffer.version)
+    pub fn version(&self, uri: &str) -> Option<i32> {
+        self.buffer(uri).map(|buffer| buffer.version)
     }
 
-    pub fn text(&self, uri: &Uri) -> Option<&str> {
-        self.buffers
-            .get(&self.path(uri))
-            .map(|buffer| buffer.text.as_str())
+    /// An open text without its byte-order mark, and its places.
+    pub fn text(&self, uri: &str) -> Option<(&str, Positions<'_>)> {
+        let whole = &self.buffer(uri)?.text;
+        let text = whole.strip_prefix(MARK).unwrap_or(whole);
+        Some((text, Positions::new(text, text.len() < whole.len())))
+    }
+
+    pub fn positions<'u>(&self, unit: &'u Unit, file: FileId) -> Positions<'u> {
+        let buffer = self.buffer_at(unit.path(file));
+        let follows_mark = buffer.is_some_and(|buffer| buffer.text.starts_with(MARK));
+        Positions::new(&unit.sources.file(file).text, follows_mark)
+    }
+
+    pub fn places<'u>(&'u self, unit: &'u Unit) -> Places<'u> {
+        let files = unit.sources.iter();
+        let place = |(file, _)| (self.uri(unit.path(file)), self.positions(unit, file));
+        Places(files.map(place).collect())
+    }
+
+    /// A `WorkspaceEdit` of the edits for each URI.
+    pub fn edit(&self, edits: BTreeMap<&str, Vec<TextEdit>>) -> Value {
+        if !self.client.takes_versioned_edits() {
+            return json!({ "changes": edits });
+        }
+        let change = |(uri, edits)| json!({ "textDocument": { "uri": uri, "version": self.version(uri) }, "edits": edits });
+        json!({ "documentChanges": edits.into_iter().map(change).collect::<Vec<_>>() })
     }
 
     pub fn units(&self) -> impl Iterator<Item = &Unit> {
@@ -143,46 +211,64 @@ impl<'a> Workspace<'a> {
     }
 
     /// The first model that holds the file.
-    pub fn find(&self, uri: &Uri) -> Option<(&Unit, FileId)> {
+    pub fn find(&self, uri: &str) -> Option<(&Unit, FileId)> {
         let path = self.path(uri);
         self.units()
             .find_map(|unit| Some((unit, unit.file(&path)?)))
     }
 
-    pub fn open(&mut self, params: DidOpenTextDocumentParams) {
-        let document = params.text_document;
-        let path = self.path(&document.uri);
-        self.buffers.insert(
-            path.clone(),
-            Buffer {
-                uri: document.uri,
-                version: document.version,
-                text: document.text,
-            },
-        );
+    pub fn open(&mut self, uri: String, version: i32, text: String) {
+        self.buffers.retain(|buffer| buffer.uri != uri);
+        let path = self.identity(&uris::path_of(&uri));
+        self.buffers.push(Buffer {
+            uri,
+            path: path.clone(),
+            version,
+            text,
+        });
         self.reread_disk();
         self.touch(path);
     }
 
-    pub fn change(&mut self, params: DidChangeTextDocumentParams) {
-        let path = self.path(&params.text_document.uri);
-        let Some(buffer) = self.buffers.get_mut(&path) else {
-            return;
-        };
-        buffer.version = params.text_document.version;
-        for change in params.content_changes {
+    /// Lets the buffer speak for its file.
+    pub fn focus(&mut self, uri: &str) -> Option<()> {
+        let buffer = self.buffers.remove(self.index_of(uri)?);
+        let path = buffer.path.clone();
+        let rival = self.buffer_at(&path).map(|rival| rival.text != buffer.text);
+        self.buffers.push(buffer);
+        if rival == Some(true) {
+            self.touch(path);
+        }
+        Some(())
+    }
+
+    /// `None` where the buffer is not open.
+    pub fn change(
+        &mut self,
+        uri: &str,
+        version: i32,
+        changes: Vec<TextDocumentContentChangeEvent>,
+    ) -> Option<()> {
+        self.focus(uri)?;
+        let buffer = self.buffers.last_mut()?;
+        buffer.version = version;
+        for change in changes {
             let replaced = change.range.map_or(0..buffer.text.len(), |range| {
-                let positions = Positions::new(&buffer.text);
+                let positions = Positions::new(&buffer.text, false);
                 let start = positions.offset(range.start);
                 start..positions.offset(range.end).max(start)
             });
             buffer.text.replace_range(replaced, &change.text);
         }
+        let path = buffer.path.clone();
         self.touch(path);
+        Some(())
     }
 
-    pub fn close(&mut self, params: &DidCloseTextDocumentParams) {
-        self.buffers.remove(&self.path(&params.text_document.uri));
+    pub fn close(&mut self, uri: &str) {
+        if let Some(index) = self.index_of(uri) {
+            self.buffers.remove(index);
+        }
         self.reread_disk();
     }
 
@@ -194,10 +280,12 @@ impl<'a> Workspace<'a> {
 
     /// Forgets all that came from the disk.
     pub fn reread_disk(&mut self) {
-        let mut files: BTreeSet<PathBuf> = self.buffers.keys().cloned().collect();
-        let near: BTreeSet<&Path> = self
-            .buffers
-            .keys()
+        for index in 0..self.buffers.len() {
+            self.buffers[index].path = self.identity(&uris::path_of(&self.buffers[index].uri));
+        }
+        let open = || self.buffers.iter().map(|buffer| &buffer.path);
+        let mut files: BTreeSet<PathBuf> = open().cloned().collect();
+        let near: BTreeSet<&Path> = open()
             .flat_map(|path| path.ancestors().skip(1).take(2))
             .collect();
         for folder in near {
@@ -277,7 +365,8 @@ impl<'a> Workspace<'a> {
     pub fn compile_stale(&mut self) {
         let mut old = std::mem::take(&mut self.units);
         let mut units = BTreeMap::new();
-        for path in self.buffers.keys() {
+        let open: BTreeSet<_> = self.buffers.iter().map(|buffer| &buffer.path).collect();
+        for path in open {
             // The file stands alone if its importers turn out not to reach it.
             for main in self.main_files(path).into_iter().map(Some).chain([None]) {
                 let is_covered = || units.values().any(|unit: &Unit| unit.file(path).is_some());

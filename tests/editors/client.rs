@@ -42,6 +42,10 @@ pub fn apply(text: &str, edits: &Value) -> String {
 
 impl Client {
     pub fn start() -> Self {
+        Self::able_to(json!({}))
+    }
+
+    pub fn able_to(capabilities: Value) -> Self {
         let scratch = Scratch::new();
         let mut server = command(scratch.path())
             .arg("lsp")
@@ -57,7 +61,7 @@ impl Client {
             output,
             diagnostics: HashMap::new(),
         };
-        let params = json!({ "capabilities": {}, "rootUri": client.uri("") });
+        let params = json!({ "capabilities": capabilities, "rootUri": client.uri("") });
         client.capabilities = client.request("initialize", params)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         client

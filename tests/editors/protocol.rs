@@ -315,3 +315,140 @@ fn every_request_is_answered_at_the_end_of_every_prefix() {
         );
     }
 }
+
+fn renamed(client: &mut Client, name: &str, text: &str, marker: &str) -> String {
+    let edit = client.ask("rename", name, rename_to(text, marker, "W"))["result"].take();
+    apply(text, &edit["changes"][client.uri(name)])
+}
+
+#[test]
+#[cfg(unix)]
+fn a_new_file_under_a_linked_folder_follows_edits_after_it_is_saved() {
+    let mut client = Client::start();
+    let real = client
+        .scratch
+        .write("real/other.txt", "")
+        .with_file_name("");
+    std::os::unix::fs::symlink(real, client.scratch.path().join("link")).unwrap();
+    client.open("link/m.dfm", MODEL);
+    assert!(client.errors("link/m.dfm").is_empty());
+    client.scratch.write("real/m.dfm", MODEL);
+    let saved = json!({ "textDocument": { "uri": client.uri("link/m.dfm") } });
+    client.notify("textDocument/didSave", saved);
+    let text = format!("\n\n{MODEL}");
+    client.change(
+        "link/m.dfm",
+        json!({ "text": text.replace("= open", "= opne") }),
+    );
+    assert_eq!(client.errors("link/m.dfm").len(), 1);
+    client.change("link/m.dfm", json!({ "text": text }));
+    assert_eq!(
+        renamed(&mut client, "link/m.dfm", &text, "V(0)"),
+        text.replace('V', "W")
+    );
+
+    // Open under both names, each buffer is answered from its own text.
+    client.open("real/m.dfm", MODEL);
+    for (name, text) in [("link/m.dfm", &*text), ("real/m.dfm", MODEL)] {
+        assert_eq!(
+            renamed(&mut client, name, text, "V(0)"),
+            text.replace('V', "W")
+        );
+    }
+}
+
+#[test]
+fn a_byte_order_mark_counts_as_a_column() {
+    let text = "\u{FEFF}event V  prob 0.1; query q { top: V; }\n";
+    let mut client = Client::with(text);
+    assert_eq!(
+        renamed(&mut client, "m.dfm", text, "V "),
+        text.replace('V', "W")
+    );
+    let edits = client.ask("formatting", "m.dfm", json!({}))["result"].take();
+    assert!(apply(text, &edits).starts_with("\u{FEFF}event V prob 0.1;\n"));
+    let broken = text.replace("V;", "X;");
+    client.change("m.dfm", json!({ "text": broken }));
+    assert_eq!(
+        client.errors("m.dfm")[0]["range"]["start"],
+        position_of(&broken, "X")
+    );
+}
+
+#[test]
+fn a_uri_is_answered_as_the_editor_spells_it() {
+    let mut client = Client::start();
+    client.scratch.write("[é]/parts.dfm", "event V prob 0.1;");
+    let text = "import \"parts.dfm\"; query q { top: V; } query r { top: X; }";
+    for name in ["[é]/m.dfm", "%5b%C3%A9%5D/n.dfm"] {
+        client.open(name, text);
+        let errors = client.errors(name);
+        assert_eq!(errors.len(), 1, "{errors:?}");
+        assert_eq!(errors[0]["range"]["start"], position_of(text, "X"));
+    }
+}
+
+#[test]
+fn files_of_one_name_on_two_hosts_are_two_files() {
+    let mut client = Client::start();
+    let document = |host: &str| json!({ "uri": format!("file://{host}/share/m.dfm"), "version": 1, "text": format!("param {host} = 1;") });
+    for host in ["one", "two"] {
+        client.notify(
+            "textDocument/didOpen",
+            json!({ "textDocument": document(host) }),
+        );
+    }
+    for host in ["one", "two"] {
+        let outline = client.request(
+            "textDocument/documentSymbol",
+            json!({ "textDocument": document(host) }),
+        );
+        assert_eq!(outline["result"][0]["name"], host);
+    }
+}
+
+#[test]
+fn only_the_kinds_of_action_that_are_asked_for_are_given() {
+    let mut client = Client::with(&MODEL.replace("= open;", "= opne;"));
+    let range = client.errors("m.dfm")[0]["range"].take();
+    for (only, count) in [("quickfix", 1), ("refactor", 0), ("source.fixAll", 0)] {
+        let params = json!({ "range": range, "context": { "diagnostics": [], "only": [only] } });
+        let actions = client.ask("codeAction", "m.dfm", params)["result"].take();
+        assert_eq!(actions.as_array().unwrap().len(), count, "{only}");
+    }
+}
+
+#[test]
+fn an_editor_gets_only_the_forms_that_it_knows() {
+    let mut client = Client::able_to(json!({
+        "textDocument": { "hover": { "contentFormat": ["plaintext"] } },
+        "workspace": { "workspaceEdit": { "documentChanges": true } },
+    }));
+    assert_eq!(client.capabilities["renameProvider"], true);
+    client.open("m.dfm", MODEL);
+    let hover = client.ask("hover", "m.dfm", at(MODEL, "F, L"))["result"]["contents"].take();
+    assert_eq!(hover["kind"], "plaintext");
+    assert!(!hover["value"].as_str().unwrap().contains('`'), "{hover}");
+    let outline = client.ask("documentSymbol", "m.dfm", json!({}))["result"].take();
+    assert_eq!(outline[1]["containerName"], "Level");
+    assert_eq!(
+        outline[1]["location"]["range"]["start"],
+        position_of(MODEL, "low")
+    );
+    assert_eq!(outline[1]["kind"], 13);
+    let edit = client.ask("rename", "m.dfm", rename_to(MODEL, "V(0)", "W"))["result"].take();
+    let change = &edit["documentChanges"][0];
+    assert_eq!(change["textDocument"]["version"], 1);
+    assert_eq!(apply(MODEL, &change["edits"]), MODEL.replace('V', "W"));
+
+    client.change("m.dfm", json!({ "text": "param p = 1;\nparam p = 2;" }));
+    let error = client.errors("m.dfm").remove(0);
+    assert!(error.get("relatedInformation").is_none());
+    assert!(
+        error["message"]
+            .as_str()
+            .unwrap()
+            .contains("m.dfm:1: the first"),
+        "{error}"
+    );
+}
