@@ -182,6 +182,10 @@ impl Budget {
         }
     }
 
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }

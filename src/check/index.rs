@@ -3,12 +3,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checker::Checker;
-use super::nodes::DraftId;
-use super::outline::{Member, Namespace};
-use super::scope::{ItemId, Sort};
-use super::wording::{figure, joined};
-use crate::ir::{Distribution, Law, NodeKind, State};
+use super::meaning::{Env, Meaning};
+use super::scope::{Item, ItemId, Member, Namespace, Sort};
+use super::typing::Typed;
+use super::wording::{figure, joined, paragraphs};
+use crate::ir::{Distribution, ElementKind, Law, Node, NodeKind, State};
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
@@ -64,189 +63,183 @@ pub struct Symbol {
     pub readers: Vec<SymbolId>,
 }
 
-impl Checker<'_> {
-    pub(super) fn note_use(&mut self, used: Span, defined: Span) {
-        if let Some(uses) = &mut self.uses {
-            uses.entry(used).or_insert(defined);
-        }
-    }
-
-    fn state_names(&self, node: Option<DraftId>) -> Vec<String> {
-        node.and_then(|node| self.states(node))
-            .map_or_else(Vec::new, |states| states.names.clone())
-    }
-
-    pub(super) fn index(&mut self) -> Option<Index> {
-        let uses = self.uses.take()?;
-        let mut symbols: Vec<Symbol> = Vec::new();
-        let mut defined_at: FxHashMap<Span, SymbolId> = FxHashMap::default();
-        let mut tables = Vec::new();
-        let mut seen = FxHashSet::default();
-        for item in (0..self.items.len()).filter(|&item| seen.insert(self.span_of(item))) {
-            let body = &self.outline.bodies[self.scopes[self.items[item].scope].body];
-            let parent = body
-                .component
-                .and_then(|component| defined_at.get(&component.name.span).copied());
-            let Some(symbol) = self.symbol(item, parent) else {
-                tables.push(item);
-                continue;
-            };
-            let owner = symbols.len();
-            symbols.push(symbol);
-            symbols.extend(
-                own_states(self.items[item].member)
-                    .into_iter()
-                    .map(|state| plain_symbol(state, SymbolKind::State, state.span, Some(owner))),
-            );
-            defined_at.extend((owner..symbols.len()).map(|id| (symbols[id].span, id)));
-        }
-        let meaning = |used: Span| defined_at.get(uses.get(&used)?).copied();
-        for item in tables {
-            if let Some(node) = meaning(self.span_of(item)) {
-                let docs: Vec<_> = symbols[node]
-                    .doc
-                    .take()
-                    .into_iter()
-                    .chain(self.origin(item).doc)
-                    .collect();
-                symbols[node].doc = (!docs.is_empty()).then(|| docs.join("\n"));
-            }
-        }
-        for member in self.outline.bodies.iter().flat_map(|body| &body.members) {
-            let last = |path: &ast::Path| meaning(path.segments.last()?.span);
-            let (reader, read): (_, Vec<_>) = match member.kind() {
-                Some(DeclarationKind::Table(table)) => (
-                    meaning(table.node.span),
-                    table
-                        .columns
-                        .iter()
-                        .filter_map(|column| last(&column.node))
-                        .collect(),
-                ),
-                Some(DeclarationKind::Lag(lag)) => (
-                    defined_at.get(&lag.name.span).copied(),
-                    last(&lag.node).into_iter().collect(),
-                ),
-                Some(DeclarationKind::Gate(gate)) => {
-                    let input = |argument: &ast::Expr| {
-                        if let ast::ExprKind::Name(path) = &argument.kind {
-                            last(path)
-                        } else {
-                            None
-                        }
-                    };
-                    (
-                        defined_at.get(&gate.name.span).copied(),
-                        gate.arguments.iter().filter_map(input).collect(),
-                    )
-                }
-                Some(DeclarationKind::Instance(instance)) => {
-                    if let Some(&symbol) = defined_at.get(&instance.name.span) {
-                        symbols[symbol].component = meaning(instance.component.span);
-                    }
-                    continue;
-                }
-                _ => continue,
-            };
-            for read in read {
-                let readers = &mut symbols[read].readers;
-                readers.extend(reader.filter(|reader| readers.last() != Some(reader)));
-            }
-        }
-        let mut references: Vec<_> = uses
-            .keys()
-            .filter_map(|&used| Some((used, meaning(used)?)))
-            .collect();
-        references.sort_unstable();
-        Some(Index {
-            symbols,
-            references,
-        })
-    }
-
-    fn symbol(&self, item: ItemId, parent: Option<SymbolId>) -> Option<Symbol> {
-        let member = self.items[item].member;
-        let (namespace, name) = member.name()?;
-        let kind = match (namespace, self.items[item].sort, member.kind()) {
-            (Namespace::Table, ..) => return None,
-            (Namespace::Type, ..) => SymbolKind::Type,
-            (Namespace::Component, ..) => SymbolKind::Component,
-            (Namespace::Constraint, ..) => SymbolKind::Constraint,
-            (Namespace::CommonCause, ..) => SymbolKind::CommonCause,
-            (Namespace::Query, ..) => SymbolKind::Query,
-            (.., Some(DeclarationKind::Random(_))) => SymbolKind::Random,
-            (.., Some(DeclarationKind::Failure(_))) => SymbolKind::Failure,
-            (.., Some(DeclarationKind::Lag(_))) => SymbolKind::Lag,
-            (.., Some(DeclarationKind::Gate(_))) => SymbolKind::Gate,
-            (_, Sort::Number, _) => SymbolKind::Param,
-            (_, Sort::Element, _) => SymbolKind::Event,
-            (_, Sort::Instance, _) => SymbolKind::Instance,
-            _ => SymbolKind::Node,
+pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
+    let uses = env.log().take_uses()?;
+    let mut details = details(env, typed);
+    let mut symbols: Vec<Symbol> = Vec::new();
+    let mut defined_at: FxHashMap<Span, SymbolId> = FxHashMap::default();
+    let mut tables = Vec::new();
+    let mut seen = FxHashSet::default();
+    for item in env
+        .expansion
+        .items()
+        .filter(|item| seen.insert(item.span()))
+    {
+        let parent = item
+            .scope
+            .body()
+            .component
+            .and_then(|component| defined_at.get(&component.name.span).copied());
+        let Some(symbol) = symbol(env, item, parent, details.remove(&item.id)) else {
+            tables.push(item);
+            continue;
         };
-        let extent = match member {
-            Member::Parameter(_) => name.span,
-            Member::Declared(declaration) => declaration.span,
-        };
-        let node = self.nodes.signals.get(&item).map(|signal| signal.node);
-        let states = match kind {
-            SymbolKind::Type => own_states(member)
+        let owner = symbols.len();
+        symbols.push(symbol);
+        symbols.extend(
+            own_states(item.member)
                 .into_iter()
-                .map(|state| state.text.to_string())
-                .collect(),
-            _ => self.state_names(node),
-        };
-        let detail = member
-            .kind()
-            .and_then(|_| self.detail(item, node, &states))
-            .unwrap_or_default();
-        Some(Symbol {
-            doc: self.origin(item).doc,
-            states,
-            detail,
-            ..plain_symbol(name, kind, extent, parent)
-        })
+                .map(|state| plain_symbol(state, SymbolKind::State, state.span, Some(owner))),
+        );
+        defined_at.extend((owner..symbols.len()).map(|id| (symbols[id].span, id)));
     }
-
-    fn detail(&self, item: ItemId, node: Option<DraftId>, states: &[String]) -> Option<String> {
-        let value = |number| figure(self.value(number));
-        let share =
-            |state: State, weight| Some(format!("{}: {}", states.get(state)?, value(weight)));
-        let distribution = |distribution| match distribution {
-            &Distribution::Any => "any state".to_owned(),
-            Distribution::Weighted(weights) => joined(
-                weights
+    let meaning = |used: Span| defined_at.get(uses.get(&used)?).copied();
+    for item in tables {
+        if let Some(node) = meaning(item.span()) {
+            symbols[node].doc = paragraphs([symbols[node].doc.as_deref(), item.doc()]);
+        }
+    }
+    for member in env
+        .expansion
+        .outline
+        .bodies
+        .iter()
+        .flat_map(|body| &body.members)
+    {
+        let last = |path: &ast::Path| meaning(path.segments.last()?.span);
+        let (reader, read): (_, Vec<_>) = match member.kind() {
+            Some(DeclarationKind::Table(table)) => (
+                meaning(table.node.span),
+                table
+                    .columns
                     .iter()
-                    .filter_map(|(state, weight)| share(*state, weight)),
-                ", ",
+                    .filter_map(|column| last(&column.node))
+                    .collect(),
             ),
+            Some(DeclarationKind::Lag(lag)) => (
+                defined_at.get(&lag.name.span).copied(),
+                last(&lag.node).into_iter().collect(),
+            ),
+            Some(DeclarationKind::Gate(gate)) => {
+                let input = |argument: &ast::Expr| {
+                    if let ast::ExprKind::Name(path) = &argument.kind {
+                        last(path)
+                    } else {
+                        None
+                    }
+                };
+                (
+                    defined_at.get(&gate.name.span).copied(),
+                    gate.arguments.iter().filter_map(input).collect(),
+                )
+            }
+            Some(DeclarationKind::Instance(instance)) => {
+                if let Some(&symbol) = defined_at.get(&instance.name.span) {
+                    symbols[symbol].component = meaning(instance.component.span);
+                }
+                continue;
+            }
+            _ => continue,
         };
-        Some(match self.items[item].sort {
-            Sort::Number => format!("value {}", value(self.numbers.of_item.get(&item)?)),
-            Sort::Element => match self.elements.drafts[*self.elements.of_item.get(&item)?]
-                .law
-                .as_ref()?
-            {
-                Law::Probability(chance) => format!("probability {}", value(chance)),
-                Law::Rate { rate, .. } => format!("rate {}", value(rate)),
-                Law::Unstated { .. } => "no rate or probability".to_owned(),
-            },
-            _ if self.nodes.drafts[node?].item != item => return None,
-            _ => match self.nodes.drafts[node?].kind.as_ref()? {
-                NodeKind::Computed { init, .. } => {
-                    format!("at the start, {}", distribution(init.as_ref()?))
-                }
-                NodeKind::Random { each_step, .. } => {
-                    format!("at each step, {}", distribution(each_step))
-                }
-                NodeKind::Failure { modes, .. } => {
-                    let modes = (1..)
-                        .zip(modes)
-                        .filter_map(|(state, chance)| share(state, chance));
-                    format!("probability per step, {}", joined(modes, ", "))
-                }
-            },
-        })
+        for read in read {
+            let readers = &mut symbols[read].readers;
+            readers.extend(reader.filter(|reader| readers.last() != Some(reader)));
+        }
     }
+    let mut references: Vec<_> = uses
+        .keys()
+        .filter_map(|&used| Some((used, meaning(used)?)))
+        .collect();
+    references.sort_unstable();
+    Some(Index {
+        symbols,
+        references,
+    })
+}
+
+fn symbol(
+    env: Env,
+    item: Item,
+    parent: Option<SymbolId>,
+    detail: Option<String>,
+) -> Option<Symbol> {
+    let member = item.member;
+    let (namespace, name) = member.name()?;
+    let kind = match (namespace, item.sort, member.kind()) {
+        (Namespace::Table, ..) => return None,
+        (Namespace::Type, ..) => SymbolKind::Type,
+        (Namespace::Component, ..) => SymbolKind::Component,
+        (Namespace::Constraint, ..) => SymbolKind::Constraint,
+        (Namespace::CommonCause, ..) => SymbolKind::CommonCause,
+        (Namespace::Query, ..) => SymbolKind::Query,
+        (.., Some(DeclarationKind::Random(_))) => SymbolKind::Random,
+        (.., Some(DeclarationKind::Failure(_))) => SymbolKind::Failure,
+        (.., Some(DeclarationKind::Lag(_))) => SymbolKind::Lag,
+        (.., Some(DeclarationKind::Gate(_))) => SymbolKind::Gate,
+        (_, Sort::Number, _) => SymbolKind::Param,
+        (_, Sort::Element, _) => SymbolKind::Event,
+        (_, Sort::Instance, _) => SymbolKind::Instance,
+        _ => SymbolKind::Node,
+    };
+    let extent = match member {
+        Member::Parameter(_) => name.span,
+        Member::Declared(declaration) => declaration.span,
+    };
+    let (states, detail) = match env.known.of_item.get(&item.id).and_then(Option::as_ref) {
+        Some(Meaning::Type(states)) => (Some(states), None),
+        Some(Meaning::Signal(signal)) => (env.states(signal.node), detail),
+        Some(Meaning::Number(number)) if member.kind().is_some() => {
+            (None, Some(format!("value {}", figure(env.value(number)))))
+        }
+        _ => (None, detail),
+    };
+
+    Some(Symbol {
+        doc: item.doc().map(str::to_owned),
+        states: states.map_or_else(Vec::new, |states| states.names.clone()),
+        detail: detail.unwrap_or_default(),
+        ..plain_symbol(name, kind, extent, parent)
+    })
+}
+
+/// The probabilities and rates of nodes and events.
+fn details(env: Env, typed: &Typed) -> FxHashMap<ItemId, String> {
+    let value = |number| figure(env.value(number));
+    let events = typed.elements.iter().filter_map(|(item, element)| {
+        let detail = match &element.kind {
+            ElementKind::Event(Law::Probability(chance)) => {
+                format!("probability {}", value(chance))
+            }
+            ElementKind::Event(Law::Rate { rate, .. }) => format!("rate {}", value(rate)),
+            _ => return None,
+        };
+        Some(((*item)?.id, detail))
+    });
+    let nodes = typed.nodes.iter();
+    let nodes = nodes.filter_map(|(item, node)| Some(((*item)?.id, node_detail(env, node)?)));
+    events.chain(nodes).collect()
+}
+
+fn node_detail(env: Env, node: &Node) -> Option<String> {
+    let share =
+        |state: State, weight| format!("{}: {}", node.states[state], figure(env.value(weight)));
+    let distribution = |distribution| match distribution {
+        &Distribution::Any => "any state".to_owned(),
+        Distribution::Weighted(weights) => joined(
+            weights.iter().map(|(state, weight)| share(*state, weight)),
+            ", ",
+        ),
+    };
+    Some(match &node.kind {
+        NodeKind::Computed { init, .. } => {
+            format!("at the start, {}", distribution(init.as_ref()?))
+        }
+        NodeKind::Random { each_step, .. } => format!("at each step, {}", distribution(each_step)),
+        NodeKind::Failure { modes, .. } => {
+            let modes = (1..).zip(modes).map(|(state, chance)| share(state, chance));
+            format!("probability per step, {}", joined(modes, ", "))
+        }
+    })
 }
 
 fn plain_symbol(

@@ -8,8 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Overrides, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::import::MissionTime;
-use crate::ir::Find;
+use crate::import::{Imported, MissionTime};
 use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::ast::{Declaration, DeclarationKind, Name, SheetTable};
 use crate::{import, limits, syntax};
@@ -19,38 +18,54 @@ pub fn load(
     path: &Path,
     files: &dyn Files,
     overrides: &Overrides,
+    mission_time: MissionTime,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
-) -> io::Result<Vec<Declaration>> {
+) -> io::Result<Imported> {
     let mut loader = Loader {
         files,
         sources,
         diagnostics,
-        declarations: Vec::new(),
+        loaded: Imported::default(),
         implied_queries: Vec::new(),
+        open_psa: Vec::new(),
+        open_psa_position: 0,
         open: Vec::new(),
         seen: FxHashSet::default(),
     };
-    let wants_mttf = overrides
-        .finds
-        .iter()
-        .flatten()
-        .any(|&find| find == Find::Mttf);
-    let context = import::Context {
-        files,
-        companions: &overrides.companions,
-        mission_time: match overrides.times.as_deref() {
-            Some(&[time]) if !wants_mttf => MissionTime::Single(time),
-            _ if overrides.only_checks => MissionTime::Undecided,
-            _ => MissionTime::Any,
-        },
-        is_imported: false,
-    };
-    loader.add_file(path, files.read(path)?, &context);
-    if !loader.declarations.iter().any(is_query) {
-        loader.declarations.append(&mut loader.implied_queries);
+    loader.add_file(path, files.read(path)?);
+    if !loader.open_psa.is_empty() {
+        let context = import::Context {
+            files,
+            companions: &overrides.companions,
+            mission_time,
+            set: &overrides.params,
+            others: &loader.loaded.declarations,
+        };
+        let read = import::read_open_psa(
+            &loader.open_psa,
+            &context,
+            loader.sources,
+            loader.diagnostics,
+        );
+        loader.insert(loader.open_psa_position, read);
     }
-    Ok(loader.declarations)
+    let mut loaded = loader.loaded;
+    if !loaded.declarations.iter().any(is_query) {
+        loaded.declarations.append(&mut loader.implied_queries);
+    }
+    Ok(loaded)
+}
+
+/// `overrides`, where `--set` may call a renamed parameter by its name in the file.
+pub fn with_renamed_parameters(overrides: &Overrides, loaded: &Imported) -> Overrides {
+    let mut overrides = overrides.clone();
+    for (name, _) in &mut overrides.params {
+        if let Some((_, new)) = loaded.renamed.iter().find(|(old, _)| old == name) {
+            name.clone_from(new);
+        }
+    }
+    overrides
 }
 
 fn is_query(declaration: &Declaration) -> bool {
@@ -61,30 +76,39 @@ struct Loader<'a> {
     files: &'a dyn Files,
     sources: &'a mut Sources,
     diagnostics: &'a mut Vec<Diagnostic>,
-    declarations: Vec<Declaration>,
+    loaded: Imported,
     /// The top events of Galileo and Open-PSA files, which serve where no query is written.
     implied_queries: Vec<Declaration>,
+    /// These are read last and together, and their declarations go where the first was met.
+    open_psa: Vec<FileId>,
+    open_psa_position: usize,
     /// The chain of imports that is being read.
     open: Vec<(PathBuf, FileId)>,
     seen: FxHashSet<PathBuf>,
 }
 
 impl Loader<'_> {
-    fn add_file(&mut self, path: &Path, bytes: Vec<u8>, context: &import::Context) {
+    fn add_file(&mut self, path: &Path, bytes: Vec<u8>) {
         let Some(file) = import::decode(path, bytes, self.sources, self.diagnostics) else {
-            return self.declarations.push(Declaration {
+            return self.loaded.declarations.push(Declaration {
                 kind: DeclarationKind::Unread,
                 span: Span::default(),
                 doc: None,
             });
         };
-        let foreign = import::read_tree(file, context, self.sources, self.diagnostics);
-        let is_foreign = foreign.is_some();
-        let tree = foreign.unwrap_or_else(|| {
-            syntax::parse(file, &self.sources.file(file).text, self.diagnostics)
-        });
         let identity = self.files.identity(path);
         self.seen.insert(identity.clone());
+        let position = self.loaded.declarations.len();
+        if import::is_open_psa(path) {
+            if self.open_psa.is_empty() {
+                self.open_psa_position = position;
+            }
+            return self.open_psa.push(file);
+        }
+        if let Some(read) = import::read_galileo(file, self.sources, self.diagnostics) {
+            return self.insert(position, read);
+        }
+        let tree = syntax::parse(file, &self.sources.file(file).text, self.diagnostics);
         self.open.push((identity, file));
         for mut declaration in tree.declarations {
             if let DeclarationKind::Import(name) = &declaration.kind {
@@ -94,13 +118,19 @@ impl Loader<'_> {
                 declaration.kind = DeclarationKind::Unread;
             }
             self.read_sheets(&mut declaration);
-            if is_foreign && is_query(&declaration) {
-                self.implied_queries.push(declaration);
-            } else {
-                self.declarations.push(declaration);
-            }
+            self.loaded.declarations.push(declaration);
         }
         self.open.pop();
+    }
+
+    fn insert(&mut self, position: usize, mut read: Imported) {
+        self.implied_queries
+            .extend(read.declarations.extract_if(.., |each| is_query(each)));
+        self.loaded
+            .declarations
+            .splice(position..position, read.declarations);
+        self.loaded.renamed.extend(read.renamed);
+        self.loaded.timed = self.loaded.timed.take().or(read.timed);
     }
 
     /// `None` where the file's declarations are lost.
@@ -130,13 +160,7 @@ impl Loader<'_> {
             return None;
         } else if !self.seen.contains(&identity) {
             let bytes = self.read(name, &path)?;
-            let context = import::Context {
-                files: self.files,
-                companions: &[],
-                mission_time: MissionTime::Any,
-                is_imported: true,
-            };
-            self.add_file(&path, bytes, &context);
+            self.add_file(&path, bytes);
         }
         Some(())
     }

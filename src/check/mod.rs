@@ -1,59 +1,38 @@
-//! From files to a checked model: names, types, tables, loops and lints.
+//! From files to a checked model, in four passes that each hand a value to the next:
+//!
+//! | pass | gives |
+//! |---|---|
+//! | `expand` | a scope for each instance and each turn of a loop (`scope`) |
+//! | `resolve` | the meaning of each name (`meaning`) |
+//! | `typing` | the model |
+//! | `lint` | warnings |
 
-mod checker;
-mod common_cause;
-mod distribution;
-mod formula;
+mod expand;
 mod graph;
 pub mod index;
+mod lint;
 mod load;
-mod loops;
-mod names;
-mod nodes;
-mod numbers;
-mod outline;
-mod query;
+mod log;
+mod meaning;
+mod mission_time;
+mod overrides;
+mod resolve;
 mod scope;
-mod size;
-mod states;
-mod sweep;
-mod table;
-mod tree;
-mod unused;
+mod typing;
 mod wording;
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Find, Model, Time, Truncation};
-use crate::source::{Files, Sources, Span};
-use crate::syntax::ast::{Formula, FormulaKind, Name};
-use crate::{import, syntax};
-use checker::Checker;
-use outline::{FILE_BODY, Lookup, Namespace, Outline};
-pub use sweep::decimal_range;
-
-/// What the command line changes in a model.
-#[derive(Clone, Debug, Default)]
-pub struct Overrides {
-    pub params: Vec<(String, f64)>,
-    /// Keep this query alone.
-    pub query: Option<String>,
-    /// An event, a gate or a formula, which replaces the top of each query of its kind.
-    pub top: Option<String>,
-    pub start: Option<Time>,
-    /// Ascending mission times.
-    pub times: Option<Vec<f64>>,
-    pub finds: Option<Vec<Find>>,
-    /// Formulas that join each query's `given`.
-    pub given: Vec<String>,
-    pub truncation: Truncation,
-    /// Further files of an Open-PSA model.
-    pub companions: Vec<PathBuf>,
-    /// Nothing will be analysed or exported, so no mission time is needed.
-    pub only_checks: bool,
-}
+use crate::import;
+use crate::ir::Model;
+use crate::source::{Files, Sources};
+use log::Log;
+pub use overrides::Overrides;
+use overrides::Question;
+use scope::Outline;
+pub use typing::decimal_range;
 
 #[derive(Debug)]
 pub struct Compilation {
@@ -84,15 +63,45 @@ pub fn compile(
 
 /// Also records every definition and use of a name, even in a model with errors.
 pub fn compile_with_index(path: &Path, files: &dyn Files) -> Result<Compilation, CompileError> {
-    run(path, files, &Overrides::default(), true)
+    let overrides = Overrides {
+        only_checks: true,
+        ..Overrides::default()
+    };
+    run(path, files, &overrides, true)
 }
 
+/// Compiles a second time where the queries ask about another mission time than was guessed.
 fn run(
     path: &Path,
     files: &dyn Files,
     overrides: &Overrides,
     indexed: bool,
 ) -> Result<Compilation, CompileError> {
+    let guess = mission_time::first_guess(overrides, !import::is_open_psa(path));
+    let (mut compilation, timed) = run_at(guess, path, files, overrides, indexed)?;
+    if let (Some(model), Some(timed)) = (&compilation.model, timed) {
+        match mission_time::wanted(model, &timed, guess, overrides.only_checks) {
+            Ok(time) if time == guess => {}
+            Ok(time) => return Ok(run_at(time, path, files, overrides, indexed)?.0),
+            Err(error) => {
+                let others = &mut compilation.diagnostics;
+                others.retain(|other| other.primary.span != error.primary.span);
+                others.push(*error);
+                others.sort_by_key(|diagnostic| diagnostic.primary.span);
+                compilation.model = None;
+            }
+        }
+    }
+    Ok(compilation)
+}
+
+fn run_at(
+    mission_time: import::MissionTime,
+    path: &Path,
+    files: &dyn Files,
+    overrides: &Overrides,
+    indexed: bool,
+) -> Result<(Compilation, Option<import::Timed>), CompileError> {
     if !overrides.companions.is_empty() && !import::is_open_psa(path) {
         return Err(CompileError::Usage(
             "only an Open-PSA model (.xml) is given as several files; a .dfm file uses `import`"
@@ -101,47 +110,46 @@ fn run(
     }
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
-    let declarations = load::load(path, files, overrides, &mut sources, &mut diagnostics)
-        .map_err(CompileError::Unreadable)?;
-    let given: Vec<_> = overrides
-        .given
-        .iter()
-        .filter_map(|text| {
-            let file = sources.add("--given".into(), text.clone());
-            syntax::parse_formula(file, text, &mut diagnostics)
-        })
-        .collect();
-    let outline = Outline::new(&declarations, &mut diagnostics);
-    let top = overrides.top.as_ref().and_then(|text| {
-        let file = sources.add("--top".into(), text.clone());
-        // A name that a formula would put in quotes needs none where it stands alone.
-        if let Lookup::Found(_) = outline.bodies[FILE_BODY].member(Namespace::Value, text) {
-            let span = Span::new(file, 0..text.len());
-            let kind = FormulaKind::Element(Name::new(text, span).into());
-            return Some(Formula { kind, span });
-        }
-        syntax::parse_formula(file, text, &mut diagnostics)
-    });
+    let loaded = load::load(
+        path,
+        files,
+        overrides,
+        mission_time,
+        &mut sources,
+        &mut diagnostics,
+    )
+    .map_err(CompileError::Unreadable)?;
+    let overrides = &load::with_renamed_parameters(overrides, &loaded);
+    let outline = Outline::new(&loaded.declarations, &mut diagnostics);
+    let question = Question::new(overrides, &outline, &mut sources, &mut diagnostics);
+    let log = Log::new(diagnostics, indexed);
     // What an override names may be among the text that has errors.
-    let outline_is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+    let outline_is_sound = !log.has_errors();
 
-    let mut checker = Checker::new(&sources, &outline, overrides, diagnostics, indexed);
-    checker.check(&given, top.as_ref());
-    if let Some(misuse) = checker.misuse.take().filter(|_| outline_is_sound) {
+    let expansion = expand::expand(&sources, &outline, &log);
+    let mut known = resolve::resolve(&expansion, &overrides.params);
+    let env = known.at(expansion.file());
+    let mut typed = typing::check(env, &question);
+    lint::lint(&typed, &question, &log);
+
+    let misuse = question.unknown_setting(&expansion).or(typed.misuse.take());
+    if let Some(misuse) = misuse.filter(|_| outline_is_sound) {
         return Err(CompileError::Usage(misuse));
     }
-    let index = checker.index();
-    let (model, mut diagnostics) = checker.finish();
+    let index = index::index(env, &typed);
+    let model = (!log.has_errors()).then(|| typed.into_model());
+    let model = model.map(|model| Model {
+        params: std::mem::take(&mut known.params),
+        ..model
+    });
+    let mut diagnostics = log.into_diagnostics();
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     import::locate_in_sheets(&sources, &mut diagnostics);
-    if overrides.only_checks {
-        // Freeing a large tree is slow, and no analysis is waiting for its memory.
-        rayon::spawn(move || drop(declarations));
-    }
-    Ok(Compilation {
+    let compilation = Compilation {
         sources,
         diagnostics,
         model,
         index,
-    })
+    };
+    Ok((compilation, loaded.timed))
 }

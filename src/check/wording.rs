@@ -51,3 +51,9 @@ pub fn unknown_in_option(option: &str, noun: &str, name: &str, known: &[&str]) -
     };
     format!("{option}: the model has no {noun} `{name}`; {advice}")
 }
+
+/// A node's documentation, then its table's.
+pub fn paragraphs(docs: [Option<&str>; 2]) -> Option<String> {
+    let docs: Vec<&str> = docs.into_iter().flatten().collect();
+    (!docs.is_empty()).then(|| docs.join("\n"))
+}

@@ -2,22 +2,17 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use super::input::{self, Disk, HashedDisk, Loaded, ModelArgs};
+use super::input::{self, ModelArgs, With};
 use super::resources::Resources;
-use super::{Stop, output, progress};
-use crate::budget::Budget;
-use crate::check::Overrides;
-use crate::engine::{Failure, Optimisation, Options};
-use crate::ir::{ElementKind, Find, Law, Model, Target, Truncation};
-use crate::query as analysis;
-use crate::query::Findings;
-use crate::report::{self, Answer, Provenance, Report};
+use super::stop::Stop;
+use super::{output, progress};
+use crate::ir::Find;
+use crate::{Limits, Options, Overrides, query};
 
-/// How many sets a text report lists unless told otherwise.
+/// How many sets a text report lists unless told otherwise: about a screenful.
 const TEXT_LIMIT: usize = 20;
-const PLOT_INTERVALS: u32 = 20;
 
 /// Answer a model's queries: probability, prime implicants, cut sets, importance
 #[derive(clap::Args)]
@@ -33,8 +28,8 @@ pub struct Args {
     #[command(flatten)]
     model: ModelArgs,
     /// What to compute, in place of the query's `find`
-    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = find_parser())]
-    find: Vec<Find>,
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = Find::ALL.map(Find::name))]
+    find: Vec<String>,
     /// How many sets to list; counts and probabilities always cover all [default: 20 in text, else 1000]
     #[arg(long, value_name = "N|all", value_parser = parse_limit)]
     limit: Option<usize>,
@@ -43,7 +38,7 @@ pub struct Args {
     #[arg(long)]
     no_count: bool,
     /// Keep only the sets of at least this probability
-    #[arg(long, value_name = "PROBABILITY", value_parser = parse_cutoff)]
+    #[arg(long, value_name = "PROBABILITY", value_parser = input::parse_number)]
     cutoff: Option<f64>,
     /// Keep only the sets of at most this many literals; in a tree, events
     #[arg(long, value_name = "N")]
@@ -69,14 +64,8 @@ enum Format {
     Html,
 }
 
-fn find_parser() -> impl TypedValueParser<Value = Find> {
-    PossibleValuesParser::new(Find::ALL.map(Find::name))
-        .try_map(|name| Find::from_name(&name).ok_or("unknown result"))
-}
-
 fn optimisation_parser() -> PossibleValuesParser {
-    let each =
-        analysis::optimisations().map(|each| PossibleValue::new(each.name).help(each.summary));
+    let each = query::optimisations().map(|each| PossibleValue::new(each.name).help(each.summary));
     PossibleValuesParser::new(each.chain([PossibleValue::new("all").help("Every one")]))
 }
 
@@ -88,152 +77,45 @@ fn parse_limit(text: &str) -> Result<usize, &'static str> {
     }
 }
 
-fn parse_cutoff(text: &str) -> Result<f64, String> {
-    let cutoff = input::parse_number(text)?;
-    if (0.0..=1.0).contains(&cutoff) {
-        Ok(cutoff)
-    } else {
-        Err("a probability lies between 0 and 1".to_owned())
-    }
-}
-
 impl Args {
-    fn format(&self) -> Format {
+    fn format(&self) -> crate::Format {
         let by_extension = || {
             let extension = self.output.as_ref()?.extension()?.to_str()?;
             clap::ValueEnum::from_str(extension, true).ok()
         };
-        self.format.or_else(by_extension).unwrap_or(Format::Text)
-    }
-
-    fn disabled(&self) -> Vec<&'static Optimisation> {
-        let is_named = |each: &&Optimisation| {
-            self.disable
-                .iter()
-                .any(|name| name == each.name || name == "all")
-        };
-        analysis::optimisations().filter(is_named).collect()
+        match self.format.or_else(by_extension) {
+            None | Some(Format::Text) => crate::Format::Text,
+            Some(Format::Json) => crate::Format::Json,
+            Some(Format::Csv) => crate::Format::Csv,
+            Some(Format::Html) => crate::Format::Html,
+        }
     }
 }
 
-pub fn run(args: &Args, budget: &Budget) -> Result<(), Stop> {
-    let format = args.format();
-    let overrides = Overrides {
-        finds: (!args.find.is_empty()).then(|| args.find.clone()),
-        truncation: Truncation {
-            cutoff: args.cutoff,
-            max_length: args.max_length,
-        },
-        ..args.model.overrides()
-    };
-    let hashed = HashedDisk::default();
-    let Loaded {
-        mut model,
-        sources,
-        warnings,
-    } = args.model.load(
-        if format == Format::Html {
-            &hashed
-        } else {
-            &Disk
-        },
-        &overrides,
-    )?;
-    args.model.require_query(&model)?;
+pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
+    let overrides = (args.model.overrides())
+        .with(&args.find, Overrides::find)
+        .with(args.cutoff, Overrides::cutoff)
+        .with(args.max_length, Overrides::max_length);
+    let model = args.model.load(&overrides, limits)?;
     if let Some(path) = &args.output {
-        output::check_destination(path, &sources)?;
+        output::check_destination(path, &model)?;
     }
-    if format == Format::Html {
-        add_times_to_plot(&mut model);
-    }
-    let limit = args.limit.unwrap_or(if format == Format::Text {
-        TEXT_LIMIT
-    } else {
-        1000
-    });
-    let options = Options {
-        limit,
-        counts: !args.no_count,
-        disabled: args.disabled(),
-        budget: budget.clone(),
-    };
-
-    let (mut answers, mut diagnostics, mut has_results) = (Vec::new(), Vec::new(), false);
-    for query in &model.queries {
-        let outcome = progress::showing(budget, || analysis::analyse(&model, query, &options));
-        has_results |= outcome.is_ok();
-        match outcome {
-            Ok(findings) => {
-                diagnostics.extend(findings.warnings.iter().cloned());
-                answers.push(Answer::new(query, findings));
-            }
-            Err(Failure::Model(diagnostic)) => diagnostics.push(*diagnostic),
-            Err(Failure::Exhausted(exhausted)) => {
-                answers.push(Answer::new(
-                    query,
-                    Findings {
-                        stopped: Some(exhausted),
-                        ..Findings::default()
-                    },
-                ));
-            }
-        }
-    }
-    diagnostics.dedup();
-    args.model.messages.report(&diagnostics, &sources);
-    if answers.len() < model.queries.len() {
-        return Err(Stop::Model);
-    }
-    let stopped = answers.iter().find_map(|answer| answer.findings.stopped);
-    if has_results {
-        let report = Report {
-            model: &model,
-            answers,
-        };
-        let text = match format {
-            Format::Text => report::text(&report),
-            Format::Json => report::json(&report),
-            Format::Csv => report::csv(&report)
-                .map_err(|error| Stop::Usage(format!("cannot write CSV: {error}")))?,
-            Format::Html => report::html(
-                &report,
-                &Provenance {
-                    options: recorded_options(),
-                    inputs: hashed.0.into_inner(),
-                    warnings,
-                },
-            ),
-        };
-        output::write(args.output.as_deref(), &text)?;
-    }
-    stopped.map_or(Ok(()), |exhausted| {
-        Err(Stop::Limit {
-            exhausted,
-            partial: has_results,
-        })
-    })
-}
-
-/// The page plots unreliability up to the mission time, though the query gives that time alone.
-fn add_times_to_plot(model: &mut Model) {
-    let ages = model
-        .tree
-        .elements
-        .iter()
-        .any(|element| matches!(element.kind, ElementKind::Event(Law::Rate { .. })));
-    for query in &mut model.queries {
-        if let Target::Tree(target) = &mut query.target
-            && let [mission] = target.times[..]
-            && ages
-            && mission > 0.0
-            && query.finds.contains(&Find::Probability)
-            && query.sweep.is_empty()
-        {
-            let earlier = (0..PLOT_INTERVALS)
-                .map(|index| mission * f64::from(index) / f64::from(PLOT_INTERVALS));
-            target.times = earlier.chain([mission]).collect();
-        }
-    }
+    let format = args.format();
+    let limit = args
+        .limit
+        .or((format == crate::Format::Text).then_some(TEXT_LIMIT));
+    let options = Options::new()
+        .with(limit, Options::limit)
+        .with(&args.disable, Options::disable)
+        .counts(!args.no_count)
+        .plots(format == crate::Format::Html);
+    let outcome = progress::showing(limits, || model.analyse(&options, limits));
+    let analysis = args.model.reporting(outcome)?;
+    args.model.messages.report(analysis.warnings());
+    let text = analysis.render_for(format, Some(&recorded_options()))?;
+    output::write(args.output.as_deref(), &text)?;
+    Stop::after_results(analysis.stopped())
 }
 
 /// The arguments, less those that cannot change the page, so that it is the same wherever it goes.

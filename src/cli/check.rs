@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::input::{self, Disk, MessageFormat, Messages, Parameters};
-use super::{Stop, output};
-use crate::check::Overrides;
-use crate::diagnostic::render::{self, Renderer};
-use crate::report::words::counted;
+use super::input::Parameters;
+use super::messages::{self, MessageFormat, Messages};
+use super::output;
+use super::stop::{self, Stop};
+use crate::diagnostic::placed;
+use crate::words::counted;
+use crate::{Limits, Source};
 
 /// Report every mistake in a model, without analysing it
 #[derive(clap::Args)]
@@ -27,40 +29,28 @@ pub struct Args {
     messages: Messages,
 }
 
-pub fn run(args: &Args) -> Result<(), Stop> {
-    let overrides = Overrides {
-        params: args.parameters.values.clone(),
-        only_checks: true,
-        ..Overrides::default()
-    };
+pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
+    let overrides = args.parameters.overrides();
     let format = args.messages.message_format;
     let (mut errors, mut warnings) = (0, 0);
     let mut json = Vec::new();
-    let outcome = super::for_each_file(&args.files, |file| {
-        // On one core, no other thread frees the file before.
-        while rayon::yield_local() == Some(rayon::Yield::Executed) {}
-        let compilation = input::compile(file, &Disk, &overrides)?;
-        let diagnostics = &compilation.diagnostics;
-        let file_errors = diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error())
-            .count();
+    let outcome = stop::for_each_file(&args.files, |file| {
+        let diagnostics = crate::check(&Source::file(file), &overrides, limits)?;
+        let file_errors = diagnostics.error_count();
         errors += file_errors;
         warnings += diagnostics.len() - file_errors;
         if format == MessageFormat::Json {
-            json.extend(Renderer::new(&compilation.sources).json(diagnostics));
+            json.extend(diagnostics.list());
         } else {
-            args.messages.report(diagnostics, &compilation.sources);
+            args.messages.report(&diagnostics);
         }
         let fails = file_errors > 0 || args.deny_warnings && !diagnostics.is_empty();
-        // The exit need not wait until a large model is freed.
-        rayon::spawn(move || drop(compilation));
         if fails { Err(Stop::Model) } else { Ok(()) }
     });
     if format == MessageFormat::Json {
-        output::print(&render::json_document(json))?;
+        output::print(&placed::json(&json))?;
     } else if format == MessageFormat::Human && errors + warnings > 0 {
-        output::message(&format!(
+        messages::write(&format!(
             "{}, {}; `dfmc explain CODE` says more\n",
             counted(errors, "error"),
             counted(warnings, "warning")

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::Command;
 
-use super::{Cli, Stop, output};
+use super::output;
+use super::stop::Stop;
 
 /// Write a starter model
 #[derive(clap::Args)]
@@ -50,9 +51,9 @@ pub struct CompletionsArgs {
     shell: clap_complete::Shell,
 }
 
-pub fn completions(args: &CompletionsArgs) -> Result<(), Stop> {
+pub fn completions(args: &CompletionsArgs, mut command: Command) -> Result<(), Stop> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "dfmc", &mut script);
+    clap_complete::generate(args.shell, &mut command, "dfmc", &mut script);
     output::print(&String::from_utf8_lossy(&script))
 }
 
@@ -67,8 +68,8 @@ pub struct ManArgs {
     command: Option<String>,
 }
 
-pub fn man(args: &ManArgs) -> Result<(), Stop> {
-    let mut command = Cli::command().disable_help_subcommand(true);
+pub fn man(args: &ManArgs, command: Command) -> Result<(), Stop> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     if let Some(name) = &args.command {
         let found = command.find_subcommand(name).cloned();

@@ -1,8 +1,9 @@
 //! `dfmc explain`.
 
-use super::{Stop, output};
+use super::output;
+use super::stop::Stop;
 use crate::diagnostic::{Code, codes};
-use crate::report::words::wrap;
+use crate::words::wrap;
 
 /// Explain an error or warning code, with an example
 #[derive(clap::Args)]

@@ -2,9 +2,33 @@
 
 use std::path::PathBuf;
 
-use super::input::{Disk, ModelArgs};
-use super::{Stop, output};
-use crate::export::{self, Format};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::input::ModelArgs;
+use super::output;
+use super::stop::Stop;
+use crate::{Language, Limits};
+
+const LANGUAGES: [(&str, Language, &str); 6] = [
+    (
+        "prism",
+        Language::Prism,
+        "A Markov chain for PRISM or Storm, and its properties",
+    ),
+    (
+        "nusmv",
+        Language::Nusmv,
+        "A model and specifications for NuSMV",
+    ),
+    (
+        "prolog",
+        Language::Prolog,
+        "A logic program for SWI-Prolog (flowgraphs)",
+    ),
+    ("dot", Language::Dot, "A picture for Graphviz"),
+    ("galileo", Language::Galileo, "A Galileo file (trees)"),
+    ("dfm", Language::Dfm, "dfmc's own language"),
+];
 
 /// Write a model in another tool's language
 #[derive(clap::Args)]
@@ -17,30 +41,32 @@ pub struct Args {
     #[command(flatten)]
     model: ModelArgs,
     /// The language to write
-    #[arg(long, value_name = "TARGET")]
-    to: Format,
+    #[arg(long, value_name = "TARGET", value_parser = language_parser())]
+    to: Language,
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
-pub fn run(args: &Args) -> Result<(), Stop> {
-    let loaded = args.model.load(&Disk, &args.model.overrides())?;
-    let exported =
-        export::export(&loaded.model, &loaded.model.queries, args.to).map_err(|errors| {
-            args.model.messages.report(&errors, &loaded.sources);
-            Stop::Model
-        })?;
-    args.model
-        .messages
-        .report(&exported.warnings, &loaded.sources);
+fn language_parser() -> impl TypedValueParser<Value = Language> {
+    let values = LANGUAGES.map(|(name, _, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|name| {
+        let found = LANGUAGES.iter().find(|each| each.0 == name);
+        found.map(|each| each.1).ok_or("unknown language")
+    })
+}
+
+pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
+    let model = args.model.load(&args.model.overrides(), limits)?;
+    let exported = args.model.reporting(model.export(args.to, limits))?;
+    args.model.messages.report(&exported.warnings);
 
     let path = args
         .output
         .as_deref()
         .filter(|path| path.as_os_str() != "-");
     if let Some(path) = path {
-        output::check_destination(path, &loaded.sources)?;
+        output::check_destination(path, &model)?;
     }
     let Some(properties) = exported.properties else {
         return output::write(path, &exported.text);
@@ -53,7 +79,7 @@ pub fn run(args: &Args) -> Result<(), Stop> {
                     "the properties go to the .props file; name the model .pm".to_owned(),
                 ));
             }
-            output::check_destination(&properties_path, &loaded.sources)?;
+            output::check_destination(&properties_path, &model)?;
             output::write_files(&[
                 (path, exported.text.as_bytes()),
                 (&properties_path, properties.as_bytes()),

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::input::{Disk, Messages};
-use super::{Stop, output};
+use super::messages::Messages;
+use super::output;
+use super::stop::{self, Stop};
+use crate::Diagnostics;
+use crate::api::system::Disk;
 use crate::import::{self, Encoding};
 use crate::source::{Files, Sources};
 use crate::syntax::format::format;
@@ -26,7 +29,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Stop> {
-    super::for_each_file(&args.files, |path| format_file(path, args))
+    stop::for_each_file(&args.files, |path| format_file(path, args))
 }
 
 fn format_file(path: &Path, args: &Args) -> Result<(), Stop> {
@@ -47,10 +50,14 @@ fn format_file(path: &Path, args: &Args) -> Result<(), Stop> {
     let outcome = file
         .ok_or(diagnostics)
         .and_then(|file| Ok((file, format(file, &sources.file(file).text)?)));
-    let (file, formatted) = outcome.map_err(|errors| {
-        args.messages.report(&errors, &sources);
-        Stop::Model
-    })?;
+    let (file, formatted) = match outcome {
+        Ok(formatted) => formatted,
+        Err(errors) => {
+            args.messages
+                .report(&Diagnostics::new(sources.into(), errors));
+            return Err(Stop::Model);
+        }
+    };
     let text = &sources.file(file).text;
     if formatted == *text {
         return Ok(());

@@ -1,7 +1,7 @@
 //! `dfmc lsp`.
 
-use super::Stop;
-use super::input::Disk;
+use super::stop::Stop;
+use crate::api::system::Disk;
 
 /// Run the language server on standard input and output
 #[derive(clap::Args)]

@@ -1,4 +1,4 @@
-//! The command line: the only code, beside the language server, that touches files or terminals.
+//! The command line: a shell over the library, which adds files, terminals and signals.
 
 mod analyze;
 mod check;
@@ -6,20 +6,23 @@ mod documents;
 mod explain;
 mod export;
 mod fmt;
+mod guard;
 mod input;
+#[cfg(feature = "lsp")]
 mod lsp;
+mod messages;
 mod output;
 mod progress;
 mod resources;
 mod simulate;
+mod stop;
 
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::budget::Exhausted;
 use resources::Resources;
+use stop::Stop;
 
 #[derive(Parser)]
 #[command(
@@ -50,91 +53,31 @@ enum Command {
     Export(export::Args),
     Fmt(fmt::Args),
     Explain(explain::Args),
+    #[cfg(feature = "lsp")]
     Lsp(lsp::Args),
     New(documents::NewArgs),
     Completions(documents::CompletionsArgs),
     Man(documents::ManArgs),
 }
 
-/// Why a command did not succeed. Each has its exit status.
-#[derive(Debug)]
-enum Stop {
-    /// The errors have been reported.
-    Model,
-    Usage(String),
-    /// `partial` where bounds or a part of the results have been written.
-    Limit {
-        exhausted: Exhausted,
-        partial: bool,
-    },
-    Interrupted,
-}
-
-impl From<Exhausted> for Stop {
-    fn from(exhausted: Exhausted) -> Self {
-        Self::Limit {
-            exhausted,
-            partial: false,
-        }
-    }
-}
-
-impl Stop {
-    /// Says why on standard error, and gives the exit status.
-    fn report(&self) -> u8 {
-        match self {
-            Self::Model => 1,
-            Self::Usage(message) => {
-                output::message(&format!("error: {message}\n"));
-                2
-            }
-            Self::Limit { exhausted, partial } => {
-                output::message(&resources::advice(*exhausted, *partial));
-                3
-            }
-            Self::Interrupted => 130,
-        }
-    }
-}
-
 pub fn main(gauge: Option<fn() -> usize>) -> ExitCode {
-    let unlimited = Resources::default();
-    let outcome = match Cli::parse().command {
-        Command::Check(args) => unlimited.run(gauge, |_| check::run(&args)),
-        Command::Analyze(args) => args
-            .resources
-            .run(gauge, |budget| analyze::run(&args, budget)),
-        Command::Simulate(args) => args
-            .resources
-            .run(gauge, |budget| simulate::run(&args, budget)),
-        Command::Export(args) => unlimited.run(gauge, |_| export::run(&args)),
-        Command::Fmt(args) => unlimited.run(gauge, |_| fmt::run(&args)),
-        Command::Lsp(_) => unlimited.run(gauge, |_| lsp::run()),
-        Command::Explain(args) => explain::run(&args),
-        Command::New(args) => documents::new(&args),
-        Command::Completions(args) => documents::completions(&args),
-        Command::Man(args) => documents::man(&args),
-    };
+    let outcome = run(Cli::parse().command, gauge);
     ExitCode::from(outcome.map_or_else(|stop| stop.report(), |()| 0))
 }
 
-/// Goes on after a file that fails, and ends with the gravest status.
-fn for_each_file(
-    files: &[PathBuf],
-    mut job: impl FnMut(&Path) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    let mut outcome = Ok(());
-    for file in files {
-        match job(file) {
-            Ok(()) => {}
-            Err(Stop::Model) => outcome = outcome.and(Err(Stop::Model)),
-            Err(Stop::Interrupted) => return Err(Stop::Interrupted),
-            Err(stop) => {
-                if let Err(earlier) = std::mem::replace(&mut outcome, Err(stop)) {
-                    earlier.report();
-                }
-            }
-        }
+fn run(command: Command, gauge: Option<fn() -> usize>) -> Result<(), Stop> {
+    let defaults = || Resources::default().start(gauge);
+    match command {
+        Command::Check(args) => check::run(&args, &defaults()?),
+        Command::Analyze(args) => analyze::run(&args, &args.resources.start(gauge)?),
+        Command::Simulate(args) => simulate::run(&args, &args.resources.start(gauge)?),
+        Command::Export(args) => export::run(&args, &defaults()?),
+        Command::Fmt(args) => defaults()?.run(|_| fmt::run(&args)),
+        #[cfg(feature = "lsp")]
+        Command::Lsp(_) => defaults()?.run(|_| lsp::run()),
+        Command::Explain(args) => explain::run(&args),
+        Command::New(args) => documents::new(&args),
+        Command::Completions(args) => documents::completions(&args, Cli::command()),
+        Command::Man(args) => documents::man(&args, Cli::command()),
     }
-    outcome
 }

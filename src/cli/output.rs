@@ -8,16 +8,12 @@ use std::sync::{Arc, OnceLock};
 use signal_hook::consts;
 use tempfile::NamedTempFile;
 
-use super::{Stop, resources};
-use crate::source::Sources;
-
-/// Writes to standard error. If that fails, there is nowhere left to say so.
-pub fn message(text: &str) {
-    drop(io::stderr().lock().write_all(text.as_bytes()));
-}
+use super::guard;
+use super::stop::Stop;
+use crate::Model;
 
 pub fn print(text: &str) -> Result<(), Stop> {
-    resources::end_guard();
+    guard::end();
     let mut stdout = io::stdout().lock();
     match stdout
         .write_all(text.as_bytes())
@@ -40,7 +36,7 @@ pub fn write(path: Option<&Path>, text: &str) -> Result<(), Stop> {
 }
 
 /// Refuses, before any long work, an output that would replace an input or has no folder.
-pub fn check_destination(path: &Path, sources: &Sources) -> Result<(), Stop> {
+pub fn check_destination(path: &Path, model: &Model) -> Result<(), Stop> {
     let refuse = |cause: &str| {
         Err(Stop::Usage(format!(
             "cannot write {}: {cause}",
@@ -48,11 +44,8 @@ pub fn check_destination(path: &Path, sources: &Sources) -> Result<(), Stop> {
         )))
     };
     if let Ok(existing) = path.canonicalize() {
-        if sources.iter().any(|(_, file)| {
-            file.path
-                .canonicalize()
-                .is_ok_and(|input| input == existing)
-        }) {
+        let is_existing = |file: &&Path| file.canonicalize().is_ok_and(|input| input == existing);
+        if model.files().iter().any(is_existing) {
             return refuse("it is one of the model's own files");
         } else if existing.is_dir() {
             return refuse("it is a folder");
@@ -65,7 +58,7 @@ pub fn check_destination(path: &Path, sources: &Sources) -> Result<(), Stop> {
 
 /// Writes every file beside its place first, and only then moves them all there.
 pub fn write_files(files: &[(&Path, &[u8])]) -> Result<(), Stop> {
-    resources::end_guard();
+    guard::end();
     let failed = |path: &Path, error: io::Error| {
         Stop::Usage(format!("cannot write {}: {error}", path.display()))
     };

@@ -1,18 +1,11 @@
-//! Limits on time, memory and threads, and the guard that enforces them.
+//! The options that limit time, memory and threads.
 
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::Stop;
-use crate::budget::{Budget, Cancel, Exhausted, Gauge};
-
-const MIB: usize = 1 << 20;
-const STACK_BYTES: usize = 512 * MIB;
-const MOST_DEFAULT_BYTES: u64 = 8 << 30;
-const MOST_DEFAULT_THREADS: usize = 8;
-
-/// The guard holds the lock while it ends the process, so no output starts meanwhile.
-static GUARD_IS_ON: Mutex<bool> = Mutex::new(true);
+use super::guard;
+use super::input::With;
+use super::stop::Stop;
+use crate::Limits;
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Limits")]
@@ -30,118 +23,17 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// Runs `job` on threads with deep stacks, under the limits.
-    pub fn run(
-        &self,
-        gauge: Option<fn() -> usize>,
-        job: impl FnOnce(&Budget) -> Result<(), Stop> + Send,
-    ) -> Result<(), Stop> {
-        let cores = || {
-            std::thread::available_parallelism()
-                .map_or(1, |cores| cores.get().min(MOST_DEFAULT_THREADS))
-        };
-        let threads = self.threads.map_or_else(cores, usize::from);
-        // Stacks and the allocator's reserves count against `ulimit -v`, so leave them room.
-        let address_space =
-            number_after("/proc/self/limits", "Max address space").unwrap_or(u64::MAX);
-        let stack_bytes = at_most(STACK_BYTES, address_space / 8 / threads as u64);
-        let max_bytes = at_most(
-            self.max_memory.unwrap_or_else(default_max_bytes),
-            address_space / 2,
-        );
-        let gauge = gauge.map_or_else(Gauge::resident, |read| Gauge::Counted { read, start: 0 });
-        let budget = Budget::measured(self.timeout, max_bytes, gauge, Cancel::new());
-        start_guard(budget.clone(), self.timeout, max_bytes);
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .stack_size(stack_bytes)
-            .build();
-        pool.map_err(|_| Exhausted::Memory)?
-            .install(|| job(&budget))
+    /// The limits of a whole command, which run from now on.
+    pub fn start(&self, gauge: Option<fn() -> usize>) -> Result<Limits, Stop> {
+        let limits = Limits::new()
+            .with(self.timeout, Limits::time)
+            .with(self.max_memory, Limits::memory)
+            .with(self.threads.map(usize::from), Limits::threads)
+            .with(gauge, Limits::gauge);
+        let (limits, budget) = limits.started()?;
+        guard::start(budget, self.timeout, limits.max_bytes());
+        Ok(limits)
     }
-}
-
-fn at_most(bytes: usize, most: u64) -> usize {
-    usize::try_from(most).map_or(bytes, |most| bytes.min(most))
-}
-
-fn default_max_bytes() -> usize {
-    let machine = number_after("/proc/meminfo", "MemTotal:").map(|kibibytes| kibibytes << 10);
-    let container = number_after("/sys/fs/cgroup/memory.max", "")
-        .or_else(|| number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""));
-    // Where the system does not say, assume a small machine.
-    let total = machine
-        .into_iter()
-        .chain(container)
-        .min()
-        .unwrap_or(MOST_DEFAULT_BYTES);
-    at_most(usize::MAX, (total / 2).min(MOST_DEFAULT_BYTES))
-}
-
-fn number_after(path: &str, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(path).ok()?;
-    let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
-    rest.split_whitespace().next()?.parse().ok()
-}
-
-/// Analyses stop by themselves, and give bounds. This ends any work that overruns all the same.
-fn start_guard(budget: Budget, timeout: Option<Duration>, max_bytes: usize) {
-    let started = Instant::now();
-    let most_time =
-        timeout.map(|timeout| timeout.saturating_add((timeout / 10).max(Duration::from_secs(2))));
-    let most_bytes = max_bytes
-        .saturating_add(max_bytes / 4)
-        .saturating_add(32 * MIB);
-    let watch = move || {
-        loop {
-            std::thread::sleep(Duration::from_millis(20));
-            let Ok(is_on) = GUARD_IS_ON.lock() else {
-                return;
-            };
-            let exhausted = if !*is_on {
-                return;
-            } else if budget.used_bytes() > most_bytes {
-                Exhausted::Memory
-            } else if most_time.is_some_and(|most| started.elapsed() > most) {
-                Exhausted::Time
-            } else {
-                continue;
-            };
-            super::progress::clear();
-            std::process::exit(Stop::from(exhausted).report().into());
-        }
-    };
-    // Without the guard, the analyses' own checks still hold.
-    drop(std::thread::Builder::new().stack_size(MIB / 4).spawn(watch));
-}
-
-/// Called before results are written, so that the guard never cuts them short.
-pub fn end_guard() {
-    if let Ok(mut is_on) = GUARD_IS_ON.lock() {
-        *is_on = false;
-    }
-}
-
-pub fn advice(exhausted: Exhausted, partial: bool) -> String {
-    const ASK_LESS: &str = "ask for less, with `--find probability`, `--find implicants \
-        --no-count`, --max-length or a later --start; or estimate the probability with `dfmc simulate --runs N`";
-    let help = match exhausted {
-        Exhausted::Time => format!("help: raise --timeout; or {ASK_LESS}\n"),
-        Exhausted::Memory => format!("help: raise --max-memory; or {ASK_LESS}\n"),
-        Exhausted::Quota | Exhausted::Capacity => {
-            format!("help: more time or memory would not change this; {ASK_LESS}\n")
-        }
-        Exhausted::Underflow => "help: more time or memory would not change this; use a later \
-            --start or fewer conditions, or ask for `--find probability` alone\n"
-            .to_owned(),
-        Exhausted::Cancelled => String::new(),
-    };
-    let result = if partial {
-        "; the output says what is missing or only bounded"
-    } else {
-        ""
-    };
-    format!("error: {exhausted}{result}\n{help}")
 }
 
 /// A positive number, scaled by the unit after it.

@@ -2,16 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::input::{Disk, Loaded, ModelArgs};
+use super::input::{ModelArgs, With};
 use super::resources::Resources;
-use super::{Stop, output, progress};
-use crate::budget::{Budget, Exhausted};
-use crate::engine::{Failure, Options, Set};
-use crate::ir::{Find, Model, Query, Target};
-use crate::query as analysis;
-use crate::query::flowgraph as simulate;
-use crate::report::timeline::{self, Simulation};
-use crate::report::{Answer, words};
+use super::stop::Stop;
+use super::{output, progress};
+use crate::{Limits, Overrides, Simulate};
 
 /// Show a scenario step by step, replay a prime implicant, or estimate a probability by sampling
 #[derive(clap::Args)]
@@ -61,138 +56,32 @@ fn parse_runs(text: &str) -> Result<u64, &'static str> {
         .ok_or("expected a whole number from 1 to 1e15, such as 100000 or 1e6")
 }
 
-pub fn run(args: &Args, budget: &Budget) -> Result<(), Stop> {
-    let mut overrides = args.model.overrides();
-    overrides.given.extend(args.scenario.iter().cloned());
-    let Loaded { model, sources, .. } = args.model.load(&Disk, &overrides)?;
-    args.model.require_query(&model)?;
+pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
+    let overrides = args
+        .model
+        .overrides()
+        .with(&args.scenario, Overrides::given);
+    let model = args.model.load(&overrides, limits)?;
     if let Some(path) = &args.output {
-        output::check_destination(path, &sources)?;
+        output::check_destination(path, &model)?;
     }
-    let mut simulations = Vec::new();
-    for query in &model.queries {
-        match progress::showing(budget, || simulation(args, &model, query, budget)) {
-            Ok(simulation) => simulations.push((query, simulation)),
-            Err(Refusal::Usage(message)) => return Err(Stop::Usage(message)),
-            Err(Refusal::Failure(Failure::Exhausted(exhausted))) => return Err(exhausted.into()),
-            Err(Refusal::Failure(Failure::Model(diagnostic))) => {
-                args.model.messages.report(&[*diagnostic], &sources);
-                return Err(Stop::Model);
-            }
-        }
-    }
+    let what = match (args.runs, args.implicant) {
+        (Some(runs), _) => Simulate::runs(runs, args.seed),
+        (None, Some(rank)) => Simulate::implicant(rank as usize),
+        (None, None) => Simulate::scenario(),
+    };
+    let outcome = progress::showing(limits, || model.simulate(what, limits));
+    let simulation = args.model.reporting(outcome)?;
     let extension = args.output.as_ref().and_then(|path| path.extension());
     let is_json = args.format.map_or(
         extension.is_some_and(|each| each.eq_ignore_ascii_case("json")),
         |format| format == Format::Json,
     );
-    let render = if is_json {
-        timeline::json
+    let format = if is_json {
+        crate::Format::Json
     } else {
-        timeline::text
+        crate::Format::Text
     };
-    output::write(args.output.as_deref(), &render(&model, &simulations))?;
-    if simulations
-        .iter()
-        .any(|(_, each)| matches!(each, Simulation::Runs { asked, made, .. } if made < asked))
-    {
-        return Err(Stop::Limit {
-            exhausted: Exhausted::Time,
-            partial: true,
-        });
-    }
-    Ok(())
-}
-
-enum Refusal {
-    Usage(String),
-    Failure(Failure),
-}
-
-impl From<Failure> for Refusal {
-    fn from(failure: Failure) -> Self {
-        Self::Failure(failure)
-    }
-}
-
-fn simulation(
-    args: &Args,
-    model: &Model,
-    query: &Query,
-    budget: &Budget,
-) -> Result<Simulation, Refusal> {
-    let seed = args.seed;
-    match (&query.target, args.runs) {
-        (target, Some(asked)) => {
-            let mut notes = Vec::new();
-            if !query.sweep.is_empty() {
-                notes.push("The query's sweep is not simulated: each parameter has its declared value, or that of --set.".to_owned());
-            }
-            let (made, tally) = match target {
-                Target::Flowgraph(target) => {
-                    simulate::sample(model, query, target, asked, seed, budget)?
-                }
-                Target::Tree(target) => {
-                    let (tally, assumptions) = crate::engine::tree_runs::simulate(
-                        model, query, target, asked, seed, budget,
-                    )?;
-                    notes.extend(assumptions);
-                    (asked, tally)
-                }
-            };
-            Ok(Simulation::Runs {
-                asked,
-                made,
-                seed,
-                tally,
-                notes,
-            })
-        }
-        (Target::Flowgraph(target), None) => {
-            let ranked = |rank| {
-                implicant(model, query, rank as usize, budget).map(|set| (rank as usize, set))
-            };
-            let implicant = args.implicant.map(ranked).transpose()?;
-            let literals = implicant.as_ref().map_or(&[][..], |(_, set)| &set.literals);
-            Ok(Simulation::Scenario {
-                timeline: simulate::timeline(model, target, literals, budget)?,
-                implicant,
-            })
-        }
-        (Target::Tree(_), None) => Err(Refusal::Usage(format!(
-            "query {} is about a fault tree, which has no steps to show; estimate its probability with --runs, or choose another with --query",
-            words::name(&query.name)
-        ))),
-    }
-}
-
-fn implicant(model: &Model, query: &Query, rank: usize, budget: &Budget) -> Result<Set, Refusal> {
-    let query = Query {
-        finds: vec![Find::Implicants],
-        sweep: Vec::new(),
-        ..query.clone()
-    };
-    let options = Options {
-        limit: rank,
-        counts: true,
-        disabled: Vec::new(),
-        budget: budget.clone(),
-    };
-    let findings = Answer::new(&query, analysis::analyse(model, &query, &options)?).findings;
-    if let Some(exhausted) = findings.stopped {
-        return Err(Failure::from(exhausted).into());
-    }
-    let mut listed = findings
-        .sets
-        .into_iter()
-        .next()
-        .map_or(Vec::new(), |sets| sets.listed);
-    if listed.len() < rank {
-        let count = words::counted(listed.len(), "prime implicant");
-        return Err(Refusal::Usage(format!(
-            "there is no implicant {rank}: query {} lists {count}",
-            words::name(&query.name)
-        )));
-    }
-    Ok(listed.swap_remove(rank - 1))
+    output::write(args.output.as_deref(), &simulation.render(format)?)?;
+    Stop::after_results(simulation.stopped())
 }

@@ -1,14 +1,20 @@
 //! The one diagnostic type. Renderers and the language server only present it.
 
 pub mod codes;
+pub mod placed;
 pub mod render;
 
 use crate::source::Span;
 pub use codes::Code;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// How grave a diagnostic is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Severity {
+    /// There is no result.
     Error,
+    /// There is a result, but perhaps not of the model that was meant.
     Warning,
 }
 

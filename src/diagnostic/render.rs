@@ -6,9 +6,8 @@ use std::fmt::{Debug, Display};
 use std::ops::Range;
 
 use codespan_reporting::{diagnostic as short, files, term};
-use serde_json::{Value, json};
 
-use super::{Diagnostic, Label};
+use super::{Diagnostic, Fix, Label, placed};
 use crate::source::{FileId, Lines, Sources, Span};
 
 /// Past this many, a person is better served by mending the first.
@@ -61,43 +60,41 @@ impl<'a> Renderer<'a> {
             .collect()
     }
 
-    pub fn json(&self, diagnostics: &[Diagnostic]) -> Vec<Value> {
-        let render = |diagnostic: &Diagnostic| {
-            let related = |label: &Label| self.placed(label.span, json!({ "label": label.text }));
-            let fixes = diagnostic.fixes.iter().map(|fix| {
-                self.placed(
-                    fix.span,
-                    json!({ "title": fix.title, "replacement": fix.replacement }),
-                )
-            });
-            let fields = json!({
-                "severity": severity(diagnostic),
-                "code": diagnostic.code.id,
-                "message": diagnostic.message,
-                "label": diagnostic.primary.text,
-                "related": diagnostic.related.iter().map(related).collect::<Vec<_>>(),
-                "notes": diagnostic.notes,
-                "help": diagnostic.help,
-                "fixes": fixes.collect::<Vec<_>>(),
-            });
-            self.placed(diagnostic.primary.span, fields)
+    pub fn placed(&self, diagnostics: &[Diagnostic]) -> Vec<placed::Diagnostic> {
+        let related = |label: &Label| placed::Related {
+            label: label.text.clone(),
+            place: self.place(label.span),
         };
-        diagnostics.iter().map(render).collect()
+        let fix = |fix: &Fix| placed::Fix {
+            title: fix.title.clone(),
+            replacement: fix.replacement.clone(),
+            place: self.place(fix.span),
+        };
+        let placed = |diagnostic: &Diagnostic| placed::Diagnostic {
+            severity: diagnostic.code.severity(),
+            code: diagnostic.code.id,
+            message: diagnostic.message.clone(),
+            label: diagnostic.primary.text.clone(),
+            related: diagnostic.related.iter().map(related).collect(),
+            notes: diagnostic.notes.clone(),
+            help: diagnostic.help.clone(),
+            fixes: diagnostic.fixes.iter().map(fix).collect(),
+            place: self.place(diagnostic.primary.span),
+        };
+        diagnostics.iter().map(placed).collect()
     }
 
-    fn placed(&self, span: Span, mut fields: Value) -> Value {
+    fn place(&self, span: Span) -> placed::Place {
         let (line, column) = self.position(span.file, span.start as usize);
         let (end_line, end_column) = self.position(span.file, span.end as usize);
-        fields["file"] = json!(self.sources.file(span.file).path.display().to_string());
-        for (key, number) in [
-            ("line", line),
-            ("column", column),
-            ("end_line", end_line),
-            ("end_column", end_column),
-        ] {
-            fields[key] = json!(number);
+        let file = self.sources.file(span.file).path.display().to_string();
+        placed::Place {
+            file,
+            line,
+            column,
+            end_line,
+            end_column,
         }
-        fields
     }
 
     fn one_line(&self, diagnostic: &Diagnostic) -> String {
@@ -215,10 +212,6 @@ impl<'a> Renderer<'a> {
                 + 1,
         )
     }
-}
-
-pub fn json_document(diagnostics: Vec<Value>) -> String {
-    format!("{}\n", json!({ "diagnostics": diagnostics }))
 }
 
 fn severity(diagnostic: &Diagnostic) -> &'static str {

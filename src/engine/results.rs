@@ -4,9 +4,12 @@ use num_bigint::BigUint;
 
 use crate::ir::Time;
 
+/// A probability or a mean time, as far as it is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "a variant's line covers its fields")]
 pub enum Value {
-    /// A mean time may be infinite.
+    /// To the method's numerical error, if it has one. A mean time may be infinite.
     Exact(f64),
     /// The least and the most over all orders of dependent failures.
     Race { min: f64, max: f64 },
@@ -45,11 +48,17 @@ pub struct Approximations {
     pub rare_event: f64,
 }
 
+/// What a list of sets holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SetKind {
+    /// A flowgraph's prime implicants.
     Implicants,
+    /// A tree's minimal cut sets.
     CutSets,
+    /// A dynamic tree's minimal cut sequences.
     CutSequences,
+    /// A tree's minimal tie sets.
     TieSets,
 }
 
@@ -75,15 +84,22 @@ pub struct Truncated {
     pub dropped_probability: Option<f64>,
 }
 
+/// An implicant, a cut set, a cut sequence or a tie set.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Set {
+    /// That all its literals hold, where the model has probabilities.
     pub probability: Option<f64>,
-    /// In any order; reports sort them.
+    /// In an answer, in the order of time.
     pub literals: Vec<Literal>,
 }
 
+/// One condition of a set.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "a variant's line covers its fields")]
 pub enum Literal {
+    /// The node is in this state at this step.
     State {
         node: String,
         state: String,
@@ -94,15 +110,21 @@ pub enum Literal {
         group: String,
         members: Vec<(String, Time)>,
     },
-    Event {
-        event: String,
-        failed: bool,
-    },
+    /// The event has failed, or has not.
+    Event { event: String, failed: bool },
     /// Both events fail, in this order.
-    Before {
-        first: String,
-        then: String,
-    },
+    Before { first: String, then: String },
+}
+
+impl Literal {
+    /// The first step that it speaks of.
+    pub(crate) fn time(&self) -> Option<Time> {
+        match self {
+            Self::State { time, .. } => Some(*time),
+            Self::CommonCause { members, .. } => members.iter().map(|&(_, time)| time).min(),
+            Self::Event { .. } | Self::Before { .. } => None,
+        }
+    }
 }
 
 /// The outcome of Monte Carlo runs.

@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-use super::process::{Cell, DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Step, Stepper};
+use super::process::{Status, DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Step, Stepper};
 use super::{Failure, Tally};
 use crate::budget::{Budget, Exhausted};
 use crate::ir::{Model, Query, TreeTarget};
@@ -68,7 +68,7 @@ struct Run<'a> {
     stepper: Stepper<'a>,
     random: Pcg64,
     budget: &'a Budget,
-    cells: Vec<Cell>,
+    cells: Vec<Status>,
     now: f64,
     /// When each timer's stage ends. The bits of times sort as the times do.
     alarms: Vec<u64>,
@@ -100,7 +100,7 @@ impl<'a> Run<'a> {
 
     fn top_holds_at(
         &mut self,
-        start: &[Cell],
+        start: &[Status],
         due: &[Id],
         mission: f64,
     ) -> Result<bool, Exhausted> {
@@ -199,7 +199,7 @@ impl<'a> Run<'a> {
     }
 
     /// Takes one result at random, and gives the cells that it changed with what they held.
-    fn contest(&mut self, id: Id) -> Result<Vec<(Id, Cell)>, Exhausted> {
+    fn contest(&mut self, id: Id) -> Result<Vec<(Id, Status)>, Exhausted> {
         let results = self.stepper.contest(&self.cells, id, self.budget)?.results;
         self.chose |= results.len() > 1;
         let place = self.random.random_range(0..results.len().max(1) as u64);

@@ -16,7 +16,9 @@ use crate::ir::{Model, Query, Target};
 use crate::source::Span;
 use logic::Language;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// A language that a model can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// A Markov chain for PRISM or Storm, and its properties
     Prism,
@@ -30,6 +32,13 @@ pub enum Format {
     Galileo,
     /// dfmc's own language
     Dfm,
+}
+
+impl Format {
+    /// Whether the other tool will answer the queries of a flowgraph.
+    pub(crate) fn is_for_a_checker(self) -> bool {
+        matches!(self, Self::Prism | Self::Nusmv | Self::Prolog)
+    }
 }
 
 pub struct Exported {

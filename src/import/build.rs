@@ -4,16 +4,34 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::AMBIGUOUS_INPUT;
+use crate::diagnostic::codes::model::UNKNOWN_NAME;
 use crate::source::Span;
 use crate::syntax::ast::{
     Declaration, DeclarationKind, Expr, ExprKind, Field, FieldKind, Formula, FormulaKind, Gate,
     Name, Operator, Query,
 };
 
+/// What a reader of fault trees gives.
+#[derive(Default)]
+pub struct Imported {
+    pub declarations: Vec<Declaration>,
+    /// The file's name and the model's, for each parameter where they differ.
+    pub renamed: Vec<(String, String)>,
+    pub timed: Option<Timed>,
+}
+
+/// What follows the mission time in another way than as a constant rate does.
+pub struct Timed {
+    /// The first such expression.
+    pub span: Span,
+    /// `None` where a parameter does, which any event may read.
+    pub events: Option<FxHashSet<String>>,
+}
+
 /// The declarations made so far, and the names that are in use.
 #[derive(Default)]
 pub struct Output {
-    pub declarations: Vec<Declaration>,
+    pub imported: Imported,
     taken: FxHashSet<String>,
     last_suffix: FxHashMap<String, usize>,
 }
@@ -23,7 +41,8 @@ impl Output {
         self.taken.insert(name.to_owned());
     }
 
-    /// `wish`, with a number after it if that is taken.
+    /// A name for a helper gate, which no text can refer to: `wish`, with a number after it if
+    /// that is taken.
     pub fn fresh(&mut self, wish: String, span: Span) -> Name {
         let mut text = wish.clone();
         while !self.taken.insert(text.clone()) {
@@ -31,19 +50,52 @@ impl Output {
             *suffix += 1;
             text = format!("{wish}_{suffix}");
         }
-        Name::new(text, span)
+        Name::generated(text, span)
     }
 
-    /// Both formats let a parameter share its name with an element, which dfmc does not.
-    pub fn parameter_name(&mut self, name: &str, span: Span) -> String {
-        if self.taken.insert(name.to_owned()) {
-            return name.to_owned();
+    /// The model's name for each of a file's parameters. The formats let one share its name with
+    /// an element, which dfmc does not.
+    pub fn name_parameters<'a>(
+        &mut self,
+        names: impl Iterator<Item = &'a Name>,
+    ) -> FxHashMap<String, String> {
+        let (mut named, mut clashing) = (FxHashMap::default(), Vec::new());
+        for name in names {
+            let text = name.text.to_string();
+            if named.insert(text.clone(), text.clone()).is_none() && !self.taken.insert(text) {
+                clashing.push(name);
+            }
         }
-        self.fresh(format!("{name}_param"), span).text.into()
+        for name in clashing {
+            let new = self.fresh(format!("{}_param", name.text), name.span).text;
+            self.imported
+                .renamed
+                .push((name.text.to_string(), new.into()));
+        }
+        named.extend(self.imported.renamed.iter().cloned());
+        named
+    }
+
+    /// A use of a parameter that its file does not declare. Another file may, but the name that
+    /// this one gave to a renamed parameter must not answer for it.
+    pub fn undeclared_parameter(&self, name: &Name) -> Result<Expr, Box<Diagnostic>> {
+        match self
+            .imported
+            .renamed
+            .iter()
+            .find(|(_, new)| name.text == *new)
+        {
+            None => Ok(reference(name.clone())),
+            Some((old, _)) => {
+                let message = format!("there is no parameter `{}`", name.text);
+                let error = Diagnostic::new(&UNKNOWN_NAME, name.span, message);
+                Err(error.did_you_mean(name.span, old).into())
+            }
+        }
     }
 
     pub fn push(&mut self, kind: DeclarationKind, span: Span) {
-        self.declarations.push(Declaration {
+        self.imported.declarations.push(Declaration {
             kind,
             span,
             doc: None,
@@ -72,7 +124,7 @@ impl Output {
     ) {
         let mut seen = FxHashSet::default();
         for input in inputs {
-            if seen.insert(input.text.clone()) {
+            if seen.insert((input.text.clone(), input.is_generated)) {
                 continue;
             }
             let message = format!(
@@ -109,7 +161,7 @@ pub fn drop_repeats(inputs: &mut Vec<Name>) {
     let mut seen = FxHashSet::default();
     let first: Vec<bool> = inputs
         .iter()
-        .map(|input| seen.insert(input.text.as_str()))
+        .map(|input| seen.insert((input.text.as_str(), input.is_generated)))
         .collect();
     let mut first = first.into_iter();
     inputs.retain(|_| first.next() == Some(true));

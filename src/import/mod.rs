@@ -3,53 +3,34 @@
 mod build;
 mod encoding;
 mod galileo;
+mod json;
 mod open_psa;
 mod sheet;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Files, Sources};
-use crate::syntax::ast;
+use crate::source::{FileId, Sources};
+pub use build::{Imported, Timed};
 pub use encoding::{Encoding, decode};
+pub use open_psa::{Context, MissionTime, read as read_open_psa};
 pub use sheet::{locate_in_sheets, read_sheet};
 
-/// What an Open-PSA model needs beyond the text of its first file.
-pub struct Context<'a> {
-    pub files: &'a dyn Files,
-    /// Further files of the same model.
-    pub companions: &'a [PathBuf],
-    pub mission_time: MissionTime,
-    /// A .dfm file imports it, and may define what it lacks.
-    pub is_imported: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum MissionTime {
-    /// Results are wanted at this time alone.
-    Single(f64),
-    /// The model must hold at every time.
-    Any,
-    /// The model is only being checked.
-    Undecided,
-}
-
-/// Reads a Galileo or Open-PSA file. `None` where its extension names neither.
-pub fn read_tree(
+/// Reads a Galileo file, or Storm's JSON form of one. `None` where the extension names neither.
+pub fn read_galileo(
     file: FileId,
-    context: &Context,
-    sources: &mut Sources,
+    sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<ast::File> {
+) -> Option<Imported> {
     let source = sources.file(file);
-    let declarations = if has_extension(&source.path, &["dft"]) {
-        galileo::read(file, &source.text, diagnostics)
-    } else if is_open_psa(&source.path) {
-        open_psa::read(file, context, sources, diagnostics)
+    let statements = if has_extension(&source.path, &["dft"]) {
+        galileo::parse_text(file, &source.text, diagnostics)
+    } else if has_extension(&source.path, &["json"]) {
+        galileo::parse_json(file, &source.text, diagnostics)
     } else {
         return None;
     };
-    Some(ast::File { declarations })
+    Some(galileo::read(file, statements, diagnostics))
 }
 
 pub fn is_open_psa(path: &Path) -> bool {

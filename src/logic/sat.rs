@@ -97,10 +97,6 @@ impl Solver {
         solver
     }
 
-    pub fn set_budget(&mut self, budget: &Budget) {
-        self.sat.cb_mut().budget = budget.clone();
-    }
-
     /// Questions end in [`Exhausted::Quota`] once they have taken this much more, all together.
     /// Propagations are only counted between questions.
     pub fn allow(&mut self, conflicts: u64, propagations: u64) {
@@ -263,10 +259,7 @@ impl Solver {
             .is_some_and(|literal| self.sat.value_lvl_0(literal) == lbool::TRUE)
     }
 
-    /// Whether it has shown that there is no solution, whatever is assumed.
-    pub fn is_contradictory(&self) -> bool {
-        !self.sat.is_ok()
-    }
+
 }
 
 /// At least so many, from conjunctions alone.

@@ -4,6 +4,8 @@
 //! there. Every path here is a file's identity. That can change, as when a new file under a linked
 //! folder is first saved, so a buffer is known by the editor's URI.
 
+use crate::budget::Budget;
+use crate::query::flowgraph::constraint_warnings;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -45,10 +47,16 @@ impl Unit {
     pub fn compile(main: &Path, files: &dyn Files) -> Option<Self> {
         let Compilation {
             sources,
-            diagnostics,
+            mut diagnostics,
             index,
-            ..
+            model,
         } = check::compile_with_index(main, files).ok()?;
+        let budget = Budget::new(None, usize::MAX);
+        diagnostics.extend(
+            model
+                .iter()
+                .flat_map(|model| constraint_warnings(model, &budget)),
+        );
         let paths = sources
             .iter()
             .map(|(_, file)| files.identity(&file.path))

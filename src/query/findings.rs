@@ -27,11 +27,27 @@ pub struct Findings {
     pub stopped: Option<Exhausted>,
 }
 
+impl Findings {
+    /// Puts the literals of each set in time order.
+    pub fn in_time_order(mut self) -> Self {
+        for set in self.sets.iter_mut().flat_map(|sets| &mut sets.listed) {
+            set.literals
+                .sort_by(|a, b| (a.time(), a).cmp(&(b.time(), b)));
+        }
+        self
+    }
+}
+
+/// The figures at one point of a sweep.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct SweepPoint {
+    /// The swept parameters, with their values here.
     pub params: Vec<(String, f64)>,
+    /// Of the top event.
     pub probability: Option<Value>,
-    pub approximations: Option<Approximations>,
+    pub(crate) approximations: Option<Approximations>,
+    /// A tree's mean time to failure.
     pub mttf: Option<Value>,
 }
 
@@ -71,6 +87,9 @@ pub struct EventImportance {
     pub birnbaum: f64,
     /// The share of the top probability that goes if the event cannot fail.
     pub fussell_vesely: f64,
+    /// The probability of the union of the cut sets that hold the event, over the top probability.
+    /// Static trees alone have it.
+    pub cut_sets: Option<f64>,
     /// The probability that the event has failed, given the top event.
     pub diagnostic: f64,
     pub risk_increase: f64,
@@ -79,8 +98,12 @@ pub struct EventImportance {
 
 /// The possible states of one node at one time, with their probabilities where there are any.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Consequence {
+    /// The node's name.
     pub node: String,
+    /// The step.
     pub time: Time,
+    /// A lone state is certain.
     pub states: Vec<(String, Option<f64>)>,
 }

@@ -2,6 +2,7 @@
 
 mod findings;
 pub mod flowgraph;
+pub mod simulation;
 pub mod sweep;
 pub mod tree;
 
@@ -18,8 +19,9 @@ pub fn optimisations() -> impl Iterator<Item = &'static Optimisation> {
 }
 
 pub fn analyse(model: &Model, query: &Query, options: &Options) -> Result<Findings, Failure> {
-    match &query.target {
+    let findings = match &query.target {
         Target::Flowgraph(target) => flowgraph::analyse(model, query, target, options),
         Target::Tree(target) => tree::analyse(model, query, target, options),
-    }
+    };
+    findings.map(Findings::in_time_order)
 }

@@ -101,9 +101,9 @@ fn as_text(text: &str) -> String {
 }
 
 fn rows(answer: &Answer) -> Vec<Row> {
-    let findings = &answer.findings;
+    let findings = answer.findings;
     let plain = |result: &str| Row::new(result, String::new());
-    let mut rows: Vec<Row> = summary::caveats(answer)
+    let mut rows: Vec<Row> = summary::caveats(answer.findings)
         .into_iter()
         .map(|note| Row {
             note,
@@ -213,10 +213,12 @@ fn add_importance(rows: &mut Vec<Row>, importance: &Importance) {
             }
         }
         Importance::Tree(events) => {
-            for (key, figure) in tables::EVENT_MEASURES {
-                rows.extend(events.iter().map(|event| {
-                    Row::new(key, event.event.clone()).figure("exact", figure(event))
-                }));
+            for (key, figures) in tables::event_measures(events) {
+                for each in figures {
+                    let row = Row::new(key, each.event.to_owned());
+                    rows.push(row.figure("exact", each.exact));
+                    rows.extend(each.cut_sets.map(|share| row.figure("cut_sets", share)));
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::{Answer, words};
 use crate::engine::{Quantity, SetKind, Sets, Value};
 use crate::ir::{Model, Target, Truncation};
+use crate::query::Findings;
 
 pub struct Fact {
     pub label: &'static str,
@@ -65,7 +66,7 @@ pub fn question(target: &Target, model: &Model) -> Vec<Fact> {
 }
 
 pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
-    let (target, findings) = (&answer.query.target, &answer.findings);
+    let (target, findings) = (&answer.query.target, answer.findings);
     let mut facts = question(target, model);
     let is_conditional = match target {
         Target::Flowgraph(target) => target.constraints(&model.flowgraph).next().is_some(),
@@ -129,8 +130,7 @@ pub fn method(quantity: &Quantity) -> String {
 }
 
 /// Sentences on what limits the whole answer.
-pub fn caveats(answer: &Answer) -> Vec<String> {
-    let findings = &answer.findings;
+pub fn caveats(findings: &Findings) -> Vec<String> {
     let stopped = findings
         .stopped
         .map(|exhausted| format!("Incomplete: {exhausted}. What is not shown was not computed."));

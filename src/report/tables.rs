@@ -78,7 +78,7 @@ fn table(
 }
 
 pub fn all(answer: &Answer) -> Vec<Table> {
-    let findings = &answer.findings;
+    let findings = answer.findings;
     let mut tables = Vec::from_iter(curve(&findings.curve));
     tables.extend(sweep(&findings.sweep));
     tables.extend(findings.importance.iter().flat_map(importance));
@@ -157,13 +157,14 @@ fn descending(a: f64, b: f64) -> std::cmp::Ordering {
 fn event_importance(events: &[EventImportance]) -> Table {
     let mut events: Vec<&EventImportance> = events.iter().collect();
     events.sort_by(|a, b| descending(a.fussell_vesely, b.fussell_vesely));
+    let has_cut_sets = events.iter().any(|event| event.cut_sets.is_some());
     let row = |event: &EventImportance| {
-        let numbers = EVENT_MEASURES.map(|(_, figure)| Cell::number(figure(event), 5));
-        std::iter::once(Cell::Text(words::name(&event.event).into_owned()))
-            .chain(numbers)
-            .collect()
+        let mut cells = vec![Cell::Text(words::name(&event.event).into_owned())];
+        cells.extend(EVENT_MEASURES.map(|(_, figure)| Cell::number(figure(event), 5)));
+        cells.extend(event.cut_sets.map(|share| Cell::number(share, 5)));
+        cells
     };
-    let header = [
+    let mut header = vec![
         "event",
         "probability",
         "Fussell-Vesely",
@@ -172,18 +173,22 @@ fn event_importance(events: &[EventImportance]) -> Table {
         "risk increase",
         "risk reduction",
     ];
-    table(
-        "Importance",
-        "Ranked by Fussell-Vesely.",
-        &header,
-        events.into_iter().map(row),
-    )
+    header.extend(has_cut_sets.then_some("by cut sets"));
+    let remark = match has_cut_sets {
+        true => {
+            "Ranked by Fussell-Vesely: the share of the risk that goes if the event cannot fail. By cut sets: its textbook form, the share in which a cut set with the event has failed."
+        }
+        false => {
+            "Ranked by Fussell-Vesely: the share of the risk that goes if the event cannot fail."
+        }
+    };
+    table("Importance", remark, &header, events.into_iter().map(row))
 }
 
 type EventMeasure = fn(&EventImportance) -> f64;
 
 /// An event's figures by their JSON and CSV names.
-pub const EVENT_MEASURES: [(&str, EventMeasure); 6] = [
+const EVENT_MEASURES: [(&str, EventMeasure); 6] = [
     ("event_probability", |event| event.probability),
     ("fussell_vesely", |event| event.fussell_vesely),
     ("birnbaum", |event| event.birnbaum),
@@ -191,6 +196,25 @@ pub const EVENT_MEASURES: [(&str, EventMeasure); 6] = [
     ("risk_increase", |event| event.risk_increase),
     ("risk_reduction", |event| event.risk_reduction),
 ];
+
+pub struct EventFigure<'a> {
+    pub event: &'a str,
+    pub exact: f64,
+    /// The other form of Fussell-Vesely.
+    pub cut_sets: Option<f64>,
+}
+
+/// Each measure by its JSON and CSV name, with each event's figure.
+pub fn event_measures(events: &[EventImportance]) -> [(&'static str, Vec<EventFigure<'_>>); 6] {
+    EVENT_MEASURES.map(|(key, figure)| {
+        let figures = events.iter().map(|each| EventFigure {
+            event: &each.event,
+            exact: figure(each),
+            cut_sets: each.cut_sets.filter(|_| key == "fussell_vesely"),
+        });
+        (key, figures.collect())
+    })
+}
 
 /// A flowgraph's measures by their JSON and CSV names.
 pub fn flowgraph_measures(importance: &FlowgraphImportance) -> [(&'static str, &[Measure]); 4] {

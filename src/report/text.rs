@@ -22,7 +22,7 @@ fn answer_text(answer: &Answer, model: &Model) -> String {
     let mut text = format!("Query {}\n", words::name(&answer.query.name));
     text += &sentences(answer.query.origin.doc.iter());
     text += &facts_text(&summary::facts(answer, model));
-    let caveats = summary::caveats(answer);
+    let caveats = summary::caveats(answer.findings);
     if !caveats.is_empty() {
         text += "\n";
         text += &sentences(caveats.iter());

@@ -50,6 +50,10 @@ pub struct Path {
 }
 
 impl Path {
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.segments.iter().map(|name| name.text.as_str())
+    }
+
     /// Its only segment.
     pub fn single(&self) -> Option<&Name> {
         match self.segments.as_slice() {
@@ -70,12 +74,7 @@ impl From<Name> for Path {
 
 impl std::fmt::Display for Path {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let texts: Vec<&str> = self
-            .segments
-            .iter()
-            .map(|name| name.text.as_str())
-            .collect();
-        formatter.write_str(&texts.join("."))
+        formatter.write_str(&self.texts().collect::<Vec<_>>().join("."))
     }
 }
 

@@ -7,9 +7,12 @@ mod common_causes;
 mod conversion;
 mod encodings;
 mod galileo;
+mod imports;
 mod open_psa;
+mod open_psa_data;
 mod peers;
 mod sheets;
+mod storm_json;
 
 use serde_json::Value;
 use support::{Run, Scratch};

@@ -6,33 +6,33 @@ use proptest::prelude::*;
 use crate::support::{self, Run, Scratch};
 use crate::{analyze, assert_probability, assert_refused, example, failed, probability, run};
 
-const TIME: &str = "<system-mission-time/>";
+pub const TIME: &str = "<system-mission-time/>";
 
-fn model(content: &str) -> String {
+pub fn model(content: &str) -> String {
     format!("<opsa-mef><define-fault-tree name='ft'>\n{content}\n</define-fault-tree></opsa-mef>")
 }
 
-fn float(value: f64) -> String {
+pub fn float(value: f64) -> String {
     format!("<float value='{value}'/>")
 }
 
-fn tag(name: &str, content: &str) -> String {
+pub fn tag(name: &str, content: &str) -> String {
     format!("<{name}>{content}</{name}>")
 }
 
-fn of(name: &str, values: &[f64]) -> String {
+pub fn of(name: &str, values: &[f64]) -> String {
     tag(name, &values.iter().copied().map(float).collect::<String>())
 }
 
-fn define(kind: &str, name: &str, content: &str) -> String {
+pub fn define(kind: &str, name: &str, content: &str) -> String {
     format!("<define-{kind} name='{name}'>{content}</define-{kind}>")
 }
 
-fn event(name: &str, chance: f64) -> String {
+pub fn event(name: &str, chance: f64) -> String {
     define("basic-event", name, &float(chance))
 }
 
-fn gate(name: &str, connective: &str, inputs: &[&str]) -> String {
+pub fn gate(name: &str, connective: &str, inputs: &[&str]) -> String {
     let reference = |input: &&str| format!("<event name='{input}'/>");
     define(
         "gate",
@@ -45,12 +45,12 @@ fn gate(name: &str, connective: &str, inputs: &[&str]) -> String {
 }
 
 /// A model whose top event is one basic event. The parameter `q` is 0.25.
-fn one_event(law: &str) -> String {
+pub fn one_event(law: &str) -> String {
     let top = define("gate", "top", "<basic-event name='a'/>");
     model(&(top + &define("basic-event", "a", law) + &define("parameter", "q", &float(0.25))))
 }
 
-fn check(text: &str) -> Run {
+pub fn check(text: &str) -> Run {
     run("check", "t.xml", text, &[])
 }
 
@@ -79,14 +79,14 @@ fn formulas() -> impl Strategy<Value = (String, u16)> {
                 .split(' ')
                 .nth(pick)
                 .unwrap();
-            parts.truncate([1, 2, 2].get(pick).copied().unwrap_or(4));
+            parts.truncate([1, 4, 2].get(pick).copied().unwrap_or(4));
             let (all, least) = (parts.len(), least.min(parts.len()));
             let holds = |state: usize| {
                 let values: Vec<bool> = parts.iter().map(|part| part.1 >> state & 1 == 1).collect();
                 let count = values.iter().filter(|&&value| value).count();
                 match name {
                     "not" | "nor" => count == 0,
-                    "iff" => values[0] == values[1],
+                    "iff" => values.iter().copied().reduce(|a, b| a == b).unwrap(),
                     "imply" => !values[0] || values[1],
                     "and" => count == all,
                     "or" => count > 0,
@@ -146,6 +146,35 @@ fn expressions() -> Vec<(String, f64)> {
         (tag("div", &(float(1.0) + "<pi/>")), 1.0 / PI),
         (of("log10", &[2.0]), 2f64.log10()),
         (of("min", &[0.3, 0.2]), 0.2),
+        (
+            tag("ite", &(tag("lt", &(float(5.0) + TIME)) + q + &float(0.5))),
+            0.25,
+        ),
+        (
+            tag(
+                "ite",
+                &(tag("not", &tag("geq", &q.repeat(2))) + q + &float(0.5)),
+            ),
+            0.5,
+        ),
+        (
+            tag(
+                "ite",
+                &(tag("and", &(of("df", &[1.0, 2.0]) + &of("gt", &[1.0, 2.0]))) + q + &float(0.5)),
+            ),
+            0.5,
+        ),
+        (
+            tag(
+                "ite",
+                &(tag("or", &(of("leq", &[1.0, 2.0]) + &of("eq", &[1.0, 2.0]))) + q + &float(0.5)),
+            ),
+            0.25,
+        ),
+        (
+            tag("periodic-test", &(float(0.1) + q + &float(0.1) + TIME)),
+            failed(0.015),
+        ),
         (of("mean", &[0.1, 0.2, 0.6]), 0.3),
         (of("uniform-deviate", &[0.1, 0.3]), 0.2),
         (of("normal-deviate", &[0.1, 0.01]), 0.1),
@@ -178,7 +207,7 @@ fn expressions_have_their_values() {
     }
 }
 
-fn timed_group() -> String {
+pub fn timed_group() -> String {
     let law = tag("exponential", &(float(0.1) + TIME));
     model(&format!(
         "{}<define-CCF-group name='g' model='beta-factor'>{}{}{}</define-CCF-group>",

@@ -60,4 +60,15 @@ failure valve = 0.01 per step;
 
 query repaired { top: valve(-1) = failed and valve(0) = ok; start: -2; }
 "];
+
+    NO_SCENARIO = "W0506", "constraints that leave no scenario",
+    "`dfmc check` has found that no scenario keeps all the constraints of a query, so `analyze` \
+     and `export` will stop with E0502. The search is a short one: in a large model, silence here \
+     does not prove that the constraints can hold.",
+    "check model.dfm",
+    ["model.dfm" => "\
+failure valve = 0.01 per step;
+
+query stuck { top: valve(-2) = failed; start: -3; given: valve(-3) = failed; }
+"];
 }

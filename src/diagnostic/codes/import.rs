@@ -1,4 +1,4 @@
-//! Codes 04xx: encodings, sheets, Galileo and Open-PSA.
+//! Codes 04xx: encodings, sheets, Galileo, JSON and Open-PSA.
 
 /// An Open-PSA file whose one gate reads the event `a`, which `$data` defines.
 macro_rules! open_psa {
@@ -107,6 +107,20 @@ codes! {
     "check tree.dft", ["tree.dft" =>
     "toplevel \"S\";\n\"S\" csp \"A\" \"B\";\n\"A\" lambda=1;\n\"B\" lambda=1 dorm=0.5;\n"];
 
+    JSON_SYNTAX = "E0435", "the file is not well-formed JSON",
+    "Keys and texts stand in double quotes, commas stand between items and not after the last, and \
+     there are no comments.",
+    "check tree.json", ["tree.json" => "{\"toplevel\": \"0\", \"nodes\": [],}\n"];
+
+    JSON_STRUCTURE = "E0436", "the JSON is not a tree in Storm's form",
+    "The form is `{toplevel, parameters, nodes: [{data: {id, name, type, children}}]}`. `toplevel` \
+     and `children` hold ids, and each id belongs to one node.",
+    "check tree.json", ["tree.json" => "{\"toplevel\": \"0\", \"nodes\": []}\n"];
+
+    UNKNOWN_KEY = "W0434", "a key or an attribute is ignored",
+    "It has no meaning in the format, and may be a slip for one that would change the result.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\" rol=\"private\"><float value=\"0.1\"/></define-basic-event>\n")];
+
     XML_SYNTAX = "E0420", "the file is not well-formed XML",
     "Every tag must be closed in order, and every attribute quoted. Open-PSA has text only inside \
      `<label>`.",
@@ -124,22 +138,22 @@ codes! {
      that names it.",
     "check tree.xml", ["tree.xml" => open_psa!("  <include file=\"data.xml\"/>\n")];
 
-    NO_PROBABILITY = "E0423", "a basic event has no probability",
-    "dfmc ranks sets by probability and assumes none. Give the event an expression, or bring \
-     in the file that defines it. Which sets are minimal does not depend on the numbers.",
-    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\"/>\n")];
+    NO_PROBABILITY = "E0423", "the basic events are missing",
+    "The tree reads a name that nothing defines, and the model defines no basic event at all. \
+     Bring in the file that has them. For sets alone, refer to each as a `<basic-event>`.",
+    "check tree.xml", ["tree.xml" => open_psa!("")];
 
     NEEDS_ONE_TIME = "E0424", "an expression needs a single mission time",
     "`<exponential>` with the mission time is a constant rate, which holds at every time. Any \
-     other use of the mission time can be evaluated at one time only: give a single `--time`, \
-     and do not ask for `mttf`.",
+     other use of the mission time, and a common cause group that shares out such a law, is a \
+     probability at one time only. Ask about a single time, and not for `mttf`.",
     "analyze tree.xml --find mttf", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
     <mul><float value=\"1e-5\"/><system-mission-time/></mul>
   </define-basic-event>\n")];
 
     FIXED_AT_MISSION_TIME = "W0425", "probabilities are fixed at the mission time",
     "An expression uses the mission time in another way than as a constant rate, so its event \
-     gets the probability that it has at `--time`. The results are right for that time. An \
+     gets the probability that it has at that time. The results are right for that time. An \
      export does not hold for any other.",
     "analyze tree.xml --time 100", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
     <mul><float value=\"1e-5\"/><system-mission-time/></mul>
@@ -155,7 +169,8 @@ codes! {
     RATE_SHARED = "W0427", "common cause factors are applied to a rate",
     "Open-PSA gives each combination of members a share of their probability. Without a single \
      mission time, dfmc gives it that share of their rate. The two agree while the rate times \
-     the time is small. With a single `--time` and no `mttf`, dfmc follows Open-PSA.",
+     the time is small. At a single time dfmc follows Open-PSA, unless the order \
+     of the members' failures matters.",
     "export tree.xml --to dfm", ["tree.xml" => "<opsa-mef>
   <define-fault-tree name=\"plant\">
     <define-gate name=\"top\"><and><event name=\"a\"/><event name=\"b\"/></and></define-gate>
@@ -177,6 +192,39 @@ codes! {
     <exponential><parameter name=\"lambda\"/><system-mission-time/></exponential>
   </define-basic-event>
   <define-parameter name=\"lambda\" unit=\"fit\"><float value=\"20\"/></define-parameter>\n")];
+
+    UNKNOWN_UNIT = "W0430", "a unit is unknown",
+    "Open-PSA's units are bool, int, float, hours, hours-1, years, years-1, fit and demands, in \
+     lower case. The value is used as it stands.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    <exponential><float value=\"1e-3\"/><system-mission-time unit=\"days\"/></exponential>
+  </define-basic-event>\n")];
+
+    UNIT_CONFLICT = "W0431", "a unit contradicts another, or its use",
+    "A reference states another unit than its parameter has, values with different units of time \
+     meet, or a rate stands where a time or a probability belongs. Values are used as they stand, \
+     so the result is probably wrong.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\"><parameter name=\"lambda\"/></define-basic-event>
+  <define-parameter name=\"lambda\" unit=\"hours-1\"><float value=\"1e-3\"/></define-parameter>\n")];
+
+    INEXACT_FACTORS = "W0432", "common cause factors are missing or rounded",
+    "Factors for the highest levels that an Open-PSA group leaves out are 0. Phi factors whose sum \
+     misses 1 by no more than rounding to two decimals would are used as they stand.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-CCF-group name=\"pumps\" model=\"alpha-factor\">
+    <members><basic-event name=\"a\"/><basic-event name=\"b\"/></members>
+    <distribution><float value=\"0.1\"/></distribution>
+    <factor><float value=\"1\"/></factor>
+  </define-CCF-group>\n")];
+
+    UNDEFINED_EVENTS = "W0433", "no basic event is defined",
+    "Open-PSA lets a tree leave its basic events undefined. Its sets can be found, but no \
+     probability. If the events are in another file, bring that in.",
+    "check tree.xml", ["tree.xml" => "<opsa-mef>
+  <define-fault-tree name=\"plant\">
+    <define-gate name=\"top\"><basic-event name=\"a\"/></define-gate>
+  </define-fault-tree>
+</opsa-mef>
+"];
 
     UNREADABLE_SHEET = "E0440", "the sheet cannot be read",
     "A table is read from a CSV file or an .xlsx workbook. Of several sheets, dfmc takes the one \

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::crown::Crown;
-use super::pivot::{self, Conditioned, PIVOT};
+use super::pivot::{self, Conditioned};
 use super::priority::{self, Priority};
 use super::split::Split;
+use super::static_part::StaticPart;
 use super::{Engine, Engines, Part, Solver};
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::engine::markov::{Chain, Demand, Limits, explore};
-use crate::engine::static_tree::by_tree::Structure;
+use crate::engine::static_tree::{TreeDiagram, simplified};
 use crate::engine::switches::{CONDITIONING, MERGE_EVENTS, PRIORITY_INTEGRALS, SMALL_CHAINS};
 use crate::lower::tree::{Id, Net, simplify};
 
@@ -27,6 +27,10 @@ const WITH_PIVOT: Limits = Limits {
 };
 /// How often modules may grow before the whole net becomes one.
 const MOST_GROWTHS: usize = 8;
+
+/// Of the time that is left. The rest is kept for a chain's bounds, and for the static part's.
+const INTEGRAL_TIME_SHARE: f64 = 0.6;
+const DIAGRAM_TIME_SHARE: f64 = 0.7;
 
 pub struct Builder<'a> {
     demand: Demand<'a>,
@@ -108,7 +112,10 @@ impl<'a> Builder<'a> {
         });
         let engine = match earlier {
             Some(engine) => Some(Arc::clone(engine)),
-            None => self.new_engine(net)?.map(Arc::new),
+            None => self
+                .rebound(net)?
+                .map_or_else(|| self.new_engine(net), |engine| Ok(Some(engine)))?
+                .map(Arc::new),
         };
         Ok(engine.map(|engine| {
             self.engines
@@ -117,6 +124,19 @@ impl<'a> Builder<'a> {
             self.engines.all.push(engine);
             self.engines.all.len() - 1
         }))
+    }
+
+    /// The states of an earlier module that differs in its rates alone, with the rates of this one.
+    fn rebound(&self, net: &Net) -> Result<Option<Engine>, Exhausted> {
+        let earlier = self.earlier.and_then(|solver| {
+            solver.engines.all[*solver.engines.by_shape.get(&net.shape()?)?].chain()
+        });
+        let chain = earlier.map(|chain| chain.with_rates_of(net, self.demand, self.options));
+        Ok(chain
+            .transpose()?
+            .flatten()
+            .map(Box::new)
+            .map(Engine::Chain))
     }
 
     fn new_engine(&self, net: &Net) -> Result<Option<Engine>, Exhausted> {
@@ -130,7 +150,7 @@ impl<'a> Builder<'a> {
             states,
             outcomes: MOST_OUTCOMES,
         };
-        if net.nodes.iter().any(|node| node.element == PIVOT) {
+        if net.nodes.iter().any(|node| node.is_pivot) {
             return chain(WITH_PIVOT);
         }
         let gate = options
@@ -156,7 +176,7 @@ impl<'a> Builder<'a> {
             }
         }
         // Where an integral fails or runs out of its share, a chain can still give bounds.
-        let options = &options.with_time_share(0.6);
+        let options = &options.with_time_share(INTEGRAL_TIME_SHARE);
         if let Some(Ok(Some(priority))) = gate.map(|gate| Priority::new(net, gate, demand, options))
         {
             return Ok(Some(Engine::Priority(priority)));
@@ -181,31 +201,30 @@ impl<'a> Builder<'a> {
                     engines.all.push(Arc::clone(engine));
                     engines.all.len() - 1
                 });
+            engines
+                .by_shape
+                .extend(part.net.shape().map(|shape| (shape, part.engine)));
         }
         let outcomes: Vec<_> = parts
             .iter()
             .map(|part| engines.all[part.engine].outcomes())
             .collect();
-        let crown = Crown::new(&split, &outcomes, &self.options.budget)?;
-        let structure = match self
+        let static_part = StaticPart::new(&split, &outcomes, &self.options.budget)?;
+        let options = &self.options.with_time_share(DIAGRAM_TIME_SHARE);
+        let diagram = match self
             .earlier
-            .filter(|solver| solver.crown.shape == crown.shape)
+            .filter(|solver| solver.static_part.circuit == static_part.circuit)
         {
-            Some(solver) => solver.structure.clone(),
-            None => Structure::new(
-                &crown.tree(),
-                crown.top(),
-                &|_| false,
-                &self.options.with_time_share(0.7),
-            )
-            .map(Arc::new),
+            Some(solver) => solver.diagram.clone(),
+            None => TreeDiagram::new(&simplified(static_part.circuit.clone(), options), options)
+                .map(Arc::new),
         };
         Ok(Solver {
             split,
             parts,
             engines,
-            crown,
-            structure,
+            static_part,
+            diagram,
         })
     }
 }

@@ -1,13 +1,11 @@
 //! Combines the modules' outcomes into the probability of the top event.
 
 use super::Solver;
-use super::crown::{Leaf, draws};
-use super::pivot::PIVOT;
+use super::static_part::{Leaf, draws};
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::engine::markov::{Snapshot, poisson_weights};
-use crate::engine::static_tree::by_tree as structure;
-use crate::engine::static_tree::{Chance, Cofactors};
+use crate::engine::static_tree::{Chance, Cofactors, bounds, simplified};
 use crate::ir::ElementId;
 use crate::lower::tree::Kind;
 
@@ -64,7 +62,7 @@ fn chance_of(failed: f64) -> Chance {
     }
 }
 
-/// The state of the crown's leaves at one time, with races settled one way.
+/// The state of the static part's leaves at one time, with races settled one way.
 pub struct Point {
     pub time: f64,
     /// For each module.
@@ -124,25 +122,26 @@ impl Solver {
             .collect())
     }
 
-    /// For the events that only the crown sees and that nothing triggers, what one pass over its
+    /// For the events that only the static part sees and that nothing triggers, what one pass over its
     /// diagram tells of them, with races settled for failure.
     pub fn free_events(
         &self,
         time: f64,
         options: &Options,
     ) -> Result<Vec<(ElementId, Chance, Cofactors)>, Exhausted> {
-        let structure = self.structure.as_ref().map_err(|&exhausted| exhausted)?;
+        let diagram = self.diagram.as_ref().map_err(|&exhausted| exhausted)?;
         let point = self.point(time, &self.snapshots(&[time], options)?[0], |snapshot| {
             &snapshot.most
         });
-        let chances = self.chances(structure.leaves(), &point);
-        let leaves = structure
-            .leaves()
+        let chances = self.chances(&point);
+        let leaves = self
+            .static_part
+            .leaves
             .iter()
             .zip(&chances)
-            .zip(structure.cofactors(&chances));
+            .zip(diagram.cofactors(0, &chances));
         let free = leaves.filter_map(|((leaf, &own), cofactors)| {
-            let Some(Leaf::Own(id)) = self.crown.leaves[leaf.0] else {
+            let &Leaf::Own(id) = leaf else {
                 return None;
             };
             let node = &self.split.net.nodes[id];
@@ -159,12 +158,12 @@ impl Solver {
             .iter()
             .map(|engine| engine.horizon())
             .collect();
-        let crown = self
+        let static_part = self
             .split
             .net
             .ids()
             .filter(|&id| self.split.owner[id].is_none());
-        let timers = crown.map(|id| match self.split.net.nodes[id].kind {
+        let timers = static_part.map(|id| match self.split.net.nodes[id].kind {
             Kind::Timer { rate, phases, .. } if rate.value > 0.0 => f64::from(phases) / rate.value,
             _ => 0.0,
         });
@@ -188,21 +187,21 @@ impl Solver {
         Ok(all)
     }
 
-    /// The lower and upper bound at each point, which are equal if the crown has its diagram.
+    /// The lower and upper bound at each point, which are equal if the static part has its diagram.
     fn ranges(&self, points: &[Point], options: &Options) -> Result<Vec<[Chance; 2]>, Exhausted> {
-        if self.structure.is_err() {
-            let of_leaf = |leaf: ElementId| {
-                points
-                    .iter()
-                    .map(|point| self.chance(leaf, point))
-                    .collect()
-            };
-            let bounds =
-                structure::bounds(&self.crown.tree(), self.crown.top(), &of_leaf, options)?;
+        if self.diagram.is_err() {
+            let circuit = simplified(self.static_part.circuit.clone(), options);
+            let bounds = bounds(
+                &circuit,
+                0,
+                points.len(),
+                &|at| self.chances(&points[at]),
+                options,
+            )?;
             let ranges = bounds
                 .into_iter()
                 .map(|(lower, upper)| [chance_of(lower), chance_of(upper)]);
-            return Ok(ranges.cycle().take(points.len()).collect());
+            return Ok(ranges.collect());
         }
         let exact = |point: &Point| {
             options.budget.check()?;
@@ -212,8 +211,8 @@ impl Solver {
     }
 
     pub(super) fn exactly(&self, point: &Point) -> Result<Chance, Exhausted> {
-        let structure = self.structure.as_ref().map_err(|&exhausted| exhausted)?;
-        Ok(structure.probability(&self.chances(structure.leaves(), point)))
+        let diagram = self.diagram.as_ref().map_err(|&exhausted| exhausted)?;
+        Ok(diagram.probabilities(&self.chances(point))[0])
     }
 
     fn point(&self, time: f64, snapshots: &[Snapshot], side: fn(&Snapshot) -> &Vec<f64>) -> Point {
@@ -229,21 +228,13 @@ impl Solver {
         }
     }
 
-    fn chances(&self, leaves: &[ElementId], point: &Point) -> Vec<Chance> {
-        leaves
-            .iter()
-            .map(|&leaf| self.chance(leaf, point))
-            .collect()
-    }
-
-    fn chance(&self, leaf: ElementId, point: &Point) -> Chance {
-        match self.crown.leaves[leaf.0] {
-            Some(Leaf::Own(id)) if self.split.net.nodes[id].element == PIVOT => {
-                chance_of(point.pivot_failed.into())
-            }
-            Some(Leaf::Own(id)) => event_chance(self.split.net.nodes[id].kind, point.time),
-            Some(Leaf::Draw { module, outcome }) => point.draws[module][outcome],
-            None => chance_of(0.0),
-        }
+    fn chances(&self, point: &Point) -> Vec<Chance> {
+        let nodes = &self.split.net.nodes;
+        let chance = |leaf: &Leaf| match *leaf {
+            Leaf::Own(id) if nodes[id].is_pivot => chance_of(point.pivot_failed.into()),
+            Leaf::Own(id) => event_chance(nodes[id].kind, point.time),
+            Leaf::Draw { module, outcome } => point.draws[module][outcome],
+        };
+        self.static_part.leaves.iter().map(chance).collect()
     }
 }

@@ -1,12 +1,18 @@
 //! The probability of a net's output over time: a Markov chain for each dynamic module, and a
-//! decision diagram for the crown above them.
+//! decision diagram for the static part above them.
+//!
+//! In `or(fuse, spare(a, b), spare(c, d))` the two spare gates share nothing, so `split` makes each
+//! a module. Each is a chain of three states, and if their rates are the same it is one chain. Say
+//! that it has failed by the mission time with 0.2, and the fuse with 0.1. The `static_part` is an
+//! `or` of three independent leaves, and gives 1 - 0.9 * 0.8 * 0.8. One chain over all five events
+//! would have had 18 states. Where a module is too large, `pivot` or `priority` integrates instead.
 
 mod build;
-mod crown;
 mod evaluate;
 mod pivot;
 mod priority;
 mod split;
+mod static_part;
 
 pub use evaluate::{Estimate, event_chance};
 
@@ -15,15 +21,15 @@ use std::sync::{Arc, LazyLock};
 use rustc_hash::FxHashMap;
 
 use build::Builder;
-use crown::Crown;
 use pivot::Conditioned;
 use priority::Priority;
 use split::Split;
+use static_part::StaticPart;
 
 use super::Options;
 use super::markov::{Chain, Demand, Outcome, Snapshot};
 use super::process::Race;
-use super::static_tree::by_tree::Structure;
+use super::static_tree::TreeDiagram;
 use super::switches::{
     CONDITIONING, DEPENDENCY_GATES, DYNAMIC_MODULES, MERGE_EVENTS, PRIORITY_INTEGRALS,
 };
@@ -84,14 +90,15 @@ struct Part {
 struct Engines {
     all: Vec<Arc<Engine>>,
     by_signature: FxHashMap<Vec<u64>, usize>,
+    by_shape: FxHashMap<Vec<u64>, usize>,
 }
 
 pub struct Solver {
     split: Split,
     parts: Vec<Part>,
     engines: Engines,
-    crown: Crown,
-    structure: Result<Arc<Structure>, Exhausted>,
+    static_part: StaticPart,
+    diagram: Result<Arc<TreeDiagram>, Exhausted>,
 }
 
 impl Solver {
@@ -117,7 +124,7 @@ impl Solver {
         Builder::new(demand, earlier, options).build(&net, seeds)
     }
 
-    /// The net as one chain, with no crown.
+    /// The net as one chain, with no static part.
     pub fn whole(
         net: &Net,
         earlier: Option<&Solver>,
@@ -176,9 +183,9 @@ impl Solver {
             .or(self.missing_diagram())
     }
 
-    /// Why the crown has no diagram.
+    /// Why the static part has no diagram.
     pub fn missing_diagram(&self) -> Option<Exhausted> {
-        self.structure.as_ref().err().copied()
+        self.diagram.as_ref().err().copied()
     }
 
     pub fn method(&self) -> &'static str {

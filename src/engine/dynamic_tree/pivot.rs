@@ -5,19 +5,16 @@ use std::cmp::Reverse;
 use std::f64::consts::PI;
 
 use super::build::Builder;
-use super::crown::draws;
 use super::evaluate::{Point, event_chance};
+use super::static_part::draws;
 use super::{Engine, Part, Solver};
 use crate::budget::Exhausted;
 use crate::engine::Options;
 use crate::engine::markov::{Demand, Snapshot};
 use crate::engine::static_tree::Chance;
-use crate::ir::ElementId;
 use crate::lower::tree::{Id, Kind, Net, Node, connected, owners};
 
-/// Marks the copies of the event, of which each module and the crown have one.
-pub const PIVOT: ElementId = ElementId(usize::MAX);
-
+/// Each costs a pass over the net, and the events with the most readers come first.
 const MOST_CANDIDATES: usize = 32;
 /// The integral ends when halving its step changes it by less than this share.
 const TOLERANCE: f64 = 1e-9;
@@ -89,7 +86,7 @@ impl Conditioned {
         options: &Options,
     ) -> Result<Option<Self>, Exhausted> {
         let mut copied = net.clone();
-        copied.nodes[pivot].element = PIVOT;
+        copied.nodes[pivot].is_pivot = true;
         for group in groups_without(net, pivot) {
             let copy = copied.add(copied.nodes[pivot].clone());
             for reader in group {
@@ -234,7 +231,7 @@ fn pivot_port(part: &Part) -> Option<usize> {
     part.net
         .outputs
         .iter()
-        .position(|&output| part.net.nodes[output].element == PIVOT)
+        .position(|&output| part.net.nodes[output].is_pivot)
 }
 
 fn scaled(chance: Chance, factor: f64) -> [f64; 2] {

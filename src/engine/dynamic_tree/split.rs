@@ -1,18 +1,17 @@
-//! Splits a net into independent dynamic modules and a static crown above them.
+//! Splits a net into independent dynamic modules and a static static part above them.
 
 use std::collections::BTreeMap;
 
 use petgraph::algo::dominators;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::pivot::PIVOT;
 use crate::lower::tree::simplify::acts_as;
 use crate::lower::tree::{Id, Kind, Net, Node, connected, owners};
 
 pub struct Module {
     /// Ascending.
     pub members: Vec<Id>,
-    /// The members that the crown reads.
+    /// The members that the static part reads.
     pub ports: Vec<Id>,
 }
 
@@ -20,7 +19,7 @@ pub struct Split {
     /// The net, and after its nodes some new ports.
     pub net: Net,
     pub modules: Vec<Module>,
-    /// For each node, its module; none in the crown.
+    /// For each node, its module; none in the static part.
     pub owner: Vec<Option<usize>>,
 }
 
@@ -37,8 +36,8 @@ impl Split {
             }
         }
         let mut is_read = vec![false; net.nodes.len()];
-        let crown = net.ids().filter(|&id| owner[id].is_none());
-        for id in crown
+        let static_part = net.ids().filter(|&id| owner[id].is_none());
+        for id in static_part
             .flat_map(|id| net.nodes[id].reads())
             .chain([net.outputs[0]])
         {
@@ -52,7 +51,7 @@ impl Split {
         for id in net.ids() {
             if let Some(module) = owner[id] {
                 modules[module].members.push(id);
-                let is_port = is_read[id] || net.nodes[id].element == PIVOT;
+                let is_port = is_read[id] || net.nodes[id].is_pivot;
                 modules[module].ports.extend(is_port.then_some(id));
             }
         }
@@ -67,41 +66,41 @@ impl Split {
         self.net.outputs[0]
     }
 
-    /// What a node of the crown reads; nothing for a node of a module.
-    pub fn crown_reads(&self, id: Id) -> impl Iterator<Item = Id> {
+    /// What a node of the static part reads; nothing for a node of a module.
+    pub fn static_reads(&self, id: Id) -> impl Iterator<Item = Id> {
         self.net.nodes[id]
             .reads()
             .filter(move |_| self.owner[id].is_none())
     }
 
-    pub fn crown_graph(&self) -> DiGraph<(), ()> {
+    pub fn static_graph(&self) -> DiGraph<(), ()> {
         let mut graph = DiGraph::new();
         let nodes: Vec<NodeIndex> = self.net.ids().map(|_| graph.add_node(())).collect();
         for id in self.net.ids() {
-            for read in self.crown_reads(id) {
+            for read in self.static_reads(id) {
                 graph.add_edge(nodes[id], nodes[read], ());
             }
         }
         graph
     }
 
-    /// For each node, whether a `not` or `xor` of the crown is above it.
+    /// For each node, whether a `not` or `xor` of the static part is above it.
     pub fn negated(&self) -> Vec<bool> {
         let negations = self
             .net
             .ids()
             .filter(|&id| self.net.nodes[id].kind.is_negation());
-        let seeds = negations.flat_map(|id| self.crown_reads(id));
-        let below = connected(self.owner.len(), seeds, |id| self.crown_reads(id));
+        let seeds = negations.flat_map(|id| self.static_reads(id));
+        let below = connected(self.owner.len(), seeds, |id| self.static_reads(id));
         owners(self.owner.len(), &below)
             .iter()
             .map(Option::is_some)
             .collect()
     }
 
-    /// For each module, the lowest node of the crown through which alone the top event sees it.
+    /// For each module, the lowest node of the static part through which alone the top event sees it.
     pub fn dominators(&self, modules: &[usize]) -> Vec<Id> {
-        let tree = dominators::simple_fast(&self.crown_graph(), NodeIndex::new(self.top()));
+        let tree = dominators::simple_fast(&self.static_graph(), NodeIndex::new(self.top()));
         let above = |port: Id| {
             tree.strict_dominators(NodeIndex::new(port))
                 .into_iter()

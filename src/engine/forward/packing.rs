@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::merging::Rule;
 use super::plan::CutPlan;
 use super::schedule::{Schedule, Signal};
-use super::symmetry::Family;
+use crate::logic::symmetry::Family;
 use crate::lower::flowgraph::{Code, GateId, Network, bits};
 
 #[derive(Clone, Copy, Debug)]

@@ -53,7 +53,7 @@ pub struct Prepared<'a> {
     pub monitor: Monitor,
     pub plan: Plan,
     rules: Vec<merging::Rule>,
-    pub families: Vec<symmetry::Family>,
+    pub families: Vec<crate::logic::symmetry::Family>,
 }
 
 impl<'a> Prepared<'a> {

@@ -9,12 +9,12 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lump::lump;
-use super::{Chain, Edge, Outcome, Role};
+use super::{Chain, Edge, Outcome, Role, Snapshot};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::Options;
 use crate::engine::process::{Expansion, Generator, Process, Race};
 use crate::engine::switches::{LAZY_CHAINS, LUMPING};
-use crate::lower::tree::Net;
+use crate::lower::tree::{Net, Symbol};
 
 /// How much of any outcome's probability may lie in unexplored states.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -43,6 +43,7 @@ pub struct Limits {
     pub outcomes: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Vertex {
     pub role: Role,
     pub edges: Range<usize>,
@@ -52,10 +53,12 @@ pub(super) struct Vertex {
 }
 
 /// The first vertex is the start.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Graph {
     pub vertices: Vec<Vertex>,
     pub edges: Vec<Edge>,
+    /// The edges whose weights vary with the parameters.
+    symbols: Vec<(usize, Symbol)>,
     pub outcomes: FxHashMap<Outcome, u32>,
     pub races: FxHashMap<Race, u32>,
 }
@@ -118,7 +121,7 @@ pub fn explore(
             }
             match chain.at(demand.times, &budget) {
                 Ok(all) if all.iter().all(|each| each.relative_gap() <= NEGLIGIBLE) => {
-                    return Ok(Some(chain));
+                    return Ok(Some(chain.keeping(explorer.graph)));
                 }
                 Ok(_) => {}
                 Err(exhausted) => break Some(exhausted),
@@ -128,10 +131,54 @@ pub fn explore(
         explorer.queue = deferred.into();
     };
     let graph = explorer.into_graph();
-    Ok(Some(Chain {
-        stopped,
-        ..finish(&graph)?
-    }))
+    Ok(Some(
+        Chain {
+            stopped,
+            ..finish(&graph)?
+        }
+        .keeping(graph),
+    ))
+}
+
+impl Chain {
+    fn keeping(mut self, graph: Graph) -> Self {
+        self.unlumped = (!graph.symbols.is_empty() && self.stopped.is_none()).then_some(graph);
+        self
+    }
+
+    /// The chain of a net of the same [shape](Net::shape), without a new search for its states.
+    /// `None` where those that were left out matter at its rates.
+    pub fn with_rates_of(
+        &self,
+        net: &Net,
+        demand: Demand,
+        options: &Options,
+    ) -> Result<Option<Self>, Exhausted> {
+        let Some(mut graph) = self.unlumped.clone() else {
+            return Ok(None);
+        };
+        let mut values = FxHashMap::default();
+        for mut kind in net.nodes.iter().map(|node| node.kind) {
+            values.extend(
+                kind.amounts()
+                    .filter_map(|each| Some((each.symbol?, each.value))),
+            );
+        }
+        for (edge, symbol) in &graph.symbols {
+            graph.edges[*edge].0 = values[symbol];
+        }
+        let chain = lump(
+            &graph,
+            net.outputs.len(),
+            options.uses(&LUMPING),
+            &options.budget,
+        )?;
+        let is_close =
+            |all: Vec<Snapshot>| all.iter().all(|each| each.relative_gap() <= NEGLIGIBLE);
+        let will_do = chain.is_complete()
+            || !demand.complete && is_close(chain.at(demand.times, &options.budget)?);
+        Ok(will_do.then_some(chain))
+    }
 }
 
 struct Explorer<'a> {
@@ -171,7 +218,7 @@ impl Explorer<'_> {
             {
                 return Ok(None);
             } else if graph.vertices.len() > (u32::MAX / 2) as usize {
-                return Err(Exhausted::Memory);
+                return Err(Exhausted::Capacity);
             }
             // Lumping and solving must still fit.
             let bytes = size_of_val(&graph.edges[..]) + size_of_val(&graph.vertices[..]);
@@ -221,7 +268,7 @@ impl Explorer<'_> {
                 0.0
             };
         let mut states = expansion.states.chunks(self.generator.words);
-        let mut row = Vec::with_capacity(expansion.branches.len());
+        let (mut row, mut symbols) = (Vec::with_capacity(expansion.branches.len()), Vec::new());
         for branch in expansion.branches {
             let share = likelihood * (branch.weight.value / total) as f32;
             let mut options = states
@@ -235,8 +282,19 @@ impl Explorer<'_> {
                     Some(self.choice(*race, &options))
                 }
             };
+            symbols.extend(
+                target
+                    .and(branch.weight.symbol)
+                    .map(|symbol| (row.len(), symbol)),
+            );
             row.extend(target.map(|target| (branch.weight.value, target)));
         }
+        let first = self.graph.edges.len();
+        (self.graph.symbols).extend(
+            symbols
+                .into_iter()
+                .map(|(edge, symbol)| (first + edge, symbol)),
+        );
         self.graph.vertices[vertex].edges = self.store(&row);
         self.graph.vertices[vertex].role = match role {
             Role::Unexplored { outcome } if expansion.settled => Role::Settled { outcome },

@@ -62,6 +62,7 @@ pub(super) fn lump(
         outcomes,
         races,
         stopped: None,
+        unlumped: None,
         flows: OnceLock::new(),
         passage: OnceLock::new(),
     })

@@ -1,4 +1,15 @@
 //! The Markov chain of a net. It has no cycles, as nothing is repaired.
+//!
+//! For `spare(a, b)`, with rates of 1 and a dormancy of 0.5, `explore` finds
+//!
+//! ```text
+//! both work  --1-->  a has failed, b is in use  --1-->  the gate has failed
+//!     '-----0.5-->  b has failed in reserve  ----1------'
+//! ```
+//!
+//! The two middle states have the same future, so `lump` merges them, and leaves two steps of rate
+//! 1.5 and 1. A `flow` then gives the probability of each state at a time: by `uniformisation`,
+//! whose error is proved, or by `collocation` where the rates lie too far apart for that.
 
 mod collocation;
 mod explore;
@@ -91,6 +102,8 @@ pub struct Chain {
     races: Vec<Race>,
     /// Set where a limit left states unexplored.
     pub stopped: Option<Exhausted>,
+    /// Kept where rates vary, since other rates lump other states.
+    unlumped: Option<explore::Graph>,
     flows: OnceLock<Vec<Flow>>,
     passage: OnceLock<given::Passage>,
 }

@@ -2,7 +2,7 @@
 //!
 //! Such a node is set to `GONE`. That causes no step, as steps follow changes and not states.
 
-use super::{CLAIMED, Cell, DORMANT, DUE, FAILED, FIXED, GONE, Process, progress};
+use super::{CLAIMED, DORMANT, DUE, FAILED, FIXED, GONE, Process, Status, progress};
 use crate::lower::tree::{Id, Kind};
 
 pub struct Forgetter<'a> {
@@ -35,7 +35,7 @@ impl<'a> Forgetter<'a> {
         }
     }
 
-    pub fn forget(&mut self, cells: &mut [Cell]) {
+    pub fn forget(&mut self, cells: &mut [Status]) {
         if self.has_safe_states {
             self.find_safe(cells);
         }
@@ -52,7 +52,7 @@ impl<'a> Forgetter<'a> {
         }
     }
 
-    fn find_safe(&mut self, cells: &mut [Cell]) {
+    fn find_safe(&mut self, cells: &mut [Status]) {
         let nodes = &self.process.net.nodes;
         let never = &mut self.never_fails;
         for (id, node) in nodes.iter().enumerate() {
@@ -85,14 +85,14 @@ impl<'a> Forgetter<'a> {
         }
     }
 
-    fn need(&mut self, cells: &[Cell], id: Id) {
+    fn need(&mut self, cells: &[Status], id: Id) {
         if !self.needed[id] && cells[id] != GONE {
             self.needed[id] = true;
             self.open.push(id);
         }
     }
 
-    fn need_causes(&mut self, cells: &[Cell], id: Id) {
+    fn need_causes(&mut self, cells: &[Status], id: Id) {
         let process = self.process;
         let (node, cell) = (&process.net.nodes[id], cells[id]);
         if cell & DORMANT != 0 {
@@ -121,7 +121,7 @@ impl<'a> Forgetter<'a> {
         }
     }
 
-    fn need_spares(&mut self, cells: &[Cell], gate: Id) {
+    fn need_spares(&mut self, cells: &[Status], gate: Id) {
         let process = self.process;
         let inputs = &process.net.nodes[gate].inputs[progress(cells[gate])..];
         self.need(cells, inputs[0]);
@@ -142,7 +142,7 @@ impl<'a> Forgetter<'a> {
     }
 
     /// Those that could block a step that changes `id`.
-    fn need_restrictions(&mut self, cells: &[Cell], id: Id) {
+    fn need_restrictions(&mut self, cells: &[Status], id: Id) {
         let process = self.process;
         if std::mem::replace(&mut self.climbed[id], true) {
             return;

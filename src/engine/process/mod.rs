@@ -12,26 +12,26 @@ pub use successors::{Expansion, Generator, Race};
 use crate::lower::tree::{Amount, Id, Kind, Links, Net};
 
 /// The state of one node: the flags below, and above them its progress.
-pub type Cell = u32;
+pub type Status = u32;
 
-pub const FAILED: Cell = 1;
+pub const FAILED: Status = 1;
 /// Neither its inputs nor time will change it; a trigger still may.
-pub const FIXED: Cell = 2;
-pub const DUE: Cell = 4;
+pub const FIXED: Status = 2;
+pub const DUE: Status = 4;
 /// Kept only for an input of several spare gates.
-const CLAIMED: Cell = 8;
-pub const DORMANT: Cell = 16;
+const CLAIMED: Status = 8;
+pub const DORMANT: Status = 16;
 /// One stage of an event, one place along a spare gate, or one failed input of a strict `pand`.
-pub const PROGRESS: Cell = 32;
+pub const PROGRESS: Status = 32;
 /// The whole cell of a node that has failed for good.
-pub const GONE: Cell = FAILED | FIXED;
+pub const GONE: Status = FAILED | FIXED;
 
-fn progress(cell: Cell) -> usize {
+fn progress(cell: Status) -> usize {
     (cell / PROGRESS) as usize
 }
 
-fn with_progress(cell: Cell, progress: usize) -> Cell {
-    cell % PROGRESS + progress as Cell * PROGRESS
+fn with_progress(cell: Status, progress: usize) -> Status {
+    cell % PROGRESS + progress as Status * PROGRESS
 }
 
 /// A net, with its edges in both directions.
@@ -54,7 +54,7 @@ impl<'a> Process<'a> {
     }
 
     /// The state before any coin is tossed.
-    pub fn start(&self) -> Vec<Cell> {
+    pub fn start(&self) -> Vec<Status> {
         let mut cells = vec![0; self.net.nodes.len()];
         for (id, node) in self.net.nodes.iter().enumerate() {
             if !node.activators.is_empty() {
@@ -72,7 +72,7 @@ impl<'a> Process<'a> {
     }
 
     /// The rate at which the present stage of an event ends, and whether that stage is its last.
-    pub fn stage(&self, cells: &[Cell], timer: Id) -> Option<(Amount, bool)> {
+    pub fn stage(&self, cells: &[Status], timer: Id) -> Option<(Amount, bool)> {
         let cell = cells[timer];
         let Kind::Timer {
             rate,
@@ -92,7 +92,7 @@ impl<'a> Process<'a> {
     }
 
     /// If the node is a coin that is to be tossed now, its two next cells with their probabilities.
-    pub fn toss(&self, cells: &[Cell], coin: Id) -> Option<[(Amount, Cell); 2]> {
+    pub fn toss(&self, cells: &[Status], coin: Id) -> Option<[(Amount, Status); 2]> {
         let (node, cell) = (&self.net.nodes[coin], cells[coin]);
         let Kind::Coin { up, down } = node.kind else {
             return None;
@@ -125,6 +125,6 @@ impl<'a> Process<'a> {
         for (flag, possible) in flags {
             widest |= if possible { flag } else { 0 };
         }
-        Cell::BITS - widest.leading_zeros()
+        Status::BITS - widest.leading_zeros()
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::{CLAIMED, Cell, DORMANT, DUE, FAILED, FIXED, GONE, Process, progress, with_progress};
+use super::{CLAIMED, DORMANT, DUE, FAILED, FIXED, GONE, Process, Status, progress, with_progress};
 use crate::budget::{Budget, Exhausted};
 use crate::lower::tree::rules::{Algebra, Truth};
 use crate::lower::tree::{Id, Kind};
@@ -21,7 +21,7 @@ pub enum Step {
 
 pub struct Contest {
     /// None where every order of claims breaks a restriction.
-    pub results: BTreeSet<Vec<Cell>>,
+    pub results: BTreeSet<Vec<Status>>,
     /// The spare gates between which there was a choice.
     pub gates: BTreeSet<Id>,
 }
@@ -32,7 +32,7 @@ pub struct Stepper<'a> {
     /// One bit for each gate that is still to be updated.
     queue: Vec<u64>,
     queued: usize,
-    changes: Vec<(Id, Cell)>,
+    changes: Vec<(Id, Status)>,
     /// Spare gates that lost their inputs in this step.
     moved: Vec<Id>,
 }
@@ -49,7 +49,7 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    pub fn fail(&mut self, cells: &mut [Cell], id: Id) -> Step {
+    pub fn fail(&mut self, cells: &mut [Status], id: Id) -> Step {
         self.changes.clear();
         self.moved.clear();
         self.set(cells, id, GONE);
@@ -87,11 +87,11 @@ impl<'a> Stepper<'a> {
     }
 
     /// The cells that the last step changed, with what they held. One may be listed twice.
-    pub fn changes(&self) -> &[(Id, Cell)] {
+    pub fn changes(&self) -> &[(Id, Status)] {
         &self.changes
     }
 
-    pub fn undo(&mut self, cells: &mut [Cell]) {
+    pub fn undo(&mut self, cells: &mut [Status]) {
         for (id, cell) in self.changes.drain(..).rev() {
             cells[id] = cell;
         }
@@ -100,7 +100,7 @@ impl<'a> Stepper<'a> {
     /// The results of the step in which `id` fails, over all orders of claims.
     pub fn contest(
         &mut self,
-        cells: &[Cell],
+        cells: &[Status],
         id: Id,
         budget: &Budget,
     ) -> Result<Contest, Exhausted> {
@@ -142,7 +142,7 @@ impl<'a> Stepper<'a> {
 
     /// Updates every gate whose result no order changes, and gives the spare gates that could
     /// claim next; `None` if a restriction breaks. Leaves every spare gate in `moved`.
-    fn update_uncontested(&mut self, cells: &mut [Cell], done: &mut [bool]) -> Option<Vec<Id>> {
+    fn update_uncontested(&mut self, cells: &mut [Status], done: &mut [bool]) -> Option<Vec<Id>> {
         let process = self.process;
         let mut rivals = Vec::new();
         for (id, node) in process.net.nodes.iter().enumerate() {
@@ -168,7 +168,7 @@ impl<'a> Stepper<'a> {
         Some(rivals)
     }
 
-    pub(super) fn update_all(&mut self, cells: &mut [Cell]) {
+    pub(super) fn update_all(&mut self, cells: &mut [Status]) {
         for id in self.process.net.ids() {
             self.update(cells, id);
         }
@@ -186,12 +186,12 @@ impl<'a> Stepper<'a> {
         self.moved.clear();
     }
 
-    fn write(&mut self, cells: &mut [Cell], id: Id, cell: Cell) {
+    fn write(&mut self, cells: &mut [Status], id: Id, cell: Status) {
         self.changes
             .push((id, std::mem::replace(&mut cells[id], cell)));
     }
 
-    fn set(&mut self, cells: &mut [Cell], id: Id, cell: Cell) {
+    fn set(&mut self, cells: &mut [Status], id: Id, cell: Status) {
         let (process, old) = (self.process, cells[id]);
         if old == cell {
             return;
@@ -214,7 +214,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// False if the node is a restriction and is broken. A second call changes nothing.
-    fn update(&mut self, cells: &mut [Cell], id: Id) -> bool {
+    fn update(&mut self, cells: &mut [Status], id: Id) -> bool {
         let (node, cell) = (&self.process.net.nodes[id], cells[id]);
         if cell & FIXED != 0 {
             return true;
@@ -248,14 +248,14 @@ impl<'a> Stepper<'a> {
         true
     }
 
-    fn lost_input(&self, cells: &[Cell], id: Id) -> bool {
+    fn lost_input(&self, cells: &[Status], id: Id) -> bool {
         let node = &self.process.net.nodes[id];
         node.kind == Kind::Spare
             && cells[id] != GONE
             && cells[node.inputs[progress(cells[id])]] == GONE
     }
 
-    fn next_free(&self, cells: &[Cell], gate: Id) -> Option<usize> {
+    fn next_free(&self, cells: &[Status], gate: Id) -> Option<usize> {
         let inputs = &self.process.net.nodes[gate].inputs;
         (progress(cells[gate]) + 1..inputs.len()).find(|&place| {
             let spare = cells[inputs[place]];
@@ -265,7 +265,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// The gate's next cell.
-    fn claim(&mut self, cells: &mut [Cell], gate: Id) -> Cell {
+    fn claim(&mut self, cells: &mut [Status], gate: Id) -> Status {
         self.moved.push(gate);
         let Some(place) = self.next_free(cells, gate) else {
             return GONE;
@@ -277,7 +277,7 @@ impl<'a> Stepper<'a> {
         with_progress(cells[gate], place)
     }
 
-    fn activate(&mut self, cells: &mut [Cell], gate: Id) {
+    fn activate(&mut self, cells: &mut [Status], gate: Id) {
         let process = self.process;
         if !Truth.activates(cells[gate] & DORMANT == 0, cells[gate] & FAILED != 0, true) {
             return;

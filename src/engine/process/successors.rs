@@ -3,7 +3,7 @@
 use super::forget::Forgetter;
 use super::orders::Orders;
 use super::symmetry::{SortSpace, Symmetry};
-use super::{Cell, DUE, FAILED, GONE, PROGRESS, Process, Step, Stepper};
+use super::{DUE, FAILED, GONE, PROGRESS, Process, Status, Step, Stepper};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::Options;
 use crate::engine::switches::{COMMUTING_ORDERS, DONT_CARE, SYMMETRY};
@@ -111,7 +111,7 @@ impl<'a> Generator<'a> {
             cells.extend(
                 self.layout
                     .iter()
-                    .map(|&(word, shift, mask)| (state[word] >> shift & mask) as Cell),
+                    .map(|&(word, shift, mask)| (state[word] >> shift & mask) as Status),
             );
             worker.expand(&mut cells, &mut next)
         };
@@ -140,8 +140,8 @@ struct Worker<'a> {
 impl Worker<'_> {
     fn expand(
         &mut self,
-        cells: &mut Vec<Cell>,
-        next: &mut Vec<Cell>,
+        cells: &mut Vec<Status>,
+        next: &mut Vec<Status>,
     ) -> Result<Expansion, Exhausted> {
         let process = self.generator.process;
         let mut expansion = Expansion::default();
@@ -186,8 +186,8 @@ impl Worker<'_> {
     /// Adds a branch in which one of `failing` fails, unless all are blocked.
     fn branch(
         &mut self,
-        cells: &Vec<Cell>,
-        next: &mut Vec<Cell>,
+        cells: &Vec<Status>,
+        next: &mut Vec<Status>,
         weight: Amount,
         failing: &[Id],
         expansion: &mut Expansion,
@@ -240,7 +240,7 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn next_toss(&self, cells: &[Cell]) -> Option<(Id, [(Amount, Cell); 2])> {
+    fn next_toss(&self, cells: &[Status]) -> Option<(Id, [(Amount, Status); 2])> {
         let process = self.generator.process;
         process
             .coins
@@ -249,7 +249,7 @@ impl Worker<'_> {
     }
 
     /// The nodes that are due and not blocked, or enough of them to cover all orders.
-    fn first_moves(&mut self, cells: &mut [Cell]) -> Result<Vec<Id>, Exhausted> {
+    fn first_moves(&mut self, cells: &mut [Status]) -> Result<Vec<Id>, Exhausted> {
         let generator = self.generator;
         let due: Vec<Id> = generator
             .can_be_due
@@ -269,7 +269,7 @@ impl Worker<'_> {
         })
     }
 
-    fn is_allowed(&mut self, cells: &mut [Cell], id: Id) -> Result<bool, Exhausted> {
+    fn is_allowed(&mut self, cells: &mut [Status], id: Id) -> Result<bool, Exhausted> {
         Ok(match self.stepper.fail(cells, id) {
             Step::Taken => {
                 self.stepper.undo(cells);
@@ -285,7 +285,7 @@ impl Worker<'_> {
     }
 
     /// Takes the steps about which there is no choice, and appends the state, reduced and packed.
-    fn emit(&mut self, cells: &mut [Cell], packed: &mut Vec<u64>) -> Result<(), Exhausted> {
+    fn emit(&mut self, cells: &mut [Status], packed: &mut Vec<u64>) -> Result<(), Exhausted> {
         let generator = self.generator;
         loop {
             self.budget.check()?;

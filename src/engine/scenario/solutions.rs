@@ -2,7 +2,7 @@
 
 use crate::budget::{Budget, Exhausted};
 use crate::engine::wiring::{Signal, Wiring, spread};
-use crate::ir::{Flowgraph, FlowgraphTarget};
+use crate::ir::{Flowgraph, FlowgraphTarget, Values};
 use crate::logic::diagram::Edge;
 use crate::logic::sat::Solver;
 use crate::lower::flowgraph::{Builder, Claim, Code, Kind, Unrolling};
@@ -68,10 +68,12 @@ impl Solutions {
 }
 
 /// Constraints, by index, that no scenario keeps together though one keeps all but any one of them.
-/// `None` if a scenario keeps all. `quota` bounds both the places and the solver's conflicts.
+/// `None` if a scenario keeps all. With `values`, scenarios of probability 0 do not count.
+/// `quota` bounds both the places and the solver's conflicts.
 pub fn contradictory(
     flowgraph: &Flowgraph,
     target: &FlowgraphTarget,
+    values: Option<&Values>,
     quota: usize,
     budget: &Budget,
 ) -> Result<Option<Vec<usize>>, Exhausted> {
@@ -82,10 +84,32 @@ pub fn contradictory(
     let claims = constraints().map(|constraint| unrolling.constraint(constraint));
     let claims: Vec<Claim> = claims.collect::<Result<_, _>>()?;
     let Solutions {
-        mut solver, claims, ..
+        mut solver,
+        claims,
+        draws,
+        ..
     } = Solutions::new(&unrolling, &claims, budget)?;
     solver.allow(quota as u64, u64::MAX);
-    let mut can_hold = |chosen: &[usize]| solver.solve(chosen.iter().map(|&index| claims[index]));
+    let mut never = Vec::new();
+    if let Some(chances) = values.map(|values| network.probabilities(values)) {
+        for (place, wires) in draws {
+            let law = unrolling.law(&unrolling.places[place]);
+            let outcomes = law.iter().flat_map(|&law| &chances[law]).zip(wires);
+            never.extend(
+                outcomes
+                    .filter(|(chance, _)| **chance == 0.0)
+                    .map(|(_, wire)| !wire),
+            );
+        }
+    }
+    let mut can_hold = |chosen: &[usize]| {
+        solver.solve(
+            chosen
+                .iter()
+                .map(|&index| claims[index])
+                .chain(never.iter().copied()),
+        )
+    };
     let mut culprits: Vec<usize> = (0..claims.len()).collect();
     if can_hold(&culprits)? {
         return Ok(None);

@@ -15,7 +15,14 @@ pub struct Found {
     pub notes: Vec<&'static str>,
 }
 
-pub fn find(tree: &Tree, values: &Values, top: ElementId, kind: SetKind, truncation: Truncation, options: &Options) -> Found {
+pub fn find(
+    tree: &Tree,
+    values: &Values,
+    top: ElementId,
+    kind: SetKind,
+    truncation: Truncation,
+    options: &Options,
+) -> Found {
     let mut net = Influences::new(tree, values, top);
     let max_length = truncation.max_length;
     let mut sets = Sets {
@@ -106,7 +113,8 @@ fn notes(net: &Influences, kind: SetKind) -> Vec<&'static str> {
              do, so it may need some to fail.",
         ),
         (
-            kind == SetKind::CutSequences && nodes().any(|node| node.orders || node.kind.is_negation()),
+            kind == SetKind::CutSequences
+                && nodes().any(|node| node.orders || node.kind.is_negation()),
             "A cut sequence fails the system when no other event fails; further failures may \
              prevent that.",
         ),

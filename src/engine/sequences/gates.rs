@@ -3,34 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::influences::{Influences, Vertex};
-use crate::lower::tree::Kind;
-use crate::lower::tree::rules::Algebra;
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
-
-impl Algebra for Circuit {
-    type Bit = Edge;
-
-    fn not(&mut self, bit: Edge) -> Edge {
-        !bit
-    }
-
-    fn all(&mut self, bits: impl IntoIterator<Item = Edge>) -> Edge {
-        Circuit::all(self, bits)
-    }
-
-    fn any(&mut self, bits: impl IntoIterator<Item = Edge>) -> Edge {
-        Circuit::any(self, bits)
-    }
-
-    fn odd(&mut self, bits: impl IntoIterator<Item = Edge>) -> Edge {
-        Circuit::odd(self, bits)
-    }
-
-    fn at_least(&mut self, count: usize, bits: impl IntoIterator<Item = Edge>) -> Edge {
-        Circuit::at_least(self, count, bits)
-    }
-}
+use crate::lower::tree::Kind;
+use crate::lower::tree::rules::Algebra;
 
 #[derive(Clone, Copy)]
 pub enum Latch {
@@ -82,7 +58,9 @@ impl Group {
             .map(|&index| &net.vertices[index])
             .map(|node| Vertex {
                 triggers: local(&node.triggers),
-                activators: (node.activators.iter()).map(|(gate, place)| (places[gate], *place)).collect(),
+                activators: (node.activators.iter())
+                    .map(|(gate, place)| (places[gate], *place))
+                    .collect(),
                 coin_of: node.coin_of,
                 restrainers: local(&node.restrainers),
                 rivals: local(&node.rivals),
@@ -226,7 +204,8 @@ impl Group {
 
     fn has_failed(&self, state: &State, member: usize, circuit: &mut Circuit) -> Edge {
         let inputs = self.lost_inputs(state, member, circuit);
-        let plain = circuit.inputs_fail(self.nodes[member].kind, inputs.len(), |place| inputs[place]);
+        let plain =
+            circuit.inputs_fail(self.nodes[member].kind, inputs.len(), |place| inputs[place]);
         let latch = |latch| state.latches[self.latch(member, latch)];
         let in_order = circuit.all([plain, !latch(Latch::OutOfOrder)]);
         circuit.any([in_order, latch(Latch::Struck)])
@@ -251,7 +230,8 @@ impl Group {
             match node.kind {
                 Kind::Pand { .. } | Kind::Por { .. } => {
                     let earlier = |place: usize| before[node.inputs[place]];
-                    let is_wrong = circuit.out_of_order(node.kind, 1..now.len(), earlier, |place| now[place]);
+                    let is_wrong =
+                        circuit.out_of_order(node.kind, 1..now.len(), earlier, |place| now[place]);
                     state.set(self.latch(member, Latch::OutOfOrder), is_wrong, circuit);
                 }
                 Kind::Spare => {
@@ -259,7 +239,11 @@ impl Group {
                     let mut seeks = circuit.all([has_turn(member), !struck, now[0]]);
                     for (place, &is_lost) in now.iter().enumerate().skip(1) {
                         let look = circuit.look_at(seeks, is_lost);
-                        state.set(self.latch(member, Latch::Claimed(place)), look.claims, circuit);
+                        state.set(
+                            self.latch(member, Latch::Claimed(place)),
+                            look.claims,
+                            circuit,
+                        );
                         seeks = look.seeks_on;
                     }
                 }
@@ -273,7 +257,8 @@ impl Group {
     pub fn wake(&self, state: &mut State, reached: &[bool], circuit: &mut Circuit) {
         for (member, node) in self.nodes.iter().enumerate().rev() {
             if !node.activators.is_empty() {
-                let latch = |&(gate, place): &_| state.latches[self.latch(gate, Latch::Activated(place))];
+                let latch =
+                    |&(gate, place): &_| state.latches[self.latch(gate, Latch::Activated(place))];
                 state.active[member] = circuit.any(node.activators.iter().map(latch));
             }
             for (place, &input) in node.inputs.iter().enumerate() {

@@ -43,7 +43,12 @@ impl Vertex {
     }
 
     pub fn influences(&self) -> impl Iterator<Item = Id> {
-        let lists = [&self.inputs, &self.restrainers, &self.rivals, &self.triggers];
+        let lists = [
+            &self.inputs,
+            &self.restrainers,
+            &self.rivals,
+            &self.triggers,
+        ];
         (lists.into_iter().flatten().copied()).chain(self.activators.iter().map(|&(gate, _)| gate))
     }
 
@@ -97,7 +102,11 @@ impl Influences {
         hot_spares(&mut net);
         let claimants = net.claimants();
         let vertex = |(id, node): (Id, Node)| Vertex {
-            name: tree.elements.get(id).map(|each| each.name.clone()).unwrap_or_default(),
+            name: tree
+                .elements
+                .get(id)
+                .map(|each| each.name.clone())
+                .unwrap_or_default(),
             triggers: node.triggers,
             activators: node.activators,
             orders: node.kind.is_dynamic(),
@@ -109,7 +118,9 @@ impl Influences {
         };
         for ring in claimants.iter().filter(|ring| ring.len() > 1) {
             for (place, &(gate, _)) in ring.iter().enumerate() {
-                influences.vertices[gate].rivals.push(ring[(place + 1) % ring.len()].0);
+                influences.vertices[gate]
+                    .rivals
+                    .push(ring[(place + 1) % ring.len()].0);
             }
         }
         influences.link_restrictions();
@@ -135,14 +146,22 @@ impl Influences {
             let dependency = &tree.dependencies[place];
             let name = |id: &ElementId| tree.element(*id).name.as_str();
             let dependents: Vec<&str> = dependency.dependents.iter().map(name).collect();
-            let name = format!("fdep {} -> {}", name(&dependency.trigger), dependents.join(", "));
+            let name = format!(
+                "fdep {} -> {}",
+                name(&dependency.trigger),
+                dependents.join(", ")
+            );
             let count = namesakes.entry(name.clone()).or_default();
             *count += 1;
             let coin = self.vertices.len();
             let kind = std::mem::replace(&mut self.vertices[id].kind, Kind::AtLeast(2));
             self.vertices[id].inputs.push(coin);
             self.vertices.push(Vertex {
-                name: if *count == 1 { name } else { format!("{name} ({count})") },
+                name: if *count == 1 {
+                    name
+                } else {
+                    format!("{name} ({count})")
+                },
                 coin_of: Some(id),
                 ..Vertex::new(kind, Vec::new(), (0, coin))
             });

@@ -45,7 +45,9 @@ pub fn split(net: &mut Influences) -> Vec<bool> {
     flatten(net);
     let branches = Branches::new(net);
     for index in 0..net.vertices.len() {
-        if let Some(is_any) = net.vertices[index].is_any() && branches.entered[index] != UNSEEN {
+        if let Some(is_any) = net.vertices[index].is_any()
+            && branches.entered[index] != UNSEEN
+        {
             regroup(net, index, is_any, &branches);
         }
     }
@@ -120,8 +122,8 @@ fn regroup(net: &mut Influences, gate: usize, is_any: bool, branches: &Branches)
         inputs = vec![joined(inputs)];
     }
     inputs.extend(entangled);
-net.vertices[gate].kind = junction(is_any, &inputs);
-net.vertices[gate].inputs = inputs;
+    net.vertices[gate].kind = junction(is_any, &inputs);
+    net.vertices[gate].inputs = inputs;
 }
 
 const UNSEEN: usize = usize::MAX;

@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::family::{Catalogue, Family};
-use super::modules::{self, Part};
 use super::influences::Influences;
+use super::modules::{self, Part};
 use super::oracle::{Fact, Oracle};
-use super::structure::Structure;
 use super::search;
+use super::structure::Structure;
 use super::switches::{DIAGRAMS, MODULES};
 use crate::budget::Exhausted;
 use crate::engine::static_tree::{TreeDiagram, simplified};

@@ -3,13 +3,13 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::modules::Part;
 use super::influences::Influences;
-use crate::lower::tree::rules::Algebra;
+use super::modules::Part;
 use super::steps::Machine;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
+use crate::lower::tree::rules::Algebra;
 
 /// An event, a coin or a module that is solved alone.
 pub struct Variable {
@@ -76,8 +76,7 @@ impl Structure {
         let mut unordered = part.nodes.clone();
         unordered.retain(|index| !failed.contains_key(index));
         settle(net, &unordered, &own, &mut failed, &mut circuit, budget)?;
-        let is_restriction =
-            |index: &&usize| net.vertices[**index].kind.is_restriction();
+        let is_restriction = |index: &&usize| net.vertices[**index].kind.is_restriction();
         let restrictions = unordered.iter().filter(is_restriction);
         conditions.extend(restrictions.map(|index| !failed[index]));
         structure.possible = circuit.all(conditions);
@@ -154,7 +153,10 @@ fn variables(
 /// Each node that orders, with all that can affect it; sets that overlap are one.
 fn interacting(net: &Influences, part: &Part) -> Vec<Vec<usize>> {
     let mut places: FxHashMap<usize, usize> = FxHashMap::default();
-    let ordering = part.nodes.iter().filter(|&&index| net.vertices[index].orders);
+    let ordering = part
+        .nodes
+        .iter()
+        .filter(|&&index| net.vertices[index].orders);
     net.flood(ordering.copied(), |index| {
         let next = places.len();
         *places.entry(index).or_insert(next) == next

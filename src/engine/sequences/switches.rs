@@ -10,4 +10,3 @@ pub static DIAGRAMS: Optimisation = Optimisation {
     name: "sequence-diagrams",
     summary: "find tie sets and cut sequences on a decision diagram in modules where no order matters",
 };
-

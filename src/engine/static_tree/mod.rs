@@ -17,7 +17,6 @@
 
 mod bounds;
 mod bracket;
-pub mod by_tree;
 mod chance;
 mod diagram;
 mod gates;

@@ -1,22 +1,28 @@
-//! Dynamic fault trees in the Galileo format.
+//! Dynamic fault trees in the Galileo format, as text or in Storm's JSON form.
 
 mod dormancy;
+mod json;
 mod scanner;
 mod statements;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{self, Output};
+use super::build::{self, Imported, Output};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{AMBIGUOUS_INPUT, GALILEO_STRUCTURE};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
     Declaration, DeclarationKind, Dependency, Event, Expr, ExprKind, Name, Param, Path, Restriction,
 };
+pub use json::parse as parse_json;
+pub use statements::parse as parse_text;
 use statements::{Kind, Node, Statement};
 
-pub fn read(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Declaration> {
-    let mut statements = statements::parse(file, text, diagnostics);
+pub fn read(
+    file: FileId,
+    mut statements: Vec<Statement>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Imported {
     let mut reader = Reader {
         start: Span::new(file, 0..0),
         output: Output::default(),
@@ -35,7 +41,7 @@ pub fn read(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<
     for statement in statements {
         reader.declare(statement);
     }
-    reader.output.declarations
+    reader.output.imported
 }
 
 struct Reader<'a> {
@@ -73,13 +79,11 @@ impl Reader<'_> {
                 self.refuse(name.span, message, "rename one of the two");
             }
         }
-        for statement in statements {
-            if let Statement::Param(name, _) = statement {
-                self.params
-                    .entry(name.text.to_string())
-                    .or_insert_with(|| self.output.parameter_name(&name.text, name.span));
-            }
-        }
+        let params = statements.iter().filter_map(|statement| match statement {
+            Statement::Param(name, _) => Some(name),
+            _ => None,
+        });
+        self.params = self.output.name_parameters(params);
     }
 
     fn check_top(&mut self, statements: &[Statement]) {
@@ -155,13 +159,15 @@ impl Reader<'_> {
         }
     }
 
-    fn rename_params(&self, expr: &mut Expr) {
+    fn rename_params(&mut self, expr: &mut Expr) {
         match &mut expr.kind {
             ExprKind::Name(path) => {
-                for name in &mut path.segments {
-                    if let Some(renamed) = self.params.get(name.text.as_str()) {
-                        name.text = renamed.into();
-                    }
+                let name = &mut path.segments[0];
+                if let Some(renamed) = self.params.get(name.text.as_str()) {
+                    name.text = renamed.into();
+                } else if let Err(error) = self.output.undeclared_parameter(name) {
+                    self.diagnostics.push(*error);
+                    expr.kind = ExprKind::Error;
                 }
             }
             ExprKind::Negate(inner) => self.rename_params(inner),
@@ -178,7 +184,7 @@ impl Reader<'_> {
             Statement::Top(name) => {
                 let is_query =
                     |earlier: &Declaration| matches!(earlier.kind, DeclarationKind::Query(_));
-                if !self.output.declarations.iter().rev().any(is_query) {
+                if !self.output.imported.declarations.iter().rev().any(is_query) {
                     self.output.query(name);
                 }
             }

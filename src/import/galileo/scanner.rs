@@ -32,6 +32,8 @@ pub struct Scanner<'a> {
     end: usize,
     /// In the value being read.
     operands: usize,
+    /// Where the text lies, if it is not that of the whole file.
+    place: Option<Span>,
 }
 
 impl<'a> Scanner<'a> {
@@ -42,7 +44,23 @@ impl<'a> Scanner<'a> {
             position: 0,
             end: 0,
             operands: 0,
+            place: None,
         }
+    }
+
+    /// Reads a text that is one value and no more.
+    pub fn lone_value(text: &'a Name) -> Parsed<Expr> {
+        let mut scanner = Self::new(text.span.file, &text.text);
+        scanner.place = Some(text.span);
+        let value = scanner.value()?;
+        match scanner.peek()? {
+            None => Ok(value),
+            Some(_) => Err(scanner.expected("the end of the value", "write one number or formula")),
+        }
+    }
+
+    fn span(&self, range: std::ops::Range<usize>) -> Span {
+        self.place.unwrap_or(Span::new(self.file, range))
     }
 
     fn rest(&self) -> &'a str {
@@ -53,7 +71,7 @@ impl<'a> Scanner<'a> {
         let start = self.position;
         self.position += length;
         self.end = self.position;
-        Span::new(self.file, start..self.end)
+        self.span(start..self.end)
     }
 
     /// The first character of the next token.
@@ -87,7 +105,7 @@ impl<'a> Scanner<'a> {
 
     /// The empty span just after the last token.
     pub fn after_last(&self) -> Span {
-        Span::new(self.file, self.end..self.end)
+        self.span(self.end..self.end)
     }
 
     pub fn has_line_break_between(&self, first: Span, second: Span) -> bool {
@@ -96,10 +114,13 @@ impl<'a> Scanner<'a> {
 
     pub fn expected(&self, what: &str, help: &str) -> Box<Diagnostic> {
         let Some(next) = self.rest().chars().next() else {
-            let message = format!("expected {what}, but the file ends");
+            let message = format!(
+                "expected {what}, but the {} ends",
+                self.place.map_or("file", |_| "text")
+            );
             return error(self.after_last(), message, help);
         };
-        let span = Span::new(self.file, self.position..self.position + next.len_utf8());
+        let span = self.span(self.position..self.position + next.len_utf8());
         error(span, format!("expected {what}, found `{next}`"), help)
     }
 

@@ -25,6 +25,23 @@ pub struct Node {
 }
 
 impl Node {
+    pub fn new(name: Name, kind: Kind, keyword: Name, children: Vec<Name>) -> Parsed<Self> {
+        let (least, needs) = match kind {
+            Kind::Dependency(_) => (2, "a trigger and at least one dependent"),
+            _ => (1, "at least one input"),
+        };
+        if children.len() < least {
+            let message = format!("`{}` needs {needs}", name.text);
+            return Err(error(keyword.span, message, "list them after this word"));
+        }
+        Ok(Self {
+            name,
+            kind,
+            keyword,
+            children,
+        })
+    }
+
     pub fn is_gate(&self) -> bool {
         !matches!(self.kind, Kind::Dependency(_) | Kind::Restriction(_))
     }
@@ -112,7 +129,7 @@ fn missing_semicolon(after: Span) -> Box<Diagnostic> {
     Box::new(diagnostic.fix("Add `;`", end, ";"))
 }
 
-fn unsupported(what: &Name, meaning: &str, help: &str) -> Box<Diagnostic> {
+pub fn unsupported(what: &Name, meaning: &str, help: &str) -> Box<Diagnostic> {
     let message = format!("`{}` ({meaning}) is not supported", what.text);
     Box::new(Diagnostic::new(&UNSUPPORTED, what.span, message).help(help))
 }
@@ -212,20 +229,7 @@ fn node(scanner: &mut Scanner, name: Name, keyword: Name) -> Parsed<Node> {
         }
         children.push(child.name);
     }
-    let (least, needs) = match kind {
-        Kind::Dependency(_) => (2, "a trigger and at least one dependent"),
-        _ => (1, "at least one input"),
-    };
-    if children.len() < least {
-        let message = format!("`{}` needs {needs}", name.text);
-        return Err(error(keyword.span, message, "list them after this word"));
-    }
-    Ok(Node {
-        name,
-        kind,
-        keyword,
-        children,
-    })
+    Node::new(name, kind, keyword, children)
 }
 
 fn kind(keyword: &str) -> Option<Kind> {

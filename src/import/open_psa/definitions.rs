@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::xml::{Element, Parsed};
-use super::{invalid, required, unsupported};
+use super::{defined_twice, invalid, required, unsupported};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::Name;
 
@@ -18,6 +18,13 @@ pub enum Kind {
     Group,
 }
 
+impl Kind {
+    /// Events of all kinds share their names; parameters and groups each have their own.
+    pub fn is_event(self) -> bool {
+        !matches!(self, Self::Parameter | Self::Group)
+    }
+}
+
 pub struct Definition<'a> {
     pub kind: Kind,
     /// In the model: a public name as it stands, a private one after its containers.
@@ -25,6 +32,8 @@ pub struct Definition<'a> {
     pub element: &'a Element,
     /// The dotted path of the fault tree and components round it.
     pub scope: String,
+    /// Which of the model's imported files holds or includes it.
+    pub part: usize,
 }
 
 #[derive(Default)]
@@ -33,14 +42,18 @@ pub struct Definitions<'a> {
     pub all: Vec<Definition<'a>>,
     public: FxHashMap<&'a str, Vec<usize>>,
     by_path: FxHashMap<String, Vec<usize>>,
+    part: usize,
     /// Something was refused that may have defined a name.
     pub incomplete: bool,
 }
 
 impl<'a> Definitions<'a> {
-    pub fn collect(content: &'a [Element], diagnostics: &mut Vec<Diagnostic>) -> Self {
+    pub fn collect(parts: &'a [Vec<Element>], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut definitions = Self::default();
-        definitions.container(content, "", false, diagnostics);
+        for content in parts {
+            definitions.container(content, "", false, diagnostics);
+            definitions.part += 1;
+        }
         definitions
     }
 
@@ -89,6 +102,14 @@ impl<'a> Definitions<'a> {
         if kind == Kind::Group {
             let lists = element.content().filter(|child| child.tag == "members");
             for member in lists.flat_map(Element::content) {
+                if !matches!(member.tag.as_str(), "basic-event" | "event") {
+                    let message = format!("`<{}>` cannot be a member of a group", member.tag);
+                    return Err(invalid(
+                        member.span,
+                        message,
+                        "write `<basic-event name=\"...\"/>`",
+                    ));
+                }
                 self.define(Kind::Member, member, scope, private)?;
             }
         }
@@ -106,6 +127,18 @@ impl<'a> Definitions<'a> {
         let path = join(scope, &written.text);
         let index = self.all.len();
         let mut name = written.clone();
+        let is_rival =
+            |other: &&Definition| other.kind == kind || other.kind.is_event() && kind.is_event();
+        let namesakes = self.public.get(written.text.as_str()).filter(|_| !private);
+        let namesakes = self
+            .by_path
+            .get(&path)
+            .into_iter()
+            .chain(namesakes)
+            .flatten();
+        if let Some(rival) = namesakes.map(|&other| &self.all[other]).find(is_rival) {
+            return Err(defined_twice(written, rival.name.span));
+        }
         if private {
             name.text = path.as_str().into();
         } else {
@@ -117,6 +150,7 @@ impl<'a> Definitions<'a> {
             name,
             element,
             scope: scope.to_owned(),
+            part: self.part,
         });
         Ok(())
     }

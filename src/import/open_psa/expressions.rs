@@ -3,16 +3,18 @@
 use std::f64::consts::{E, PI};
 
 use super::definitions::Kind;
+use super::laws::{self, Argument};
 use super::xml::{Element, Parsed};
-use super::{Reader, arguments, boolean, invalid, required, unsupported};
+use super::{MissionTime, Reader, arguments, boolean, invalid, required, unsupported};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{FIXED_AT_MISSION_TIME, MEAN_USED, NEEDS_ONE_TIME};
-use crate::import::build::{self, binary, constant, number, word};
-use crate::import::{MissionTime, parse_number};
+use crate::diagnostic::codes::model::OUT_OF_RANGE;
+use crate::import::build::{self, Timed, binary, constant, number, word};
+use crate::import::parse_number;
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::Operator::{Add, Divide, Multiply, Power, Subtract};
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::ast::{Expr, ExprKind, Range};
 
 #[derive(Clone)]
 pub enum Value {
@@ -25,7 +27,15 @@ pub enum Value {
 impl Reader<'_> {
     pub(super) fn value(&mut self, element: &Element, scope: &str) -> Parsed<Value> {
         let span = element.span;
-        let expr = match element.tag.as_str() {
+        self.check_unit(element, scope);
+        let tag = element.tag.as_str();
+        if matches!(
+            tag,
+            "float" | "int" | "parameter" | "system-mission-time" | "mission-time"
+        ) {
+            arguments(element, 0..=0)?;
+        }
+        let expr = match tag {
             "float" | "int" => {
                 let text = required(element, "value")?;
                 let value = parse_number(&text.text).ok_or_else(|| {
@@ -44,25 +54,81 @@ impl Reader<'_> {
                 let name = required(element, "name")?;
                 let found = self.definitions.find(&name.text, scope, &[Kind::Parameter]);
                 let Some(index) = found else {
-                    return Ok(Value::Number(build::reference(name.clone())));
+                    return self.output.undeclared_parameter(name).map(Value::Number);
                 };
                 match self.parameter(index) {
                     Some(timed) => return Ok(timed),
-                    None => build::reference(word(&self.names[index], name.span)),
+                    None => {
+                        let written = self.definitions.all[index].name.text.as_str();
+                        build::reference(word(&self.parameter_names[written], name.span))
+                    }
                 }
             }
             "exponential" => {
                 let arguments = arguments(element, 2..=2)?;
+                self.check_units(&arguments, &[laws::FAILURE_RATE, laws::TIME], scope);
                 let rate = self.number(arguments[0], scope)?;
+                self.require(&rate, laws::FAILURE_RATE.0, Range::NotNegative)?;
                 let time = match self.value(arguments[1], scope)? {
                     Value::MissionTime => return Ok(Value::Exponential(rate)),
                     time => self.at_mission_time(time, arguments[1].span)?,
                 };
+                self.require(&time, laws::TIME.0, Range::NotNegative)?;
                 failed_after(binary(rate, Multiply, time, span))
             }
+            "ite"
+                if let [condition, then, otherwise] = element.content().collect::<Vec<_>>()[..] =>
+            {
+                let holds = self.condition(condition, scope)? != 0.0;
+                return self.value(if holds { then } else { otherwise }, scope);
+            }
+            "switch" => return self.switch(element, scope),
             _ => self.operation(element, scope)?,
         };
         Ok(Value::Number(expr))
+    }
+
+    fn switch(&mut self, element: &Element, scope: &str) -> Parsed<Value> {
+        let mut cases = arguments(element, 1..=usize::MAX)?;
+        let otherwise = cases.pop().filter(|last| last.tag != "case");
+        let Some(otherwise) = otherwise.filter(|_| cases.iter().all(|case| case.tag == "case"))
+        else {
+            let help = "list each `<case>`, and end with the value for when none holds";
+            return Err(invalid(element.span, "this `<switch>` is malformed", help));
+        };
+        for case in cases {
+            let case = arguments(case, 2..=2)?;
+            if self.condition(case[0], scope)? != 0.0 {
+                return self.value(case[1], scope);
+            }
+        }
+        self.value(otherwise, scope)
+    }
+
+    /// A condition or one of its operands, at the values that the parameters have.
+    fn condition(&mut self, element: &Element, scope: &str) -> Parsed<f64> {
+        let mut value = self.number(element, scope)?;
+        self.fix(&mut value, "part of a condition").ok_or_else(|| {
+            let help = "define its parameters in Open-PSA, and none by itself";
+            unsupported(
+                element.span,
+                "a condition whose value is not known here",
+                help,
+            )
+        })
+    }
+
+    fn check_units(&mut self, arguments: &[&Element], signature: &[Argument], scope: &str) {
+        let units: Vec<_> = arguments
+            .iter()
+            .map(|each| self.unit_of(each, scope))
+            .collect();
+        for (unit, &(what, _, dimension)) in units.iter().zip(signature) {
+            dimension
+                .into_iter()
+                .for_each(|wanted| self.expect_unit(unit.clone(), what, wanted));
+        }
+        self.compare_units(&units, signature.is_empty());
     }
 
     pub(super) fn number(&mut self, element: &Element, scope: &str) -> Parsed<Expr> {
@@ -79,11 +145,17 @@ impl Reader<'_> {
             Value::Exponential(rate) => Some(rate),
         };
         const TIMED: &str = "this depends on the mission time, and not as a constant rate does";
-        const HELP: &str = "analyse or export this file with a single `--time`, and without `mttf`";
-        let (time, warning) = match self.mission_time {
-            MissionTime::Any => {
+        const HELP: &str = "analyse or export the model at a single time";
+        self.uses_of_time += 1;
+        let events = Some(Default::default());
+        self.output
+            .imported
+            .timed
+            .get_or_insert(Timed { span, events });
+        let (time, warning) = match self.context.mission_time {
+            MissionTime::Any(help) => {
                 return Err(Diagnostic::new(&NEEDS_ONE_TIME, span, TIMED)
-                    .help(HELP)
+                    .help(help)
                     .into());
             }
             // Any time serves to check the rest of the model.
@@ -111,22 +183,46 @@ impl Reader<'_> {
 
     fn operation(&mut self, element: &Element, scope: &str) -> Parsed<Expr> {
         let (tag, span) = (element.tag.as_str(), element.span);
+        let signature = laws::signature(tag, element.content().count());
         let count = match tag {
+            _ if let Some(signature) = signature => signature.len()..=signature.len(),
             "pi" => 0..=0,
-            "neg" | "sqrt" | "exp" => 1..=1,
+            "neg" | "sqrt" | "exp" | "not" => 1..=1,
             _ if function(tag).is_some() => 1..=1,
-            "pow" | "mod" | "uniform-deviate" | "normal-deviate" | "gamma-deviate"
-            | "beta-deviate" => 2..=2,
-            "lognormal-deviate" => 2..=3,
-            "GLM" | "Weibull" => 4..=4,
-            "periodic-test" if element.content().count() == 4 => 4..=4,
-            "add" | "sub" | "mul" | "div" | "mean" | "min" | "max" => 1..=limits::NESTING,
+            "pow" | "mod" | "eq" | "df" | "lt" | "gt" | "leq" | "geq" => 2..=2,
+            "add" | "sub" | "mul" | "div" | "mean" | "min" | "max" | "and" | "or" => {
+                1..=limits::NESTING
+            }
             _ => return Err(refusal(element)),
         };
-        let operands = arguments(element, count)?
-            .into_iter()
-            .map(|argument| self.number(argument, scope))
-            .collect::<Parsed<Vec<Expr>>>()?;
+        let arguments = arguments(element, count)?;
+        if !matches!(tag, "mul" | "div" | "pow" | "and" | "or") {
+            self.check_units(&arguments, signature.unwrap_or_default(), scope);
+        }
+        if matches!(
+            tag,
+            "not" | "and" | "or" | "eq" | "df" | "lt" | "gt" | "leq" | "geq"
+        ) {
+            let values = arguments
+                .iter()
+                .map(|argument| self.condition(argument, scope));
+            let holds = holds(tag, &values.collect::<Parsed<Vec<f64>>>()?);
+            return Ok(number(holds.into(), span));
+        }
+        let operands = arguments
+            .iter()
+            .map(|argument| self.number(argument, scope));
+        let mut operands = operands.collect::<Parsed<Vec<Expr>>>()?;
+        for (index, &(what, range, _)) in signature.into_iter().flatten().enumerate() {
+            range.map_or(Ok(()), |range| self.require(&operands[index], what, range))?;
+            if matches!((tag, index), ("Weibull", 2..) | ("periodic-test", 1..)) {
+                self.fix(&mut operands[index], what);
+            }
+        }
+        if let ("uniform-deviate", [least, most]) = (tag, &operands[..]) {
+            let width = binary(most.clone(), Subtract, least.clone(), span);
+            self.require(&width, "the upper bound less the lower", Range::NotNegative)?;
+        }
         if tag.ends_with("-deviate") {
             let message = "uncertain values are replaced by their means";
             self.warn_once(
@@ -135,11 +231,35 @@ impl Reader<'_> {
                     .note("the results are point estimates; uncertainty is not propagated"),
             );
         }
-        apply(tag, operands, span).ok_or_else(|| {
+        let result = apply(tag, operands, span).ok_or_else(|| {
             let what = format!("`<{tag}>` of these arguments");
             let help = "dfmc keeps only arithmetic over parameters; write numbers in their place";
             unsupported(span, &what, help)
-        })
+        })?;
+        // A later `min`, `max` or division would hide it.
+        let is_undefined = |value: f64| {
+            value.is_nan() || value.is_infinite() && matches!(tag, "div" | "log" | "log10")
+        };
+        if self.value_of(&result).is_some_and(is_undefined) {
+            let message = format!("`<{tag}>` of these arguments has no value");
+            let help = "look for a division by zero, or an argument out of its range";
+            return Err(Diagnostic::new(&OUT_OF_RANGE, span, message)
+                .help(help)
+                .into());
+        }
+        Ok(result)
+    }
+}
+
+/// Any number but 0 is true.
+fn holds(tag: &str, values: &[f64]) -> bool {
+    match (tag, values) {
+        ("eq", [left, right]) => left == right,
+        ("df", [left, right]) => left != right,
+        ("lt", [left, right]) | ("gt", [right, left]) => left < right,
+        ("leq", [left, right]) | ("geq", [right, left]) => left <= right,
+        ("and", _) => !values.contains(&0.0),
+        _ => values.iter().any(|&value| value != 0.0) == (tag == "or"),
     }
 }
 
@@ -263,9 +383,7 @@ fn refusal(element: &Element) -> Box<Diagnostic> {
         "histogram" => "an empirical distribution",
         "extern-function" => "outside code",
         "test-initiating-event" | "test-functional-event" => "a test on an event tree",
-        "ite" | "switch" | "not" | "and" | "or" | "eq" | "df" | "lt" | "gt" | "leq" | "geq" => {
-            "a condition in a number"
-        }
+        "ite" => "without a condition and two values",
         _ => {
             let help = "use `<float>`, `<parameter>`, `<exponential>` or arithmetic";
             return invalid(element.span, format!("`<{tag}>` is no expression"), help);

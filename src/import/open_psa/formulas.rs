@@ -37,6 +37,8 @@ impl Reader<'_> {
             "and" | "or" | "not" | "xor" => (tag, None, inputs),
             "nand" => ("not", None, vec![helper(self, "and", None, inputs)]),
             "nor" => ("not", None, vec![helper(self, "or", None, inputs)]),
+            // `iff` is associative, so it holds where an even number of its inputs do not.
+            "iff" if inputs.len() % 2 == 1 => ("xor", None, inputs),
             "iff" => ("not", None, vec![helper(self, "xor", None, inputs)]),
             "imply" => {
                 let premise = vec![inputs.remove(0)];
@@ -78,8 +80,10 @@ impl Reader<'_> {
         let count = match formula.tag.as_str() {
             "constant" => 0..=0,
             "not" => 1..=1,
-            "iff" | "imply" => 2..=2,
-            "and" | "or" | "nand" | "nor" | "xor" | "atleast" | "cardinality" => 1..=usize::MAX,
+            "imply" => 2..=2,
+            "and" | "or" | "nand" | "nor" | "xor" | "iff" | "atleast" | "cardinality" => {
+                1..=usize::MAX
+            }
             other => {
                 let help = "use and, or, not, xor, nand, nor, iff, imply, atleast, cardinality, \
                             constant, or a reference to an event";
@@ -114,12 +118,20 @@ impl Reader<'_> {
             "gate" => &[Kind::Gate],
             "basic-event" => &[Kind::BasicEvent, Kind::Member],
             "house-event" => &[Kind::HouseEvent],
-            _ => &EVENTS,
+            "event" => &EVENTS,
+            other => {
+                let help = "use `gate`, `basic-event` or `house-event`";
+                return Err(invalid(
+                    element.span,
+                    format!("`{other}` is no type of event"),
+                    help,
+                ));
+            }
         };
         arguments(element, 0..=0)?;
         let name = required(element, "name")?;
         if let Some(index) = self.definitions.find(&name.text, scope, kinds) {
-            self.referenced[index] = true;
+            self.referenced[index] |= self.definitions.all[index].part == self.part;
             return Ok(Some(word(
                 &self.definitions.all[index].name.text,
                 name.span,
@@ -131,9 +143,7 @@ impl Reader<'_> {
             let definition = self.definitions.all[index].element.span;
             return Err(Box::new(error.related(definition, "it is defined here")));
         }
-        // No generated gate may take the name, and so answer for it.
-        self.output.reserve(&name.text);
-        self.first_undefined.get_or_insert_with(|| name.clone());
+        self.undefined.push((name.clone(), stated == "basic-event"));
         Ok(Some(name.clone()))
     }
 }

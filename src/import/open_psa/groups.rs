@@ -3,11 +3,14 @@
 use super::definitions::Kind;
 use super::expressions::Value;
 use super::xml::{Element, Parsed};
-use super::{Reader, arguments, invalid, required, whole_number};
+use super::{MissionTime, Reader, arguments, invalid, required, whole_number};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::RATE_SHARED;
-use crate::import::MissionTime;
-use crate::syntax::ast::{Ccf, CcfModel, DeclarationKind, Expr, Name, Path};
+use crate::diagnostic::codes::import::{INEXACT_FACTORS, RATE_SHARED};
+use crate::import::build::{binary, number};
+use crate::syntax::ast::{Ccf, CcfModel, DeclarationKind, Expr, Name, Operator, Path};
+
+/// How far rounding to two decimals moves a factor.
+const ROUNDING: f64 = 0.005;
 
 impl Reader<'_> {
     pub(super) fn group(&mut self, index: usize) -> Parsed<()> {
@@ -20,11 +23,17 @@ impl Reader<'_> {
             .collect();
         let model = model(required(group.element, "model")?)?;
         let (distribution, factors) = parts(group.element)?;
-        let factors = self.factors(&factors, model, members.len(), &group.scope)?;
+        let mut factors = self.factors(&factors, model, members.len(), &group.scope)?;
+        let total = (model == CcfModel::Phi)
+            .then(|| self.rounded_total(&group.name, &factors))
+            .flatten();
+        self.pad(&group.name, &mut factors, model, members.len());
         let distribution = arguments(distribution, 1..=1)?[0];
         // Open-PSA shares out the members' probability, which no sharing of a rate equals.
-        let law = match self.value(distribution, &group.scope)? {
-            law @ Value::Exponential(_) if self.mission_time == MissionTime::Any => {
+        let mut law = match self.probability(distribution, &group.scope)? {
+            law @ Value::Exponential(_)
+                if let MissionTime::Any(help) = self.context.mission_time =>
+            {
                 let message = format!(
                     "the factors of `{}` share out its failure rate, where Open-PSA shares out \
                      its probability",
@@ -33,12 +42,28 @@ impl Reader<'_> {
                 self.diagnostics.push(
                     Diagnostic::new(&RATE_SHARED, distribution.span, message)
                         .note("the two agree while the rate times the mission time is small")
-                        .help("for Open-PSA's figure, give a single `--time` and leave out `mttf`"),
+                        .help(help),
                 );
                 law
             }
             law => Value::Number(self.at_mission_time(law, distribution.span)?),
         };
+        // A model's factors add up to 1. Each combination keeps the share that the file gives it.
+        if let (Some(total), Value::Number(amount) | Value::Exponential(amount)) = (total, &mut law)
+        {
+            let scale = |value: &mut Expr, operator| {
+                *value = binary(
+                    value.clone(),
+                    operator,
+                    number(total, value.span),
+                    value.span,
+                );
+            };
+            scale(amount, Operator::Multiply);
+            factors
+                .iter_mut()
+                .for_each(|factor| scale(factor, Operator::Divide));
+        }
         for member in &members {
             self.event(member.clone(), law.clone())?;
         }
@@ -53,6 +78,41 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// The sum of phi factors, where it misses 1 by no more than rounding them would.
+    fn rounded_total(&mut self, group: &Name, factors: &[Expr]) -> Option<f64> {
+        let total: f64 = factors
+            .iter()
+            .map(|factor| self.value_of(factor))
+            .sum::<Option<_>>()?;
+        let most = ROUNDING * factors.len() as f64;
+        (1e-9..=most + 1e-9)
+            .contains(&(total - 1.0).abs())
+            .then_some(())?;
+        let message = format!(
+            "the factors of `{}` add up to {}, not 1",
+            group.text, total as f32
+        );
+        let warning = Diagnostic::new(&INEXACT_FACTORS, group.span, message)
+            .note("they are used as they stand");
+        self.diagnostics
+            .push(warning.help("give them to more digits"));
+        Some(total)
+    }
+
+    fn pad(&mut self, group: &Name, factors: &mut Vec<Expr>, model: CcfModel, members: usize) {
+        let first_missing = lowest_level(model, members) + factors.len();
+        if !factors.is_empty() && first_missing <= members {
+            let message = format!(
+                "`{}` has no factors from level {first_missing} up, so they are 0",
+                group.text
+            );
+            let help = format!("give one factor for each level up to {members}");
+            self.diagnostics
+                .push(Diagnostic::new(&INEXACT_FACTORS, group.span, message).help(help));
+            factors.extend((first_missing..=members).map(|_| number(0.0, group.span)));
+        }
+    }
+
     /// In the order of their levels. A factor with no level follows the one before it.
     fn factors(
         &mut self,
@@ -61,18 +121,15 @@ impl Reader<'_> {
         members: usize,
         scope: &str,
     ) -> Parsed<Vec<Expr>> {
-        let lowest = match model {
-            CcfModel::Beta => members,
-            CcfModel::Mgl => 2,
-            CcfModel::Alpha | CcfModel::Phi => 1,
-        };
+        let lowest = lowest_level(model, members);
         let mut levelled = Vec::new();
         let mut next = lowest;
         for &factor in factors {
             let stated = factor.attribute("level").map(whole_number);
             let level = stated.transpose()?.unwrap_or(next);
             next = level.saturating_add(1);
-            let value = self.number(arguments(factor, 1..=1)?[0], scope)?;
+            let value = self.probability(arguments(factor, 1..=1)?[0], scope)?;
+            let value = self.at_mission_time(value, factor.span)?;
             levelled.push((level, factor.span, value));
         }
         levelled.sort_by_key(|&(level, ..)| level);
@@ -84,6 +141,14 @@ impl Reader<'_> {
             }
         }
         Ok(levelled.into_iter().map(|(.., value)| value).collect())
+    }
+}
+
+fn lowest_level(model: CcfModel, members: usize) -> usize {
+    match model {
+        CcfModel::Beta => members,
+        CcfModel::Mgl => 2,
+        CcfModel::Alpha | CcfModel::Phi => 1,
     }
 }
 

@@ -3,22 +3,28 @@
 use std::path::{Path, PathBuf};
 
 use super::xml::{self, Element, Parsed};
-use super::{invalid, unsupported};
+use super::{Context, invalid, unsupported};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::BAD_INCLUDE;
-use crate::import::{Context, decode};
+use crate::diagnostic::codes::import::{BAD_INCLUDE, UNKNOWN_KEY};
+use crate::import::decode;
 use crate::limits;
 use crate::source::{FileId, Files, Sources, Span};
 
 const ROOTS: [&str; 2] = ["opsa-mef", "open-psa"];
 
-/// What the roots of `file` and its companions hold. `None` after an error.
+/// Every attribute that is read.
+const ATTRIBUTES: [&str; 12] = [
+    "name", "role", "unit", "value", "type", "min", "max", "model", "level", "file", "href",
+    "xpointer",
+];
+
+/// What the root of each of `files` holds, the first with its companions. `None` after an error.
 pub fn load(
-    file: FileId,
+    files: &[FileId],
     context: &Context,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Vec<Element>> {
+) -> Option<Vec<Vec<Element>>> {
     let mut loader = Loader {
         files: context.files,
         sources,
@@ -28,12 +34,13 @@ pub fn load(
         included_files: 0,
         included_bytes: 0,
     };
-    let mut content = loader.model(file)?;
+    let parts: Vec<_> = files.iter().map(|&file| loader.model(file)).collect();
+    let mut parts = parts.into_iter().collect::<Option<Vec<_>>>()?;
     for path in context.companions {
-        let companion = loader.open(path, Span::new(file, 0..0))?;
-        content.extend(loader.model(companion)?);
+        let companion = loader.open(path, Span::default())?;
+        parts.first_mut()?.extend(loader.model(companion)?);
     }
-    Some(content)
+    Some(parts)
 }
 
 struct Loader<'a> {
@@ -77,6 +84,7 @@ impl Loader<'_> {
             let limit = format!("{} levels of elements and includes", limits::NESTING);
             return self.reported(Err(xml::too_large(parent.span, limit)));
         }
+        self.diagnostics.extend(misspelt_attributes(parent));
         let is_include = |child: &Element| child.tag == "include";
         for child in &mut parent.children {
             if !is_include(child) {
@@ -110,7 +118,12 @@ impl Loader<'_> {
             return self.reported(Err(unsupported(target.span, "an include by URL", help)));
         }
         let including = &self.sources.file(include.span.file).path;
-        let path = including.with_file_name("").join(&target.text);
+        let path = including
+            .with_file_name("")
+            .join(&*match include.attribute("file") {
+                Some(path) => path.text.as_str().into(),
+                None => percent_encoding::percent_decode_str(&target.text).decode_utf8_lossy(),
+            });
         let file = self.open(&path, target.span)?;
         let root = self.document(file, depth)?;
         match include.attribute("xpointer") {
@@ -149,6 +162,23 @@ impl Loader<'_> {
         }
         Ok(bytes)
     }
+}
+
+/// Tools add attributes of their own, so only a near miss is reported.
+fn misspelt_attributes(element: &Element) -> impl Iterator<Item = Diagnostic> {
+    let unknown = element
+        .attributes
+        .iter()
+        .filter(|(key, _)| !ATTRIBUTES.contains(&key.as_str()));
+    unknown.filter_map(|(key, value)| {
+        let meant = crate::syntax::nearest(key, ATTRIBUTES)
+            .filter(|meant| element.attribute(meant).is_none())?;
+        let message = format!("the attribute `{key}` means nothing in Open-PSA, and is ignored");
+        Some(
+            Diagnostic::new(&UNKNOWN_KEY, value.span, message)
+                .help(format!("did you mean `{meant}`?")),
+        )
+    })
 }
 
 /// The elements that a pointer such as `xpointer(/opsa-mef/*)` picks.

@@ -6,127 +6,185 @@ mod expressions;
 mod formulas;
 mod groups;
 mod includes;
+mod laws;
+mod units;
 mod xml;
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{self, Output, word};
-use super::{Context, MissionTime};
+use super::build::{Imported, Output, Timed, word};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{
-    ASSUMED_VALUE, NO_PROBABILITY, OPEN_PSA_STRUCTURE, UNIT_NOT_CONVERTED, UNSUPPORTED,
+    ASSUMED_VALUE, NO_PROBABILITY, OPEN_PSA_STRUCTURE, UNDEFINED_EVENTS, UNSUPPORTED,
 };
-use crate::source::{FileId, Sources, Span};
-use crate::syntax::ast::{Declaration, DeclarationKind, Event, Name, Param};
+use crate::diagnostic::codes::model::DUPLICATE;
+use crate::source::{FileId, Files, Sources, Span};
+use crate::syntax::ast::{Declaration, DeclarationKind, Event, Name, Param, Range};
 use definitions::{Definition, Definitions, Kind};
 use expressions::Value;
+use units::Dimension;
 use xml::{Element, Parsed};
 
+/// What an Open-PSA model needs beyond the text of its files.
+pub struct Context<'a> {
+    pub files: &'a dyn Files,
+    /// Further files that belong with the first.
+    pub companions: &'a [PathBuf],
+    pub mission_time: MissionTime,
+    /// The values that replace those of parameters.
+    pub set: &'a [(String, f64)],
+    /// What the model's files in other formats declare.
+    pub others: &'a [Declaration],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum MissionTime {
+    /// Results are wanted at this time alone.
+    Single(f64),
+    /// The model must hold at every time. The text says how to ask for one.
+    Any(&'static str),
+    /// The model is only being checked.
+    Undecided,
+}
+
+/// Reads `files` as one model, so that each means the same however they are brought together.
 pub fn read(
-    file: FileId,
+    files: &[FileId],
     context: &Context,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Declaration> {
+) -> Imported {
     let mut output = Output::default();
-    let start = Span::new(file, 0..0);
-    let Some(content) = includes::load(file, context, sources, diagnostics) else {
-        output.push(DeclarationKind::Unread, start);
-        return output.declarations;
+    let Some(parts) = includes::load(files, context, sources, diagnostics) else {
+        output.push(DeclarationKind::Unread, Span::default());
+        return output.imported;
     };
-    let definitions = Definitions::collect(&content, diagnostics);
+    let definitions = Definitions::collect(&parts, diagnostics);
     if definitions.incomplete {
-        output.push(DeclarationKind::Unread, start);
+        output.push(DeclarationKind::Unread, Span::default());
     }
-    let count = definitions.all.len();
+    let of_kind = |wanted: fn(Kind) -> bool| {
+        let all = definitions.all.iter();
+        all.filter(move |each| wanted(each.kind))
+            .map(|each| &each.name)
+    };
+    of_kind(Kind::is_event).for_each(|name| output.reserve(&name.text));
     let mut reader = Reader {
+        context,
         definitions: &definitions,
-        names: model_names(&definitions, &mut output),
+        parameter_names: output.name_parameters(of_kind(|kind| kind == Kind::Parameter)),
         output,
         diagnostics,
-        mission_time: context.mission_time,
-        referenced: vec![false; count],
-        first_undefined: None,
+        part: 0,
+        referenced: vec![false; definitions.all.len()],
+        undefined: Vec::new(),
         parameters: FxHashMap::default(),
+        values: FxHashMap::default(),
+        required: FxHashSet::default(),
+        uses_of_time: 0,
         warned: FxHashSet::default(),
     };
-    for index in 0..count {
+    for index in 0..definitions.all.len() {
         reader.declare(index);
     }
-    if !context.is_imported {
-        reader.check_for_data();
-    }
+    reader.check_for_data();
     let mut tops = FxHashSet::default();
     for (definition, referenced) in definitions.all.iter().zip(reader.referenced) {
         if definition.kind == Kind::Gate && !referenced && tops.insert(&definition.name.text) {
             reader.output.query(definition.name.clone());
         }
     }
-    reader.output.declarations
-}
-
-/// The name of each definition, which for a parameter may have to differ from the file's.
-fn model_names(definitions: &Definitions, output: &mut Output) -> Vec<String> {
-    for definition in &definitions.all {
-        if !matches!(definition.kind, Kind::Parameter | Kind::Group) {
-            output.reserve(&definition.name.text);
-        }
-    }
-    let mut parameters: FxHashMap<&str, String> = FxHashMap::default();
-    let mut names = Vec::new();
-    for Definition { kind, name, .. } in &definitions.all {
-        names.push(match kind {
-            Kind::Parameter => parameters
-                .entry(&name.text)
-                .or_insert_with(|| output.parameter_name(&name.text, name.span))
-                .clone(),
-            _ => name.text.to_string(),
-        });
-    }
-    names
+    reader.output.imported
 }
 
 struct Reader<'a> {
+    context: &'a Context<'a>,
     definitions: &'a Definitions<'a>,
-    /// For each definition.
-    names: Vec<String>,
+    /// From the file's name of each parameter to the model's.
+    parameter_names: FxHashMap<String, String>,
+    /// That of the definition being read.
+    part: usize,
+    /// For each definition, whether a gate of its own part reads it.
     referenced: Vec<bool>,
-    first_undefined: Option<Name>,
+    /// Each use of an event that nothing here defines, and whether it is said to be basic.
+    undefined: Vec<(Name, bool)>,
     /// The parameters read so far, with the values of those that depend on the mission time.
     parameters: FxHashMap<usize, Option<Value>>,
+    /// Of the declared parameters, by the model's names.
+    values: FxHashMap<String, f64>,
+    /// What the checker has been told to demand of parameters.
+    required: FxHashSet<(String, Option<Range>)>,
+    /// How often an expression has been evaluated at the mission time.
+    uses_of_time: usize,
     output: Output,
     diagnostics: &'a mut Vec<Diagnostic>,
-    mission_time: MissionTime,
-    warned: FxHashSet<&'static str>,
+    warned: FxHashSet<String>,
 }
 
 impl Reader<'_> {
     fn warn_once(&mut self, warning: Diagnostic) {
-        if self.warned.insert(warning.code.id) {
+        if self.warned.insert(warning.message.clone()) {
             self.diagnostics.push(warning);
         }
     }
 
-    /// Models often keep their basic events in a second file. One error says so for all of them.
+    fn others(&self) -> impl Iterator<Item = &DeclarationKind> {
+        let others = self.context.others.iter();
+        others.map(|declaration| &declaration.kind)
+    }
+
+    /// A tree may come without its basic events, or keep them in a second file. Among events
+    /// that are defined, one that is not is more likely a slip, and the checker refuses it.
     fn check_for_data(&mut self) {
-        let is_event = |each: &Definition| matches!(each.kind, Kind::BasicEvent | Kind::Member);
-        if let Some(name) = self.first_undefined.take()
-            && !self.definitions.incomplete
-            && !self.definitions.all.iter().any(is_event)
+        const HELP: &str = "if they are in another file, add `<include file=\"data.xml\"/>`, or \
+                            give both files, as in `dfmc analyze tree.xml data.xml`";
+        let is_basic = |each: &Definition| matches!(each.kind, Kind::BasicEvent | Kind::Member);
+        let may_be_basic = |kind: &DeclarationKind| {
+            !matches!(kind, DeclarationKind::Query(_) | DeclarationKind::Param(_))
+        };
+        let Some((first, _)) = self
+            .undefined
+            .iter()
+            .min_by_key(|(_, is_basic)| *is_basic)
+            .cloned()
+        else {
+            return;
+        };
+        if self.definitions.incomplete
+            || self.definitions.all.iter().any(is_basic)
+            || self.others().any(may_be_basic)
         {
-            let message = format!("`{}` is not defined, nor is any basic event", name.text);
-            let help = "if they are in another file, add `<include file=\"data.xml\"/>`, or give \
-                        both files, as in `dfmc analyze tree.xml data.xml`";
-            let error = Diagnostic::new(&NO_PROBABILITY, name.span, message);
-            self.diagnostics.push(error.help(help));
-            self.output.push(DeclarationKind::Unread, name.span);
+            return;
+        }
+        let message = format!("`{}` is not defined, nor is any basic event", first.text);
+        if self.undefined.iter().any(|(_, is_basic)| !is_basic) {
+            self.diagnostics
+                .push(Diagnostic::new(&NO_PROBABILITY, first.span, message).help(HELP));
+            return self.output.push(DeclarationKind::Unread, first.span);
+        }
+        let warning = Diagnostic::new(&UNDEFINED_EVENTS, first.span, message);
+        self.diagnostics.push(
+            warning
+                .note("sets can be found, but no probability")
+                .help(HELP),
+        );
+        let mut declared = FxHashSet::default();
+        for (name, _) in std::mem::take(&mut self.undefined) {
+            if declared.insert(name.text.clone()) {
+                let span = name.span;
+                self.output
+                    .push(DeclarationKind::Event(Event::named(name)), span);
+            }
         }
     }
 
     fn declare(&mut self, index: usize) {
         let definition = &self.definitions.all[index];
+        self.part = definition.part;
+        self.uses_of_time = 0;
         let declared = match definition.kind {
             Kind::Gate => arguments(definition.element, 1..=1).and_then(|formula| {
                 let name = &definition.name;
@@ -143,7 +201,7 @@ impl Reader<'_> {
 
     /// Puts the label on the declaration just made, or reports why there is none.
     fn finish(&mut self, definition: &Definition, declared: Parsed<()>) {
-        match (declared, self.output.declarations.last_mut()) {
+        match (declared, self.output.imported.declarations.last_mut()) {
             (Ok(()), Some(declaration)) => declaration.doc = definition.element.label(),
             (Ok(()), None) => {}
             (Err(error), _) => {
@@ -157,15 +215,17 @@ impl Reader<'_> {
     fn basic_event(&mut self, definition: &Definition) -> Parsed<()> {
         let name = &definition.name;
         let [law] = arguments(definition.element, 0..=1)?[..] else {
-            let message = format!("the basic event `{}` has no probability", name.text);
-            let help =
-                "give it one, such as `<float value=\"0.01\"/>`; cut sets do not depend on it";
-            return Err(Diagnostic::new(&NO_PROBABILITY, name.span, message)
-                .help(help)
-                .into());
+            let event = Event::named(name.clone());
+            self.output.push(DeclarationKind::Event(event), name.span);
+            return Ok(());
         };
-        let law = self.value(law, &definition.scope)?;
+        let law = self.probability(law, &definition.scope)?;
         self.event(name.clone(), law)
+    }
+
+    fn probability(&mut self, law: &Element, scope: &str) -> Parsed<Value> {
+        self.expect_unit(self.unit_of(law, scope), "a probability", Dimension::Plain);
+        self.value(law, scope)
     }
 
     fn event(&mut self, name: Name, law: Value) -> Parsed<()> {
@@ -174,6 +234,14 @@ impl Reader<'_> {
             Value::Exponential(rate) => (Some(rate), None),
             other => (None, Some(self.at_mission_time(other, span)?)),
         };
+        if self.uses_of_time > 0
+            && let Some(Timed {
+                events: Some(events),
+                ..
+            }) = &mut self.output.imported.timed
+        {
+            events.insert(name.text.to_string());
+        }
         let event = Event {
             name,
             rate,
@@ -219,18 +287,49 @@ impl Reader<'_> {
         // A cycle meets this entry and stays a cycle of names, which the checker reports.
         self.parameters.insert(index, None);
         let definition = &self.definitions.all[index];
-        self.check_unit(definition.element);
-        let value = arguments(definition.element, 1..=1)
-            .and_then(|value| self.value(value[0], &definition.scope));
+        let uses_before = self.uses_of_time;
+        let value = arguments(definition.element, 1..=1).and_then(|value| {
+            self.check_definition_unit(definition.element, value[0], &definition.scope);
+            self.value(value[0], &definition.scope)
+        });
+        if let Some(timed) = self
+            .output
+            .imported
+            .timed
+            .as_mut()
+            .filter(|_| self.uses_of_time > uses_before)
+        {
+            timed.events = None;
+        }
+        let written = &definition.name;
+        let name = word(&self.parameter_names[written.text.as_str()], written.span);
         let declared = match value {
             Ok(Value::Number(value)) => {
-                let name = build::word(&self.names[index], definition.name.span);
+                let is_set = |(set, _): &&(String, f64)| written.text == *set || name.text == *set;
+                let set = self
+                    .context
+                    .set
+                    .iter()
+                    .rfind(is_set)
+                    .map(|&(_, value)| value);
+                if let Some(known) = set.or_else(|| self.value_of(&value)) {
+                    self.values.insert(name.text.to_string(), known);
+                }
                 let value = Some(value);
                 let kind = DeclarationKind::Param(Param { name, value });
                 self.output.push(kind, definition.element.span);
                 Ok(())
             }
             Ok(timed) => {
+                // The checker never sees this one, so it cannot find it declared twice.
+                let rival = self.others().find_map(|kind| match kind {
+                    DeclarationKind::Param(other) if other.name.text == name.text => {
+                        Some(other.name.span)
+                    }
+                    _ => None,
+                });
+                self.diagnostics
+                    .extend(rival.map(|rival| *defined_twice(written, rival)));
                 self.parameters.insert(index, Some(timed.clone()));
                 return Some(timed);
             }
@@ -239,18 +338,19 @@ impl Reader<'_> {
         self.finish(definition, declared);
         None
     }
+}
 
-    fn check_unit(&mut self, parameter: &Element) {
-        if let Some(unit) = parameter.attribute("unit")
-            && matches!(unit.text.as_str(), "years" | "years-1" | "fit")
-        {
-            let message = format!("the unit `{}` is not converted", unit.text);
-            self.warn_once(
-                Diagnostic::new(&UNIT_NOT_CONVERTED, unit.span, message)
-                    .help("give every rate and time, `--time` included, in one unit of time"),
-            );
-        }
-    }
+fn defined_twice(name: &Name, other: Span) -> Box<Diagnostic> {
+    let error = Diagnostic::new(
+        &DUPLICATE,
+        name.span,
+        format!("`{}` is declared twice", name.text),
+    );
+    Box::new(
+        error
+            .related(other, "the other is here")
+            .help("rename or remove one of them"),
+    )
 }
 
 fn invalid(span: Span, message: impl Into<String>, help: &str) -> Box<Diagnostic> {
@@ -291,6 +391,7 @@ fn arguments(element: &Element, count: RangeInclusive<usize>) -> Parsed<Vec<&Ele
 }
 
 fn boolean(element: &Element) -> Parsed<bool> {
+    arguments(element, 0..=0)?;
     let value = required(element, "value")?;
     match value.text.to_ascii_lowercase().as_str() {
         "true" | "1" => Ok(true),

@@ -15,7 +15,7 @@ const MOST_GROWTH: f64 = 1.2;
 const LEAST_GAIN: f64 = 0.95;
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct Entry {
     bit: u32,
     children: [Edge; 2],
     uses: u32,
@@ -25,7 +25,7 @@ struct Cell {
 pub struct Sifter {
     space: Space,
     budget: Budget,
-    cells: Vec<Cell>,
+    cells: Vec<Entry>,
     free: Vec<usize>,
     /// The nodes of each bit, by their children.
     tables: Vec<FxHashMap<[Edge; 2], u32>>,
@@ -43,7 +43,7 @@ impl Sifter {
         let mut sifter = Self {
             space,
             budget: diagrams.budget().clone(),
-            cells: vec![Cell {
+            cells: vec![Entry {
                 bit: u32::MAX,
                 children: [Edge::FALSE; 2],
                 uses: 0,
@@ -183,7 +183,7 @@ impl Sifter {
         let tangled: Vec<([Edge; 2], u32)> = tangled.collect();
         for (old, index) in tangled {
             let [low, high] = old.map(|child| match self.cells[child.index()] {
-                Cell { bit, children, .. } if bit == below => {
+                Entry { bit, children, .. } if bit == below => {
                     children.map(|each| each.negated_if(child.is_negated()))
                 }
                 _ => [child; 2],
@@ -212,7 +212,7 @@ impl Sifter {
                         .iter()
                         .for_each(|child| self.cells[child.index()].uses += 1);
                     let (cell, index) = (
-                        Cell {
+                        Entry {
                             bit,
                             children,
                             uses: 0,
@@ -234,7 +234,7 @@ impl Sifter {
         let cell = &mut self.cells[edge.index()];
         cell.uses -= 1;
         if cell.uses == 0 && edge.constant().is_none() {
-            let Cell { bit, children, .. } = *cell;
+            let Entry { bit, children, .. } = *cell;
             self.tables[bit as usize].remove(&children);
             self.free.push(edge.index());
             children.into_iter().for_each(|child| self.release(child));
@@ -266,7 +266,7 @@ impl Sifter {
 
     fn copy(&self, edge: Edge, levels: &[u32], images: &mut [Edge], into: &mut Diagrams) -> Built {
         if edge.constant().is_none() && images[edge.index()] == Edge::FALSE {
-            let Cell {
+            let Entry {
                 bit,
                 children: [low, high],
                 ..

@@ -31,7 +31,7 @@ mod law;
 mod network;
 mod unrolling;
 
-pub use builder::{Builder, Initially};
+pub use builder::Builder;
 pub use decisions::{Code, Decisions, Residue};
 pub use draft::Test;
 pub use failures::{CommonFailure, Failures};

@@ -2,17 +2,17 @@
 //!
 //! With `a` varying and `b = 3`, the rate `a * b` has a value and a symbol for `a * 3`. So has the
 //! rate `3 * a`, and as the symbols are the same, the two events are alike wherever `a` goes. What is
-//! built from amounts holds at every [`Point`], and needs only their values there.
+//! built from amounts holds for every value of `a`, and needs only their values there.
 
 use std::num::NonZeroU32;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Number, Operator, ParamId, Params, Values};
 
 /// A parameter that varies, or a formula over those. Formulas are numbered after the parameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(NonZeroU32);
 
 impl Symbol {
@@ -40,12 +40,6 @@ impl Amount {
         }
     }
 
-    /// None where it varies and is 0 here: what cannot happen makes for another set of states.
-    pub fn at(self, point: &Point) -> Option<Self> {
-        let value = self.symbol.map_or(self.value, |symbol| point.value(symbol));
-        (value > 0.0 || self.symbol.is_none()).then_some(Self { value, ..self })
-    }
-
     /// 0 for a fixed amount.
     pub(super) fn symbol_bits(self) -> u64 {
         self.symbol.map_or(0, |symbol| symbol.0.get().into())
@@ -57,38 +51,14 @@ impl Amount {
     }
 }
 
-/// The value of each symbol, for one choice of the parameters.
-pub struct Point(Values);
-
-impl Point {
-    pub fn value(&self, symbol: Symbol) -> f64 {
-        self.0.0[symbol.param().0]
-    }
-}
-
-/// What the symbols stand for. All the nets that come from one tree share it.
+/// The symbols of formulas, by their text. All the nets that come from one tree share it.
 #[derive(Clone, Debug, Default)]
 pub struct Formulas {
     params: usize,
-    table: Arc<Mutex<Table>>,
-}
-
-#[derive(Debug, Default)]
-struct Table {
-    /// Each reads parameters and earlier formulas.
-    formulas: Vec<Number>,
-    by_text: FxHashMap<String, Symbol>,
+    symbols: Arc<Mutex<FxHashMap<String, Symbol>>>,
 }
 
 impl Formulas {
-    pub fn at(&self, values: &Values) -> Point {
-        let mut values = values.clone();
-        for formula in &self.table().formulas {
-            values.0.push(formula.value(&values));
-        }
-        Point(values)
-    }
-
     pub fn apply(&self, left: Amount, operator: Operator, right: Amount) -> Amount {
         let value = operator.apply(left.value, right.value);
         self.amount(value, formula(left.number(), operator, right.number()))
@@ -99,18 +69,12 @@ impl Formulas {
             Number::Constant(_) => None,
             Number::Param(param) => Some(Symbol::of(param)),
             Number::Binary(..) => {
-                let Table { formulas, by_text } = &mut *self.table();
-                Some(*by_text.entry(format!("{formula:?}")).or_insert_with(|| {
-                    formulas.push(formula);
-                    Symbol::of(ParamId(self.params + formulas.len() - 1))
-                }))
+                let mut symbols = self.symbols.lock().unwrap_or_else(PoisonError::into_inner);
+                let next = Symbol::of(ParamId(self.params + symbols.len()));
+                Some(*symbols.entry(format!("{formula:?}")).or_insert(next))
             }
         };
         Amount { value, symbol }
-    }
-
-    fn table(&self) -> MutexGuard<'_, Table> {
-        self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -20,7 +20,7 @@ mod net;
 pub mod rules;
 pub mod simplify;
 
-pub use amount::{Amount, Formulas, Point, Setting, Symbol};
+pub use amount::{Amount, Setting, Symbol};
 pub use graph::{coins, event, graph, lower, spares_woken_by};
 pub use links::Links;
 pub use net::{Id, Kind, Net, Node, connected, owners};

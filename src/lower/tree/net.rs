@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::amount::{Amount, Formulas, Point};
+use super::amount::{Amount, Formulas};
 use crate::ir::ElementId;
 
 /// A place in `Net::nodes`.
@@ -61,20 +61,17 @@ impl Kind {
         matches!(self, Self::Timer { rate, .. } if rate.value == 0.0)
     }
 
-    fn at(mut self, point: &Point) -> Option<Self> {
-        if let Self::Timer {
-            rate: first,
-            dormant_rate: second,
-            ..
+    /// The rates of a timer, or the sides of a coin.
+    pub fn amounts(&mut self) -> impl Iterator<Item = &mut Amount> {
+        match self {
+            Self::Timer {
+                rate, dormant_rate, ..
+            } => Some([rate, dormant_rate]),
+            Self::Coin { up, down } => Some([up, down]),
+            _ => None,
         }
-        | Self::Coin {
-            up: first,
-            down: second,
-        } = &mut self
-        {
-            (*first, *second) = (first.at(point)?, second.at(point)?);
-        }
-        Some(self)
+        .into_iter()
+        .flatten()
     }
 
     pub fn is_negation(self) -> bool {
@@ -136,6 +133,8 @@ pub struct Node {
     pub activators: Vec<(Id, usize)>,
     /// What messages call it.
     pub element: ElementId,
+    /// Whether it is a copy of an event that an integral conditions on.
+    pub is_pivot: bool,
 }
 
 impl Node {
@@ -146,6 +145,7 @@ impl Node {
             triggers: Vec::new(),
             activators: Vec::new(),
             element,
+            is_pivot: false,
         }
     }
 
@@ -198,13 +198,15 @@ impl Net {
         self.ids().filter(move |&id| wanted(self.nodes[id].kind))
     }
 
-    /// The same net with its amounts at another point, unless one is [0 there](Amount::at).
-    pub fn at(&self, point: &Point) -> Option<Net> {
-        let mut net = self.clone();
-        for node in &mut net.nodes {
-            node.kind = node.kind.at(point)?;
+    /// Equal only for nets with the same states: they may differ in the values of their symbols, if
+    /// none becomes 0. `None` for a net without symbols.
+    pub fn shape(&self) -> Option<Vec<u64>> {
+        let (mut net, mut varies) = (self.clone(), false);
+        let amounts = net.nodes.iter_mut().flat_map(|node| node.kind.amounts());
+        for amount in amounts.filter(|amount| amount.symbol.is_some()) {
+            (amount.value, varies) = (f64::from(amount.value > 0.0), true);
         }
-        Some(net)
+        varies.then(|| net.signature())
     }
 
     /// Counts a node as active from the start unless its dormancy `matters`, or it is a spare gate

@@ -4,9 +4,60 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::flowgraph_analysis as codes;
 use crate::engine::{Failure, scenario};
-use crate::ir::{Constraint, Flowgraph, FlowgraphTarget};
+use crate::ir::{Constraint, Flowgraph, FlowgraphTarget, Model, Target};
 use crate::logic::diagram::Edge;
 use crate::logic::multi::Diagrams;
+
+/// Places and conflicts that `check` may spend on one query: some milliseconds.
+const CHEAP_SEARCH: usize = 20_000;
+
+fn constrained_targets(model: &Model) -> impl Iterator<Item = &FlowgraphTarget> {
+    let targets = model
+        .queries
+        .iter()
+        .filter_map(|query| match &query.target {
+            Target::Flowgraph(target) => Some(target),
+            Target::Tree(_) => None,
+        });
+    targets.filter(|target| target.constraints(&model.flowgraph).next().is_some())
+}
+
+/// Refuses what another tool would take for a proof of safety: constraints that no scenario keeps,
+/// or, for a tool that `weighs` scenarios, none that has any probability.
+pub fn require_scenarios(model: &Model, weighs: bool, budget: &Budget) -> Result<(), Failure> {
+    let (flowgraph, values) = (&model.flowgraph, model.params.values());
+    for target in constrained_targets(model) {
+        if let Some(error) = find_contradiction(flowgraph, target, usize::MAX, budget)? {
+            return Err(error.into());
+        }
+        if weighs
+            && let Some(culprits) =
+                scenario::contradictory(flowgraph, target, Some(&values), usize::MAX, budget)?
+        {
+            let all = Vec::from_iter(target.constraints(flowgraph));
+            return Err(
+                improbable(&Vec::from_iter(culprits.into_iter().map(|at| all[at])), &[]).into(),
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The contradictions that a short search finds.
+pub fn constraint_warnings(model: &Model, budget: &Budget) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for target in constrained_targets(model) {
+        if let Ok(Some(error)) = find_contradiction(&model.flowgraph, target, CHEAP_SEARCH, budget)
+        {
+            let warning = Diagnostic {
+                code: &codes::NO_SCENARIO,
+                ..error
+            };
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+        }
+    }
+    warnings
+}
 
 /// The error for constraints that an engine has found no scenario to keep.
 pub fn contradiction(flowgraph: &Flowgraph, target: &FlowgraphTarget, budget: &Budget) -> Failure {
@@ -24,7 +75,7 @@ pub fn find_contradiction(
     quota: usize,
     budget: &Budget,
 ) -> Result<Option<Diagnostic>, Exhausted> {
-    let Some(culprits) = scenario::contradictory(flowgraph, target, quota, budget)? else {
+    let Some(culprits) = scenario::contradictory(flowgraph, target, None, quota, budget)? else {
         return Ok(None);
     };
     let (constraints, start) = (Vec::from_iter(target.constraints(flowgraph)), target.start);

@@ -10,6 +10,7 @@ mod question;
 mod ranking;
 mod scenarios;
 
+pub use constraints::{constraint_warnings, require_scenarios};
 pub use scenarios::{sample, timeline};
 
 use super::Findings;

@@ -9,8 +9,9 @@ use crate::engine::dynamic_tree::{Estimate, Solver};
 use crate::engine::markov::Demand;
 use crate::engine::process::Race;
 use crate::engine::{Options, Quantity, Value};
-use crate::ir::{ElementId, Params, Query, Tree, TreeTarget};
+use crate::ir::{ElementId, Params, Query, Tree, TreeTarget, Values};
 use crate::lower::tree::{Id, Net, Setting, lower};
+use crate::query::sweep::{self, Point};
 use crate::query::{Findings, Importance, SweepPoint};
 
 /// Extremes that agree to this share differ by rounding only.
@@ -39,10 +40,10 @@ impl Figures<'_> {
         }
     }
 
-    fn net_at(&self, point: usize) -> Net {
+    fn net_at(&self, point: Point) -> Net {
         lower(
             self.tree,
-            &Setting::fixed(&self.params.values_at(&self.query.sweep[point])),
+            &setting(self.params, self.query, &point.values()),
             self.target.top,
         )
     }
@@ -152,28 +153,26 @@ impl Figures<'_> {
         findings: &mut Findings,
         fill: impl Fn(&Net, &Options, &mut SweepPoint) -> Result<Option<Exhausted>, Exhausted>,
     ) -> Result<(), Exhausted> {
-        let count = self.query.sweep.len();
-        for point in &self.query.sweep[findings.sweep.len()..] {
-            let params = point
-                .iter()
-                .map(|&(id, value)| (self.params.0[id.0].name.clone(), value))
-                .collect();
-            findings.sweep.push(SweepPoint {
-                params,
-                probability: None,
-                approximations: None,
-                mttf: None,
-            });
-        }
-        for (index, point) in findings.sweep.iter_mut().enumerate() {
-            options
-                .budget
-                .report("sweeping", index as u64, count as u64);
+        let points = &sweep::points(self.params, self.query)[1..];
+        let missing = &points[findings.sweep.len()..];
+        findings
+            .sweep
+            .extend(missing.iter().map(|point| point.row(None)));
+        for (done, (row, &point)) in (0..).zip(findings.sweep.iter_mut().zip(points)) {
+            options.budget.report("sweeping", done, points.len() as u64);
             findings.stopped = findings
                 .stopped
-                .or(fill(&self.net_at(index), options, point)?);
+                .or(fill(&self.net_at(point), options, row)?);
         }
         Ok(())
+    }
+}
+
+/// The rates that the query varies stay symbols, so that their states are found once.
+pub fn setting<'a>(params: &Params, query: &Query, values: &'a Values) -> Setting<'a> {
+    match query.sweep.first() {
+        Some(swept) => Setting::varying(params, values, |id| swept.iter().any(|each| each.0 == id)),
+        None => Setting::fixed(values),
     }
 }
 

@@ -74,6 +74,7 @@ pub fn importance(
             probability: variant(net, event)?.failed,
             birnbaum: difference(if_failed, if_sound),
             fussell_vesely: difference(top, if_sound) / top,
+            cut_sets: None,
             diagnostic: with_top / top,
             risk_increase: if_failed / top,
             risk_reduction: top / if_sound,

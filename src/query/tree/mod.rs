@@ -5,6 +5,7 @@ mod importance;
 pub mod mistakes;
 mod mttf;
 
+mod sequences;
 mod static_tree;
 
 use figures::Figures;
@@ -12,7 +13,7 @@ use figures::Figures;
 use super::Findings;
 use crate::budget::Exhausted;
 use crate::engine::{Failure, Optimisation, Options, SetKind};
-use crate::engine::{dynamic_tree as solver, sequences, static_tree as structure, switches};
+use crate::engine::{dynamic_tree as solver, static_tree as structure, switches};
 use crate::ir::{ElementId, ElementKind, Find, Model, Query, TreeTarget, Values};
 use crate::lower::tree as net;
 
@@ -20,8 +21,9 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &structure::SIMPLIFY,
     &structure::STATIC_MODULES,
     &structure::ORDER_RACE,
-    &sequences::MODULES,
-    &sequences::DIAGRAMS,
+    &structure::CUT_SET_QUOTA,
+    &crate::engine::sequences::MODULES,
+    &crate::engine::sequences::DIAGRAMS,
     &switches::DYNAMIC_MODULES,
     &switches::DEPENDENCY_GATES,
     &switches::MERGE_EVENTS,
@@ -50,7 +52,7 @@ pub fn analyse(
         times: target.times.clone(),
     };
     let values = model.params.values();
-    let net = net::lower(&tree, &net::Setting::fixed(&values), top);
+    let net = net::lower(&tree, &figures::setting(&model.params, query, &values), top);
     let is_figure =
         |find: &&Find| matches!(find, Find::Probability | Find::Importance | Find::Mttf);
     if let Some(find) = query.finds.iter().find(is_figure) {

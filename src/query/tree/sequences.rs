@@ -30,7 +30,14 @@ pub fn refuse_cutoff(query: &Query) -> Result<(), Failure> {
 /// Adds the sets of one kind to `findings`.
 pub fn find(figures: &Figures, kind: SetKind, options: &Options, findings: &mut Findings) {
     let values = figures.params.values();
-    let found = sequences::find(figures.tree, &values, figures.target.top, kind, figures.query.truncation, options);
+    let found = sequences::find(
+        figures.tree,
+        &values,
+        figures.target.top,
+        kind,
+        figures.query.truncation,
+        options,
+    );
     findings.stopped = findings.stopped.or(found.stopped);
     findings.sets.push(found.sets);
     for note in found.notes {

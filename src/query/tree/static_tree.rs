@@ -89,6 +89,7 @@ pub fn importance(name: &str, own: Chance, top: f64, cofactors: Cofactors) -> Ev
         birnbaum: cofactors.birnbaum,
         // Rounding must not take a share above 1.
         fussell_vesely: (own.failed * cofactors.birnbaum / top).clamp(f64::NEG_INFINITY, 1.0),
+        cut_sets: None,
         diagnostic: (own.failed * cofactors.if_failed / top).clamp(0.0, 1.0),
         risk_increase: cofactors.if_failed / top,
         risk_reduction: top / cofactors.if_working,

@@ -8,37 +8,61 @@ mod sets;
 use super::tables::{self, Cell, Table};
 use super::{Answer, Report, summary, words};
 use crate::diagnostic::Diagnostic;
-use crate::ir::Model;
+use crate::ir::{ElementKind, Find, Law, Model, Query, Target};
 use crate::query::Importance;
 
 /// What a reader needs to make the page again.
-pub struct Provenance {
-    pub options: Vec<String>,
-    /// Each file that was read, the main one first, and its SHA-256.
-    pub inputs: Vec<(String, String)>,
-    pub warnings: Vec<Diagnostic>,
+pub struct Provenance<'a> {
+    /// Of the command, if one asked for the page.
+    pub arguments: Option<&'a [String]>,
+    /// Each file that was read, the main one first.
+    pub inputs: &'a [(std::path::PathBuf, Vec<u8>)],
+    pub warnings: &'a [Diagnostic],
 }
 
-pub fn html(report: &Report, provenance: &Provenance) -> String {
-    let file = provenance.inputs.first().map_or("model", |(path, _)| {
-        path.rsplit(['/', '\\']).next().unwrap_or(path)
-    });
+/// The plot of a lone mission time has so many steps.
+const PLOT_INTERVALS: u32 = 20;
+
+/// The page plots unreliability up to the mission time, though the query gives that time alone.
+pub fn add_times_to_plot(model: &Model, query: &mut Query) {
+    let ages = (model.tree.elements.iter())
+        .any(|element| matches!(element.kind, ElementKind::Event(Law::Rate { .. })));
+    if let Target::Tree(target) = &mut query.target
+        && let [mission] = target.times[..]
+        && ages
+        && mission > 0.0
+        && query.finds.contains(&Find::Probability)
+        && query.sweep.is_empty()
+    {
+        let earlier =
+            (0..PLOT_INTERVALS).map(|index| mission * f64::from(index) / f64::from(PLOT_INTERVALS));
+        target.times = earlier.chain([mission]).collect();
+    }
+}
+
+pub fn html(report: &Report, provenance: &Provenance) -> Result<String, std::fmt::Error> {
+    let file = provenance.inputs[0]
+        .0
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let file = &file;
     let title = escape(file);
     let queries: String = report
         .answers
         .iter()
         .map(|answer| query(answer, report.model))
         .collect();
-    format!(
+    Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
          <title>{title}: dfmc report</title>\n<style>\n{}</style>\n</head>\n<body>\n\
          <h1>Reliability analysis of {title}</h1>\n{queries}{}<script>\n{}</script>\n</body>\n</html>\n",
-        include_str!("page.css"),
+        include_str!("../../../templates/page.css"),
         record(report, provenance),
-        include_str!("page.js"),
-    )
+        include_str!("../../../templates/page.js"),
+    ))
 }
 
 /// Makes text safe in an element and in a quoted attribute, of HTML or SVG.
@@ -84,7 +108,7 @@ fn query(answer: &Answer, model: &Model) -> String {
         );
     }
     html += "</dl>\n";
-    html += &paragraphs("caveat", summary::caveats(answer));
+    html += &paragraphs("caveat", summary::caveats(findings));
     html += &paragraphs("caveat", findings.warnings.iter().map(warning));
     html += &graph::figure(model, &answer.query.target);
     html.extend(
@@ -166,7 +190,8 @@ fn record(report: &Report, provenance: &Provenance) -> String {
         }
     };
     let command = provenance
-        .options
+        .arguments
+        .unwrap_or_default()
         .iter()
         .map(quoted)
         .collect::<Vec<_>>()
@@ -175,12 +200,19 @@ fn record(report: &Report, provenance: &Provenance) -> String {
         ("Version", format!("dfmc {}", env!("CARGO_PKG_VERSION"))),
         ("Command", format!("dfmc {command}")),
     ];
-    entries.extend(
-        provenance
-            .inputs
-            .iter()
-            .map(|(path, hash)| ("SHA-256", format!("{hash}  {path}"))),
-    );
+    entries.extend(provenance.inputs.iter().map(|(path, bytes)| {
+        (
+            "SHA-256",
+            format!(
+                "{}  {}",
+                <sha2::Sha256 as sha2::Digest>::digest(bytes)
+                    .iter()
+                    .map(|byte| format!("{byte:02x}"))
+                    .collect::<String>(),
+                path.display()
+            ),
+        )
+    }));
     let params = &report.model.params;
     let values = params.0.iter().zip(params.values().0);
     let values: Vec<String> = values

@@ -1,15 +1,15 @@
 //! The most probable prime implicants, found and ranked without the top event's diagram.
 //!
-//! The `proposer` offers a product that costs no more than an allowance. The `judge` widens it to
+//! The `proposer` offers a product that costs no more than an allowance. The `verifier` widens it to
 //! a prime, or answers with an escape from the top event that every implicant must contradict.
 //! Once the proposer has nothing left, all primes within the allowance are known, and it is raised.
 
 mod allowance;
 mod counters;
 mod encoding;
-mod judge;
 mod pool;
 mod proposer;
+mod verifier;
 mod vocabulary;
 
 use super::{Numbers, complete_as_far_as, uncounted};
@@ -17,9 +17,9 @@ use crate::budget::{Budget, Exhausted};
 use crate::engine::unrolled::{Layout, Wired};
 use crate::engine::{Literal, Optimisation, Options, Set, Sets, Truncated};
 use crate::ir::Truncation;
-use judge::{Judge, Verdict};
 use pool::Pool;
 use proposer::Proposer;
+use verifier::{Verdict, Verifier};
 use vocabulary::{Cost, Vocabulary, cost};
 
 pub static COUNTERS: Optimisation = Optimisation {
@@ -57,7 +57,7 @@ enum Ending {
 struct Search<'a> {
     vocabulary: &'a Vocabulary<'a>,
     proposer: Proposer<'a>,
-    judge: Judge<'a>,
+    verifier: Verifier<'a>,
     pool: Pool<'a>,
     options: &'a Options,
     has_groups: bool,
@@ -82,7 +82,7 @@ pub fn most_probable(
     let mut search = Search {
         vocabulary: &vocabulary,
         proposer: Proposer::new(circuit, &vocabulary, &costs, options)?,
-        judge: Judge::new(circuit, &vocabulary, &options.budget)?,
+        verifier: Verifier::new(circuit, &vocabulary, &options.budget)?,
         pool: Pool::new(layout, numbers, truncation, options),
         options,
         has_groups: layout.has_groups(),
@@ -124,12 +124,12 @@ fn cost_of(set: &Set) -> Cost {
 impl Search<'_> {
     fn renew(&mut self, budget: &Budget, work: u64) {
         self.proposer.encoding.renew(budget, work);
-        self.judge.encoding.renew(budget, work);
+        self.verifier.encoding.renew(budget, work);
     }
 
     fn certainty(&mut self) -> Result<Option<bool>, Exhausted> {
         for value in [true, false] {
-            if !self.judge.allows(!value, [])? {
+            if !self.verifier.allows(!value, [])? {
                 return Ok(Some(value));
             }
         }
@@ -165,7 +165,7 @@ impl Search<'_> {
     }
 
     fn learn_from(&mut self, product: Vec<vocabulary::Literal>) -> Result<(), Exhausted> {
-        match self.judge.judge(product)? {
+        match self.verifier.verify(product)? {
             Verdict::Escape(escape) => self.proposer.avoid(&escape),
             Verdict::Prime(prime) => {
                 self.pool.add(self.vocabulary.items(&prime))?;
@@ -209,7 +209,7 @@ impl Search<'_> {
             && self.learn_from(scenario).is_ok()
         {}
         // At a memory limit, listing needs their room.
-        drop((self.proposer, self.judge));
+        drop((self.proposer, self.verifier));
         let stands = |set: &Set| {
             let is_plain = |literal| matches!(literal, &Literal::State { .. });
             set.literals.iter().all(is_plain) || Some(cost_of(set)) <= self.complete_to

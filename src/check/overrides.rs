@@ -1,0 +1,97 @@
+//! What a caller changes in a model's parameters and queries.
+
+use std::path::PathBuf;
+
+use super::scope::{Expansion, FILE_BODY, Lookup, Namespace, Outline, Sort};
+use super::wording;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Find, Time, Truncation};
+use crate::source::{Sources, Span};
+use crate::syntax::{
+    self,
+    ast::{Formula, FormulaKind, Name},
+};
+
+/// What the command line changes in a model.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub params: Vec<(String, f64)>,
+    /// Keep this query alone.
+    pub query: Option<String>,
+    /// An event, a gate or a formula, which replaces the top of each query of its kind.
+    pub top: Option<String>,
+    pub start: Option<Time>,
+    /// Ascending mission times.
+    pub times: Option<Vec<f64>>,
+    pub finds: Option<Vec<Find>>,
+    /// Formulas that join each query's `given`.
+    pub given: Vec<String>,
+    pub truncation: Truncation,
+    /// Further files of an Open-PSA model.
+    pub companions: Vec<PathBuf>,
+    /// Nothing will be analysed or exported, so no mission time is needed.
+    pub only_checks: bool,
+}
+
+/// The overrides, with their formulas parsed.
+pub struct Question<'a> {
+    pub overrides: &'a Overrides,
+    pub given: Vec<Formula>,
+    pub top: Option<Formula>,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(
+        overrides: &'a Overrides,
+        outline: &Outline,
+        sources: &mut Sources,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let given = overrides
+            .given
+            .iter()
+            .filter_map(|text| {
+                let file = sources.add("--given".into(), text.clone());
+                syntax::parse_formula(file, text, diagnostics)
+            })
+            .collect();
+        let top = overrides.top.as_ref().and_then(|text| {
+            let file = sources.add("--top".into(), text.clone());
+            // A name that a formula would put in quotes needs none where it stands alone.
+            if let Lookup::Found(_) = outline.bodies[FILE_BODY].member(Namespace::Value, text) {
+                let span = Span::new(file, 0..text.len());
+                let kind = FormulaKind::Element(Name::new(text, span).into());
+                return Some(Formula { kind, span });
+            }
+            syntax::parse_formula(file, text, diagnostics)
+        });
+        Self {
+            overrides,
+            given,
+            top,
+        }
+    }
+
+    /// Why `--set` does not fit, if it names no parameter.
+    pub fn unknown_setting(&self, expansion: &Expansion) -> Option<String> {
+        if self.overrides.params.is_empty() || expansion.log.is_too_large() {
+            return None;
+        }
+        let params = expansion
+            .of_sort(Sort::Number)
+            .filter(|item| item.is_real());
+        let names: Vec<String> = params.map(|item| item.full_name()).collect();
+        let (name, _) = self
+            .overrides
+            .params
+            .iter()
+            .find(|(name, _)| !names.contains(name))?;
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        Some(wording::unknown_in_option(
+            "--set",
+            "parameter",
+            name,
+            &names,
+        ))
+    }
+}

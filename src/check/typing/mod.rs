@@ -1,0 +1,86 @@
+//! The third pass: checks each declaration against the meanings of its names, and lowers it.
+
+mod common_cause;
+pub mod distribution;
+mod formula;
+mod loops;
+mod nodes;
+mod query;
+mod sweep;
+pub mod table;
+mod tree;
+
+use super::meaning::{Env, Rule};
+use super::overrides::Question;
+use super::scope::{Item, of_kind};
+use crate::ir::{self, Model};
+pub use sweep::decimal_range;
+use table::SoundTable;
+
+/// A part of the model and its declaration, unless the checker made it up.
+pub type Declared<'a, T> = (Option<Item<'a>>, T);
+
+pub struct Typed<'a> {
+    /// Without its parameters, nodes and elements. Its numbering holds only if there is no error.
+    pub rest: Model,
+    /// In the model's order. Those of components with no instance come last.
+    pub nodes: Vec<Declared<'a, ir::Node>>,
+    pub elements: Vec<Declared<'a, ir::Element>>,
+    pub tables: Vec<SoundTable<'a>>,
+    /// The queries that the options leave out.
+    pub other_queries: Vec<ir::Query>,
+    /// Why an option does not fit the model.
+    pub misuse: Option<String>,
+}
+
+pub fn check<'a>(env: Env<'a>, question: &'a Question<'a>) -> Typed<'a> {
+    for (item, demand) in of_kind!(env.expansion, Require) {
+        let (env, what) = (env.at(item.scope), demand.what);
+        match demand.range {
+            Some(range) => drop(env.ranged(&demand.value, Rule::Within(what, range))),
+            None => drop(env.fixed(&demand.value, what)),
+        }
+    }
+    let mut rest = Model::default();
+    let mut nodes = nodes::lower(env);
+    let tables = table::lower(env, &mut nodes.drafts);
+    nodes.positions = loops::order(&nodes.drafts);
+    let mut elements = tree::lower(env, &mut rest.tree);
+    common_cause::lower(env, &nodes, &elements, &mut rest);
+    let constraints = formula::constraints(env, &nodes);
+    let queries = query::lower(env, question, &nodes, &mut elements, &constraints);
+    rest.flowgraph.constraints = constraints.all;
+    rest.queries = queries.chosen;
+    Typed {
+        rest,
+        nodes: nodes.into_ordered(),
+        elements: elements.into_ordered(),
+        tables,
+        other_queries: queries.others,
+        misuse: queries.misuse,
+    }
+}
+
+impl Typed<'_> {
+    pub fn into_model(self) -> Model {
+        let mut model = self.rest;
+        model.flowgraph.nodes = self
+            .nodes
+            .into_iter()
+            .filter(is_real)
+            .map(|(_, node)| node)
+            .collect();
+        model.tree.elements = self
+            .elements
+            .into_iter()
+            .filter(is_real)
+            .map(|(_, element)| element)
+            .collect();
+        model
+    }
+}
+
+/// Whether it joins the model.
+pub fn is_real<T>((item, _): &Declared<T>) -> bool {
+    item.is_none_or(Item::is_real)
+}

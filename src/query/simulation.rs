@@ -1,0 +1,215 @@
+//! Picks the way to simulate a query: one scenario, or many runs.
+
+use crate::budget::{Budget, Exhausted};
+use crate::engine::scenario::Timeline;
+use crate::engine::{Failure, Options, Set, Tally, tree_runs};
+use crate::ir::{Find, FlowgraphTarget, Model, Query, Target};
+use crate::words;
+
+/// The quantile of the normal distribution that leaves 2.5% above it.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// What to simulate.
+#[derive(Clone, Copy, Debug)]
+pub struct Simulate(Kind);
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Scenario { implicant: Option<usize> },
+    Runs { asked: u64, seed: u64 },
+}
+
+impl Simulate {
+    /// One timeline of a flowgraph that agrees with the query's `given`.
+    pub fn scenario() -> Self {
+        Self(Kind::Scenario { implicant: None })
+    }
+
+    /// The timeline of the prime implicant of this rank, from 1.
+    pub fn implicant(rank: usize) -> Self {
+        Self(Kind::Scenario {
+            implicant: Some(rank),
+        })
+    }
+
+    /// An estimate of the top event's probability. The same seed gives the same runs.
+    pub fn runs(runs: u64, seed: u64) -> Self {
+        Self(Kind::Runs { asked: runs, seed })
+    }
+}
+
+pub enum Outcome {
+    Scenario {
+        timeline: Timeline,
+        /// The implicant that is replayed, with its rank.
+        implicant: Option<(usize, Set)>,
+    },
+    Runs(Estimate),
+}
+
+/// The outcome of Monte Carlo runs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The runs that were made.
+    pub runs: u64,
+    /// The runs that kept the constraints.
+    pub accepted: u64,
+    /// The accepted runs in which the top event occurred.
+    pub hits: u64,
+    /// What the estimate assumes.
+    pub notes: Vec<String>,
+    pub(crate) asked: u64,
+    pub(crate) seed: u64,
+    pub(crate) stopped: Option<Exhausted>,
+}
+
+impl Estimate {
+    /// The share of hits, unless no run was accepted.
+    pub fn probability(&self) -> Option<f64> {
+        (self.accepted > 0).then(|| self.hits as f64 / self.accepted as f64)
+    }
+
+    /// Wilson's 95% score interval, which keeps its width when there are no hits.
+    pub fn interval(&self) -> (f64, f64) {
+        if self.accepted == 0 {
+            return (0.0, 1.0);
+        }
+        let (hits, runs) = (self.hits as f64, self.accepted as f64);
+        let spread = Z * (hits * (runs - hits) / runs + Z * Z / 4.0).sqrt();
+        let above = hits + Z * Z / 2.0 + spread;
+        let upper = if self.hits == self.accepted {
+            1.0
+        } else {
+            above / (runs + Z * Z)
+        };
+        // The two ends are the roots of a quadratic; their product gives the lower without cancellation.
+        (hits * hits / runs / above, upper)
+    }
+}
+
+pub enum Refusal {
+    Usage(String),
+    Failure(Failure),
+}
+
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Self::Failure(failure)
+    }
+}
+
+pub fn simulate(
+    model: &Model,
+    query: &Query,
+    what: Simulate,
+    budget: &Budget,
+) -> Result<Outcome, Refusal> {
+    match (what.0, &query.target) {
+        (Kind::Runs { asked: 0, .. }, _) => Err(Refusal::Usage(
+            "an estimate needs at least one run".to_owned(),
+        )),
+        (Kind::Runs { asked, seed }, _) => {
+            Ok(Outcome::Runs(estimate(model, query, asked, seed, budget)?))
+        }
+        (Kind::Scenario { implicant }, Target::Flowgraph(target)) => {
+            replay(model, query, target, implicant, budget)
+        }
+        (Kind::Scenario { .. }, Target::Tree(_)) => Err(Refusal::Usage(format!(
+            "query {} is about a fault tree, which has no steps to show; estimate its probability with --runs, or choose another with --query",
+            words::name(&query.name)
+        ))),
+    }
+}
+
+fn estimate(
+    model: &Model,
+    query: &Query,
+    asked: u64,
+    seed: u64,
+    budget: &Budget,
+) -> Result<Estimate, Failure> {
+    let mut notes = Vec::new();
+    if !query.sweep.is_empty() {
+        notes.push("The query's sweep is not simulated: each parameter has its declared value, or that of --set.".to_owned());
+    }
+    let (runs, Tally { accepted, hits }) = match &query.target {
+        Target::Flowgraph(target) => {
+            super::flowgraph::sample(model, query, target, asked, seed, budget)?
+        }
+        Target::Tree(target) => {
+            let (tally, assumptions) =
+                tree_runs::simulate(model, query, target, asked, seed, budget)?;
+            notes.extend(assumptions);
+            (asked, tally)
+        }
+    };
+    // Time stays up and a switch stays on; only memory can have come back since.
+    let stopped = (runs < asked).then(|| budget.check().err().unwrap_or(Exhausted::Memory));
+    Ok(Estimate {
+        runs,
+        accepted,
+        hits,
+        notes,
+        asked,
+        seed,
+        stopped,
+    })
+}
+
+fn replay(
+    model: &Model,
+    query: &Query,
+    target: &FlowgraphTarget,
+    rank: Option<usize>,
+    budget: &Budget,
+) -> Result<Outcome, Refusal> {
+    let ranked = |rank| implicant(model, query, target, rank, budget).map(|set| (rank, set));
+    let implicant = rank.map(ranked).transpose()?;
+    let literals = implicant.as_ref().map_or(&[][..], |(_, set)| &set.literals);
+    let timeline = super::flowgraph::timeline(model, target, literals, budget)?;
+    Ok(Outcome::Scenario {
+        timeline,
+        implicant,
+    })
+}
+
+fn implicant(
+    model: &Model,
+    query: &Query,
+    target: &FlowgraphTarget,
+    rank: usize,
+    budget: &Budget,
+) -> Result<Set, Refusal> {
+    if rank == 0 {
+        return Err(Refusal::Usage("implicants are ranked from 1".to_owned()));
+    }
+    let query = Query {
+        finds: vec![Find::Implicants],
+        sweep: Vec::new(),
+        ..query.clone()
+    };
+    let options = Options {
+        limit: rank,
+        counts: true,
+        disabled: Vec::new(),
+        budget: budget.clone(),
+    };
+    let findings = super::flowgraph::analyse(model, &query, target, &options)?.in_time_order();
+    if let Some(exhausted) = findings.stopped {
+        return Err(Failure::from(exhausted).into());
+    }
+    let mut listed = findings
+        .sets
+        .into_iter()
+        .next()
+        .map_or(Vec::new(), |sets| sets.listed);
+    if listed.len() < rank {
+        let count = words::counted(listed.len(), "prime implicant");
+        return Err(Refusal::Usage(format!(
+            "there is no implicant {rank}: query {} lists {count}",
+            words::name(&query.name)
+        )));
+    }
+    Ok(listed.swap_remove(rank - 1))
+}

@@ -1,0 +1,350 @@
+//! The document of `dfmc analyze`.
+
+use num_bigint::BigUint;
+use serde::{Serialize, Serializer};
+
+use super::layout::{self, Verbatim};
+use super::shared::{Document, Horizon, Literals};
+use crate::budget::Exhausted;
+use crate::engine::{Approximations, Quantity, Sets, Value};
+use crate::ir::{Model, Time};
+use crate::query::{self, Importance};
+use crate::report::{Answer, Report, summary, tables, words};
+
+pub fn analysis(report: &Report) -> String {
+    let queries = report
+        .answers
+        .iter()
+        .map(|answer| query(answer, report.model));
+    layout::by_lines(&Document::from_iter(queries))
+}
+
+#[derive(Serialize)]
+struct Query<'a> {
+    name: &'a str,
+    top: String,
+    #[serde(flatten)]
+    horizon: Horizon,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stopped: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    probability: Option<Probability<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    constraint_probability: Option<Figure>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mttf: Option<MeanTime>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mttf_details: Option<Method<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    curve: Vec<CurvePoint>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sweep: Vec<SweepPoint<'a>>,
+    #[serde(flatten)]
+    sets: Keyed<String, OfSets<'a>>,
+    #[serde(flatten)]
+    importance: Keyed<&'static str, Vec<Measure<'a>>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    consequences: Vec<Consequence<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<Warning<'a>>,
+}
+
+/// JSON has no infinity and no NaN, so those are words.
+struct Figure(f64);
+
+impl Serialize for Figure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_finite() {
+            // Adding 0 turns -0 into 0.
+            serializer.serialize_f64(self.0 + 0.0)
+        } else {
+            serializer.serialize_str(&words::significant(self.0, 1))
+        }
+    }
+}
+
+/// An object whose keys are the model's own names, or names that CSV shares.
+struct Keyed<Key, Item>(Vec<(Key, Item)>);
+
+impl<Key: Serialize, Item: Serialize> Serialize for Keyed<Key, Item> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, item)| (key, item)))
+    }
+}
+
+type Figures = Keyed<&'static str, Figure>;
+
+#[derive(Serialize)]
+struct Probability<'a> {
+    #[serde(flatten)]
+    figures: Figures,
+    #[serde(flatten)]
+    method: Option<Method<'a>>,
+}
+
+#[derive(Serialize)]
+struct Method<'a> {
+    #[serde(flatten)]
+    error: Option<NumericalError>,
+    method: &'a str,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    races: &'a [String],
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum NumericalError {
+    ErrorBound(Figure),
+    ErrorEstimate(Figure),
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum MeanTime {
+    Exact(Figure),
+    Ends(Figures),
+}
+
+#[derive(Serialize)]
+struct CurvePoint {
+    time: f64,
+    probability: Option<Figures>,
+}
+
+#[derive(Serialize)]
+struct SweepPoint<'a> {
+    params: Keyed<&'a str, Figure>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    probability: Option<Figures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mttf: Option<MeanTime>,
+}
+
+/// The value of a key that is named after a kind of set.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum OfSets<'a> {
+    Count(Option<Verbatim>),
+    Truncation {
+        cutoff: Option<f64>,
+        max_length: Option<usize>,
+        kept: Verbatim,
+        dropped_probability: Option<Figure>,
+    },
+    Flag(bool),
+    List(Vec<Set<'a>>),
+}
+
+#[derive(Serialize)]
+struct Set<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    probability: Option<Figure>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    share: Option<Figure>,
+    literals: Literals<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Measure<'a> {
+    OfState {
+        node: &'a str,
+        state: &'a str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        failure_state: Option<&'a str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        time: Option<Time>,
+        exact: Figure,
+        mcub: Figure,
+    },
+    OfEvent {
+        event: &'a str,
+        exact: Figure,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cut_sets: Option<Figure>,
+    },
+}
+
+#[derive(Serialize)]
+struct Consequence<'a> {
+    node: &'a str,
+    time: Time,
+    states: Vec<PossibleState<'a>>,
+}
+
+#[derive(Serialize)]
+struct PossibleState<'a> {
+    state: &'a str,
+    probability: Option<Figure>,
+}
+
+#[derive(Serialize)]
+struct Warning<'a> {
+    code: &'static str,
+    message: &'a str,
+}
+
+fn query<'a>(answer: &Answer<'a>, model: &Model) -> Query<'a> {
+    let Answer { query, findings } = *answer;
+    let quantity = findings.probability.as_ref();
+    let headline = figures(quantity.map(|each| each.value), findings.approximations);
+    let curve = findings.curve.iter().map(|&(time, value)| CurvePoint {
+        time,
+        probability: figures(Some(value), None),
+    });
+    let warnings = findings.warnings.iter().map(|each| Warning {
+        code: each.code.id,
+        message: &each.message,
+    });
+    Query {
+        name: &query.name,
+        top: summary::top_event(&query.target, model),
+        horizon: Horizon::of(&query.target),
+        stopped: findings.stopped.map(Exhausted::name),
+        probability: headline.map(|figures| Probability {
+            figures,
+            method: quantity.map(method),
+        }),
+        constraint_probability: findings.constraint_probability.map(Figure),
+        mttf: findings
+            .mttf
+            .as_ref()
+            .and_then(|each| mean_time(each.value)),
+        mttf_details: findings.mttf.as_ref().map(method),
+        curve: curve.collect(),
+        sweep: findings.sweep.iter().map(sweep_point).collect(),
+        sets: Keyed(
+            findings
+                .sets
+                .iter()
+                .flat_map(|each| sets(answer, each))
+                .collect(),
+        ),
+        importance: Keyed(findings.importance.iter().flat_map(importance).collect()),
+        consequences: findings.consequences.iter().map(consequence).collect(),
+        notes: &findings.notes,
+        warnings: warnings.collect(),
+    }
+}
+
+/// `None` where there is no figure at all.
+fn figures(value: Option<Value>, approximations: Option<Approximations>) -> Option<Figures> {
+    let figures = tables::figures(value, approximations);
+    let keyed = figures.iter().map(|&(key, figure)| (key, Figure(figure)));
+    (!figures.is_empty()).then(|| Keyed(keyed.collect()))
+}
+
+fn mean_time(value: Value) -> Option<MeanTime> {
+    match value {
+        Value::Exact(exact) => Some(MeanTime::Exact(Figure(exact))),
+        _ => figures(Some(value), None).map(MeanTime::Ends),
+    }
+}
+
+fn method(quantity: &Quantity) -> Method<'_> {
+    let kind = if quantity.error_is_estimate {
+        NumericalError::ErrorEstimate
+    } else {
+        NumericalError::ErrorBound
+    };
+    Method {
+        error: quantity.error_bound.map(Figure).map(kind),
+        method: &quantity.method,
+        races: &quantity.races,
+    }
+}
+
+fn sweep_point(point: &query::SweepPoint) -> SweepPoint<'_> {
+    let params = point
+        .params
+        .iter()
+        .map(|(name, value)| (name.as_str(), Figure(*value)));
+    SweepPoint {
+        params: Keyed(params.collect()),
+        probability: figures(point.probability, point.approximations),
+        mttf: point.mttf.and_then(mean_time),
+    }
+}
+
+fn sets<'a>(
+    answer: &Answer,
+    sets: &'a Sets,
+) -> impl Iterator<Item = (String, OfSets<'a>)> + use<'a> {
+    let digits = |count: &BigUint| Verbatim(count.to_string());
+    let by_length = (!sets.count_by_length.is_empty()).then(|| {
+        let counts = sets.count_by_length.iter().map(BigUint::to_string);
+        OfSets::Count(Some(Verbatim(format!(
+            "[{}]",
+            Vec::from_iter(counts).join(",")
+        ))))
+    });
+    let truncation = sets.truncated.as_ref().map(|truncated| OfSets::Truncation {
+        cutoff: answer.query.truncation.cutoff,
+        max_length: answer.query.truncation.max_length,
+        kept: digits(&truncated.kept),
+        dropped_probability: truncated.dropped_probability.map(Figure),
+    });
+    let listed = sets.listed.iter().map(|set| Set {
+        probability: set.probability.map(Figure),
+        share: answer.share(set).map(Figure),
+        literals: Literals(&set.literals),
+    });
+    [
+        (
+            "_count",
+            Some(OfSets::Count(sets.count.as_ref().map(digits))),
+        ),
+        ("_count_by_length", by_length),
+        ("_truncation", truncation),
+        ("_list_is_cut", Some(OfSets::Flag(summary::is_cut(sets)))),
+        (
+            "_ranking_is_proved",
+            Some(OfSets::Flag(summary::is_ranking_proved(sets))),
+        ),
+        ("s", Some(OfSets::List(listed.collect()))),
+    ]
+    .into_iter()
+    .filter_map(|(suffix, value)| Some((words::set_key(sets.kind).to_owned() + suffix, value?)))
+}
+
+/// One list for each measure.
+fn importance<'a>(importance: &'a Importance) -> Vec<(&'static str, Vec<Measure<'a>>)> {
+    let of_state = |measure: &'a query::Measure| Measure::OfState {
+        node: &measure.node,
+        state: &measure.state,
+        failure_state: measure.failure_state.as_deref(),
+        time: measure.time,
+        exact: Figure(measure.exact),
+        mcub: Figure(measure.mcub),
+    };
+    let of_event = |each: tables::EventFigure<'a>| Measure::OfEvent {
+        event: each.event,
+        exact: Figure(each.exact),
+        cut_sets: each.cut_sets.map(Figure),
+    };
+    match importance {
+        Importance::Flowgraph(measures) => tables::flowgraph_measures(measures)
+            .map(|(key, list)| (key, list.iter().map(of_state).collect()))
+            .into(),
+        Importance::Tree(events) => tables::event_measures(events)
+            .map(|(key, list)| (key, list.into_iter().map(of_event).collect()))
+            .into(),
+    }
+}
+
+fn consequence(consequence: &query::Consequence) -> Consequence<'_> {
+    let states = consequence
+        .states
+        .iter()
+        .map(|(state, probability)| PossibleState {
+            state,
+            probability: probability.map(Figure),
+        });
+    Consequence {
+        node: &consequence.node,
+        time: consequence.time,
+        states: states.collect(),
+    }
+}

@@ -1,0 +1,9 @@
+//! Results for programs. `docs/output.md` lists the keys; a released key never changes.
+
+mod analysis;
+mod layout;
+mod shared;
+mod simulation;
+
+pub use analysis::analysis;
+pub use simulation::simulation;
