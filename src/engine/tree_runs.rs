@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-use super::process::{Status, DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Step, Stepper};
+use super::process::{DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Status, Step, Stepper};
 use super::{Failure, Tally};
 use crate::budget::{Budget, Exhausted};
 use crate::ir::{Model, Query, TreeTarget};

@@ -258,8 +258,6 @@ impl Solver {
         (self.literal_if_read(wire))
             .is_some_and(|literal| self.sat.value_lvl_0(literal) == lbool::TRUE)
     }
-
-
 }
 
 /// At least so many, from conjunctions alone.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, analyze, assert_close};
+use crate::support::{Scratch, analyze, analyze_source, assert_close};
 use crate::{ask, assert_exact, assert_range, number, range};
 
 const BOTH: &str = "time: 1; find: probability, mttf;";
@@ -238,5 +238,34 @@ fn a_house_event_has_failed_before_anything_is_activated_or_ordered() {
             let answer = ask(declarations, "time: 1;", &["--disable", disabled]);
             assert_exact(&answer["probability"], expected, 1e-9);
         }
+    }
+}
+
+#[test]
+fn a_sweep_over_rates_gives_what_each_point_gives_alone() {
+    let model = |tail: &str| {
+        format!(
+            "
+        param r = 1; param c = 0.5;
+        event a rate r; event b rate 1 dormancy c; event d rate 2 * r dormancy c; event e rate 1;
+        gate s = spare(a, b, d); gate g = pand(e, s);
+        fdep e -> b prob c;
+        query q {{ top: g; time: 1; {tail} }}"
+        )
+    };
+    let swept = analyze_source(
+        &model("sweep: r in [0, 0.25, 1, 40], c in [0, 0.3, 1];"),
+        &[],
+    );
+    let points = swept["sweep"].as_array().unwrap();
+    assert_eq!(points.len(), 12);
+    for point in points {
+        let [r, c] = ["r", "c"].map(|name| format!("{name}={}", point["params"][name]));
+        let alone = analyze_source(&model(""), &["--set", &r, "--set", &c, "--disable", "all"]);
+        assert_close(
+            &point["probability"]["exact"],
+            alone["probability"]["exact"].as_f64().unwrap(),
+            1e-9,
+        );
     }
 }

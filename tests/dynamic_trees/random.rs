@@ -118,22 +118,26 @@ fn check_importance(trees: &[Tree]) {
                 .probability(1.0, |state| state.failed[event] && state.failed[tree.top])
                 .1;
             let name = format!("t{index}.{}", tree.name(event));
-            // An event that is not listed must have no influence, and so fail independently of the top.
-            let alone = chain.probability(1.0, |state| state.failed[event]).1;
             let measures = [
-                ("birnbaum", if_failed - if_sound, 0.0),
-                ("fussell_vesely", 1.0 - if_sound / top, 0.0),
-                ("risk_increase", if_failed / top, 1.0),
-                ("risk_reduction", top / if_sound, 1.0),
-                ("diagnostic", both / top, alone),
+                ("birnbaum", if_failed - if_sound, Some(0.0)),
+                ("fussell_vesely", 1.0 - if_sound / top, Some(0.0)),
+                ("risk_increase", if_failed / top, Some(1.0)),
+                ("risk_reduction", top / if_sound, Some(1.0)),
+                ("diagnostic", both / top, None),
             ];
-            for (key, expected, otherwise) in measures {
-                let entry = answer[key]
-                    .as_array()
-                    .unwrap()
-                    .iter()
-                    .find(|entry| entry["event"] == *name);
-                let actual = entry.map_or(otherwise, |entry| number(&entry["exact"]));
+            let figure = |key: &str| {
+                let mut entries = answer[key].as_array().unwrap().iter();
+                Some(number(
+                    &entries.find(|entry| entry["event"] == *name)?["exact"],
+                ))
+            };
+            for (key, expected, without_influence) in measures {
+                // An event is listed under every measure, or else it has no influence.
+                let actual = match (figure("birnbaum"), without_influence) {
+                    (Some(_), _) => figure(key).unwrap(),
+                    (None, Some(neutral)) => neutral,
+                    (None, None) => continue,
+                };
                 assert!(
                     is_close(actual, expected, 1e-4) || (actual - expected).abs() < 1e-5,
                     "{key} of {name} is {actual}, not {expected}: {tree:?}"

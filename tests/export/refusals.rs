@@ -2,6 +2,7 @@
 
 use crate::Export;
 use crate::cases::example;
+use crate::support::Scratch;
 
 #[track_caller]
 fn assert_refused(source: &str, target: &str, code: &str, names: &[&str]) {
@@ -98,4 +99,35 @@ fn a_race_is_stated_in_the_file_and_in_a_warning() {
     );
     // NuSMV follows every order.
     assert_eq!(Export::new(source, "nusmv").run.stderr, "");
+}
+
+#[test]
+fn constraints_that_leave_no_scenario_are_not_exported_as_a_proof() {
+    let scratch = Scratch::new();
+    let model = |q: &str, given: &str| {
+        format!(
+            "failure f = {q} per step; query q {{ top: f(0) = failed; start: -2; given: {given}; }}"
+        )
+    };
+    scratch.write("none.dfm", model("0.1", "f(-2) = failed"));
+    scratch.write("zero.dfm", model("0", "f(-1) = failed"));
+    for (file, language, code) in [
+        ("none.dfm", "nusmv", "E0502"),
+        ("none.dfm", "prolog", "E0502"),
+        ("none.dfm", "prism", "E0502"),
+        ("zero.dfm", "prism", "E0503"),
+    ] {
+        let run = scratch.dfmc(&["export", file, "--to", language]);
+        assert!(run.status == Some(1) && run.stderr.contains(code) && run.stdout.is_empty());
+    }
+    scratch
+        .dfmc(&["export", "zero.dfm", "--to", "nusmv"])
+        .success();
+    assert!(
+        scratch
+            .dfmc(&["check", "none.dfm"])
+            .success()
+            .stderr
+            .contains("W0506")
+    );
 }

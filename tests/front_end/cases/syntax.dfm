@@ -18,7 +18,7 @@ failure G = 0.01 per hour; //~ E0001
 failure P1-fail = 0.01 per step; //~ E0001
 gate 2oo3 = or(); //~ E0001
 ccf both { F, G } betta 0.1; //~ E0001
-event E; //~ E0001
+event E rate; //~ E0001
 event H rate 1 rate 2; //~ E0001
 lag L = R; //~ E0001
 fdep E, H; //~ E0001
