@@ -12,13 +12,23 @@ const IMPOSSIBLE: i128 = 1 << 66;
 /// A set this close to the cutoff, in relative terms, reaches it: 0.1 * 0.7 must count as 0.07.
 const CUTOFF_TOLERANCE: f64 = 1e-11;
 /// The low bits of a cost count literals, so that the shorter of two equal sets comes first.
-const LENGTH_BITS: u32 = 26;
+pub const LENGTH_BITS: u32 = 26;
 
-fn cost(probability: f64) -> i128 {
+/// Costs add where probabilities multiply.
+pub fn cost(probability: f64) -> i128 {
     if probability > 0.0 {
         (-probability.ln() * COST_SCALE).round() as i128
     } else {
         IMPOSSIBLE
+    }
+}
+
+/// The most that a set may cost and still reach the cutoff.
+pub fn most_cost(cutoff: f64) -> i128 {
+    if cutoff > 0.0 {
+        cost(cutoff * (1.0 - CUTOFF_TOLERANCE))
+    } else {
+        IMPOSSIBLE << LENGTH_BITS
     }
 }
 
@@ -91,12 +101,10 @@ impl Lister<'_> {
             )
         });
         let by_cutoff = cutoff.map(|cutoff| {
-            let most = if cutoff > 0.0 {
-                cost(cutoff * (1.0 - CUTOFF_TOLERANCE))
-            } else {
-                IMPOSSIBLE << LENGTH_BITS
-            };
-            (weights.iter().copied().map(cost).collect(), most)
+            (
+                weights.iter().copied().map(cost).collect(),
+                most_cost(cutoff),
+            )
         });
         by_length.into_iter().chain(by_cutoff).collect()
     }
@@ -171,6 +179,7 @@ impl Lister<'_> {
             options.budget.check()?;
             sets.push(Set {
                 probability: self.weights.is_some().then_some(probability),
+                least_probability: None,
                 literals: (self.literals)(&items),
             });
         }

@@ -88,10 +88,20 @@ pub struct Truncated {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Set {
-    /// That all its literals hold, where the model has probabilities.
+    /// That all its literals hold, where the model has probabilities. Over a race, the most.
     pub probability: Option<f64>,
+    /// Where a race decides, the least over all its outcomes.
+    pub least_probability: Option<f64>,
     /// In an answer, in the order of time.
     pub literals: Vec<Literal>,
+}
+
+impl Set {
+    /// The range of its probability, where a race decides.
+    pub fn race(&self) -> Option<Value> {
+        let (min, max) = self.least_probability.zip(self.probability)?;
+        Some(Value::Race { min, max })
+    }
 }
 
 /// One condition of a set.

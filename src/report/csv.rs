@@ -187,12 +187,18 @@ fn add_sets(rows: &mut Vec<Row>, answer: &Answer, sets: &Sets) {
         note: summary::sets_remarks(answer, sets).join(" "),
         ..Row::new(&format!("{key}_count"), String::new())
     });
-    rows.extend(sets.listed.iter().zip(1..).map(|(set, rank)| Row {
-        rank: Some(rank),
-        value: set.probability.map(number).unwrap_or_default(),
-        share: answer.share(set),
-        ..Row::new(key, words::phrases(set, sets.kind).join(", "))
-    }));
+    for (set, rank) in sets.listed.iter().zip(1..) {
+        let row = Row {
+            rank: Some(rank),
+            value: set.probability.map(number).unwrap_or_default(),
+            share: answer.share(set),
+            ..Row::new(key, words::phrases(set, sets.kind).join(", "))
+        };
+        match set.race() {
+            Some(race) => rows.extend(Row { share: None, ..row }.figures(Some(race), None)),
+            None => rows.push(row),
+        }
+    }
 }
 
 fn add_importance(rows: &mut Vec<Row>, importance: &Importance) {

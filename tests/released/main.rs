@@ -12,6 +12,13 @@ use support::{dfmc, is_close, root};
 /// These say how a figure was found, which may change.
 const FREE_TO_CHANGE: [&str; 4] = ["version", "method", "error_bound", "error_estimate"];
 
+/// The first release had no probabilities to rank cut sequences by.
+fn by_literals(sets: &Value) -> Value {
+    let mut sets = sets.as_array().unwrap().clone();
+    sets.sort_by_key(|set| set["literals"].to_string());
+    sets.into()
+}
+
 /// Later releases may add keys.
 fn assert_keeps(old: &Value, new: &Value, place: &str) {
     match (old, new) {
@@ -20,7 +27,13 @@ fn assert_keeps(old: &Value, new: &Value, place: &str) {
                 .iter()
                 .filter(|(key, _)| !FREE_TO_CHANGE.contains(&key.as_str()))
             {
-                assert_keeps(old, &new[key], &format!("{place}.{key}"));
+                let place = format!("{place}.{key}");
+                match key.as_str() {
+                    "cut_sequences" => {
+                        assert_keeps(&by_literals(old), &by_literals(&new[key]), &place);
+                    }
+                    _ => assert_keeps(old, &new[key], &place),
+                }
             }
         }
         (Value::Array(old), Value::Array(new)) => {

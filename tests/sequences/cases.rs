@@ -131,13 +131,13 @@ fn a_common_cause_is_one_failure() {
 }
 
 #[test]
-fn lists_are_cut_shortest_first() {
+fn lists_are_cut_most_probable_first() {
     let find = ["--find", "cut_sequences"];
     let query = analyze(
         "examples/hcas.dfm",
-        &[&find[..], &["--limit", "2"]].concat(),
+        &[&find[..], &["--limit", "3"]].concat(),
     );
-    assert_eq!(sets(&query, "cut_sequences"), family("-CS, -SS"));
+    assert_eq!(sets(&query, "cut_sequences"), family("-M -MC, -CS, -SS"));
     assert_eq!(query["cut_sequence_count"], 6);
 
     let query = analyze(
@@ -153,7 +153,7 @@ fn lists_are_cut_shortest_first() {
 }
 
 #[test]
-fn a_cutoff_is_refused() {
+fn a_cutoff_is_refused_for_tie_sets() {
     let run = dfmc(&["analyze", "examples/hcas.dfm", "--cutoff", "1e-3"]);
     assert_eq!(run.status, Some(1));
     assert!(run.stderr.contains("max_length"), "{}", run.stderr);

@@ -19,6 +19,7 @@ struct Scenario {
     /// The coins that came up, then the events with rates in their order.
     failed: Vec<usize>,
     can_fail_the_top: bool,
+    can_spare_the_top: bool,
 }
 
 impl Scenario {
@@ -88,7 +89,17 @@ impl<'a> Orders<'a> {
         self.scenarios.push(Scenario {
             failed,
             can_fail_the_top: states.iter().any(|state| state.failed[tree.top]),
+            can_spare_the_top: states.iter().any(|state| !state.failed[tree.top]),
         });
+    }
+
+    /// Whether a race can leave the top working after just these events fail, in these orders.
+    pub fn can_survive(&self, events: &[usize], orders: &[(usize, usize)]) -> bool {
+        self.scenarios.iter().any(|scenario| {
+            scenario.can_spare_the_top
+                && BTreeSet::from_iter(&scenario.failed) == BTreeSet::from_iter(events)
+                && (orders.iter()).all(|&(a, b)| scenario.holds(Literal::Before(a, b)))
+        })
     }
 
     fn all(&self, wanted: impl Fn(&Scenario) -> bool) -> FixedBitSet {

@@ -6,6 +6,7 @@ mod support;
 mod cases;
 mod definition;
 mod groups;
+mod probabilities;
 mod properties;
 mod scale;
 
@@ -13,8 +14,15 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-/// Each set as its sorted literals: `+a` for "works", `-a` for "fails", and `a<b`.
 fn sets(query: &Value, key: &str) -> BTreeSet<String> {
+    let listed = query[key].as_array().unwrap();
+    let sets: BTreeSet<String> = listed.iter().map(spelled).collect();
+    assert_eq!(sets.len(), listed.len(), "a set is listed twice");
+    sets
+}
+
+/// A set as its sorted literals: `+a` for "works", `-a` for "fails", and `a<b`.
+fn spelled(set: &Value) -> String {
     let literal = |literal: &Value| {
         let text = |key: &str| literal[key].as_str();
         match text("state") {
@@ -23,11 +31,7 @@ fn sets(query: &Value, key: &str) -> BTreeSet<String> {
             None => format!("{}<{}", text("first").unwrap(), text("then").unwrap()),
         }
     };
-    let listed = query[key].as_array().unwrap();
-    let set = |set: &Value| spell(set["literals"].as_array().unwrap().iter().map(literal));
-    let sets: BTreeSet<String> = listed.iter().map(set).collect();
-    assert_eq!(sets.len(), listed.len(), "a set is listed twice");
-    sets
+    spell(set["literals"].as_array().unwrap().iter().map(literal))
 }
 
 fn spell(literals: impl IntoIterator<Item = String>) -> String {

@@ -55,14 +55,15 @@ gate g = or(pumps, leak);
 query q { top: g; time: 1000; }
 "];
 
-    CUTOFF_OF_SEQUENCES = "E0610", "a cutoff is set for the sets of a dynamic tree",
-    "A cutoff keeps the most probable sets, but cut sequences and the tie sets of a dynamic tree \
-     come without probabilities. Remove it, or keep the short sets with `max_length`.",
+    CUTOFF_OF_SEQUENCES = "E0610", "a cutoff is set for sets that have no probabilities",
+    "A cutoff keeps the most probable sets, but the tie sets of a dynamic tree come without \
+     probabilities. Ask for them in a query without a cutoff, or keep the short sets with \
+     `max_length`.",
     "analyze model.dfm --cutoff 1e-6", ["model.dfm" => "\
 event A rate 1e-4;
 event B rate 1e-4;
 gate g = pand(A, B);
-query q { top: g; time: 1000; find: cut_sequences; }
+query q { top: g; time: 1000; find: tie_sets; }
 "];
 
     NO_NUMBER = "E0611", "a probability is asked of an event with no number",

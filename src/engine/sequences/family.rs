@@ -1,21 +1,50 @@
-//! Catalogue of sets as unions and products of smaller ones, counted without being listed.
+//! Families of sets as unions and products of smaller ones, counted without being listed.
+
+use std::ops::Range;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
+use super::fact::{Fact, events};
 use crate::budget::{Budget, Exhausted};
-use crate::engine::Literal;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Family(usize);
 
 impl Family {
     pub const EMPTY: Family = Family(0);
     /// Holds the empty set alone.
     pub const UNIT: Family = Family(1);
+
+    /// Its place in [`Catalogue::shapes`].
+    pub fn index(self) -> usize {
+        self.0
+    }
 }
 
-enum Shape {
-    One(Vec<Literal>),
+/// One set, or a factor of one.
+#[derive(Clone, Default)]
+pub struct Member {
+    pub facts: Vec<Fact>,
+    /// Those that it adds to a set. An order may also name an event of another factor.
+    pub events: Vec<usize>,
+    /// Whether a race can let the system survive this cut sequence.
+    pub is_contested: bool,
+}
+
+impl Member {
+    pub fn new(facts: Vec<Fact>, is_contested: bool) -> Self {
+        Self {
+            events: events(&facts),
+            facts,
+            is_contested,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum Shape {
+    One(Member),
     /// Of families with no set in common.
     Union(Vec<Family>),
     /// Of families with no event in common.
@@ -45,7 +74,7 @@ impl<'a> Catalogue<'a> {
             entries: vec![empty],
             budget,
         };
-        families.one(Vec::new(), 0);
+        families.one(Member::default());
         families
     }
 
@@ -58,11 +87,30 @@ impl<'a> Catalogue<'a> {
         Family(self.entries.len() - 1)
     }
 
-    pub fn one(&mut self, literals: Vec<Literal>, length: usize) -> Family {
-        if literals.is_empty() && self.entries.len() > Family::UNIT.0 {
+    pub fn one(&mut self, member: Member) -> Family {
+        if member.facts.is_empty() && !member.is_contested && self.entries.len() > Family::UNIT.0 {
             return Family::UNIT;
         }
-        self.add(Shape::One(literals), length, vec![1u8.into()])
+        let length = member.events.len();
+        self.add(Shape::One(member), length, vec![1u8.into()])
+    }
+
+    /// One fact, which adds only the first event that it names.
+    pub fn single(&mut self, fact: Fact) -> Family {
+        self.one(Member {
+            facts: vec![fact],
+            events: vec![fact.events()[0]],
+            is_contested: false,
+        })
+    }
+
+    pub fn shape(&self, family: Family) -> &Shape {
+        &self.entries[family.0].shape
+    }
+
+    /// Each after its parts.
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.entries.iter().map(|entry| &entry.shape)
     }
 
     /// Each length that a set has, in ascending order, with the number of such sets.
@@ -71,12 +119,12 @@ impl<'a> Catalogue<'a> {
         ((entry.shortest..).zip(&entry.counts)).filter(|&(_, count)| *count != BigUint::ZERO)
     }
 
-    fn lengths(&self, family: Family) -> std::ops::Range<usize> {
+    fn lengths(&self, family: Family) -> Range<usize> {
         let entry = &self.entries[family.0];
         entry.shortest..entry.shortest + entry.counts.len()
     }
 
-    fn has_length(&self, family: Family, length: usize) -> bool {
+    pub fn has_length(&self, family: Family, length: usize) -> bool {
         let entry = &self.entries[family.0];
         self.lengths(family).contains(&length)
             && entry.counts[length - entry.shortest] != BigUint::ZERO
@@ -121,12 +169,54 @@ impl<'a> Catalogue<'a> {
         Ok(self.add(Shape::Product(left, right), shortest, counts))
     }
 
+    /// The sets of at most this length.
+    pub fn up_to(&mut self, family: Family, most: usize) -> Result<Family, Exhausted> {
+        self.within(family, 0..most.saturating_add(1), &mut FxHashMap::default())
+    }
+
+    fn within(
+        &mut self,
+        family: Family,
+        wanted: Range<usize>,
+        known: &mut FxHashMap<(Family, Range<usize>), Family>,
+    ) -> Result<Family, Exhausted> {
+        let all = self.lengths(family);
+        let wanted = wanted.start.max(all.start)..wanted.end.min(all.end);
+        if wanted.is_empty() {
+            return Ok(Family::EMPTY);
+        } else if wanted == all {
+            return Ok(family);
+        } else if let Some(&result) = known.get(&(family, wanted.clone())) {
+            return Ok(result);
+        }
+        let mut parts = Vec::new();
+        match self.shape(family).clone() {
+            Shape::One(_) => parts.push(family),
+            Shape::Union(members) => {
+                for member in members {
+                    parts.push(self.within(member, wanted.clone(), known)?);
+                }
+            }
+            Shape::Product(left, right) => {
+                for length in self.lengths(left).take_while(|&each| each < wanted.end) {
+                    let rest = wanted.start.saturating_sub(length)..wanted.end - length;
+                    let left = self.within(left, length..length + 1, known)?;
+                    let right = self.within(right, rest, known)?;
+                    parts.push(self.product(&[left, right])?);
+                }
+            }
+        }
+        let result = self.union(parts)?;
+        known.insert((family, wanted), result);
+        Ok(result)
+    }
+
     /// Gives `visit` the sets of one length, until it returns false. Says whether it never did.
     pub fn each(
         &self,
         family: Family,
         length: usize,
-        visit: &mut impl FnMut(&[Literal]) -> bool,
+        visit: &mut impl FnMut(&[Fact]) -> bool,
     ) -> bool {
         !self.has_length(family, length)
             || self.complete(&mut vec![(family, length)], &mut Vec::new(), visit)
@@ -136,13 +226,13 @@ impl<'a> Catalogue<'a> {
     fn complete(
         &self,
         pending: &mut Vec<(Family, usize)>,
-        set: &mut Vec<Literal>,
-        visit: &mut impl FnMut(&[Literal]) -> bool,
+        set: &mut Vec<Fact>,
+        visit: &mut impl FnMut(&[Fact]) -> bool,
     ) -> bool {
         let Some((family, length)) = pending.pop() else {
             return visit(set);
         };
-        let mut with = |parts: &[(Family, usize)], set: &mut Vec<Literal>| {
+        let mut with = |parts: &[(Family, usize)], set: &mut Vec<Fact>| {
             if !parts.iter().all(|&(part, n)| self.has_length(part, n)) {
                 return true;
             }
@@ -152,10 +242,10 @@ impl<'a> Catalogue<'a> {
             goes_on
         };
         let goes_on = match &self.entries[family.0].shape {
-            Shape::One(literals) => {
-                set.extend_from_slice(literals);
+            Shape::One(Member { facts, .. }) => {
+                set.extend_from_slice(facts);
                 let goes_on = with(&[], set);
-                set.truncate(set.len() - literals.len());
+                set.truncate(set.len() - facts.len());
                 goes_on
             }
             Shape::Union(parts) => parts.iter().all(|&part| with(&[(part, length)], set)),

@@ -77,11 +77,10 @@ impl Group {
             for other in node.influences() {
                 group.influenced[other].push(member);
             }
-            let is_priority = matches!(node.kind, Kind::Pand { .. } | Kind::Por { .. });
             group.first_latch.push(group.settable.len());
             group
                 .settable
-                .extend([node.is_timed() || node.can_be_due(), is_priority]);
+                .extend([node.is_timed() || node.can_be_due(), node.is_priority()]);
             for (place, &input) in node
                 .inputs
                 .iter()

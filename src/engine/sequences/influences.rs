@@ -70,6 +70,10 @@ impl Vertex {
         self.kind == Kind::Spare
     }
 
+    pub fn is_priority(&self) -> bool {
+        matches!(self.kind, Kind::Pand { .. } | Kind::Por { .. })
+    }
+
     pub fn can_be_due(&self) -> bool {
         self.is_drawn() || !self.triggers.is_empty()
     }

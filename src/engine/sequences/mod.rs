@@ -11,19 +11,30 @@
 //!    works", "b works" or "b before a". Each is proposed in turn, and meets no objection.
 //! 4. `solve` joins each to "c works", which gives three tie sets. A `family` counts such products
 //!    without listing them.
+//!
+//! Two kinds of module need no solver: `priority` builds cut sequences from those of independent
+//! inputs, and `order_free` finds spare gates that are as good as static. Last, `ranking` picks the
+//! most probable cut sequences of a family, and `weigh` gives their probabilities.
 
+mod fact;
 mod family;
 mod find;
 mod gates;
 mod influences;
 mod modules;
 mod oracle;
+mod order_free;
+mod own_failure;
 mod primes;
+mod priority;
+mod ranking;
 mod search;
 mod solve;
 mod steps;
 mod structure;
 mod switches;
+mod weigh;
 
 pub use find::find;
-pub use switches::{DIAGRAMS, MODULES};
+pub use switches::{DIAGRAMS, MODULES, ORDER_FREE, PRIORITIES, PRUNING, TWINS};
+pub use weigh::can_weigh;

@@ -10,6 +10,7 @@ pub struct Part {
     pub root: usize,
     /// Each after its inputs.
     pub nodes: Vec<usize>,
+    /// Ascending.
     pub leaves: Vec<usize>,
 }
 
@@ -37,6 +38,64 @@ impl Part {
             nodes,
             leaves,
         }
+    }
+
+    pub fn is_leaf(&self, index: usize) -> bool {
+        self.leaves.binary_search(&index).is_ok()
+    }
+
+    /// Its events, and its leaves that are not `constant`, ascending.
+    pub fn variables(
+        &self,
+        net: &Influences,
+        constant: impl Fn(usize) -> Option<bool>,
+    ) -> Vec<usize> {
+        let events = (self.nodes.iter()).filter(|&&index| net.vertices[index].is_event());
+        let leaves = self.leaves.iter().filter(|&&leaf| constant(leaf).is_none());
+        let mut all: Vec<usize> = events.chain(leaves).copied().collect();
+        all.sort_unstable();
+        all
+    }
+
+    /// Equal only for parts that have the same sets, variable for variable.
+    pub fn signature(
+        &self,
+        net: &Influences,
+        constant: impl Fn(usize) -> Option<bool>,
+    ) -> Vec<u64> {
+        let mut members = [&self.nodes[..], &self.leaves].concat();
+        members.sort_unstable();
+        let place = |index: usize| members.partition_point(|&other| other < index);
+        let mut words = vec![place(self.root) as u64];
+        for &index in &members {
+            let node = &net.vertices[index];
+            if self.is_leaf(index) {
+                words.extend([u64::MAX, constant(index).map_or(2, u64::from)]);
+                continue;
+            }
+            // An event's numbers have no bearing on the sets.
+            words.extend(match node.is_event() {
+                true => [
+                    u64::MAX - 1,
+                    node.is_timed().into(),
+                    node.is_drawn().into(),
+                    0,
+                ],
+                false => node.kind.signature(),
+            });
+            let lists = [
+                &node.inputs,
+                &node.restrainers,
+                &node.rivals,
+                &node.triggers,
+            ];
+            let numbers = (lists.map(Vec::len).into_iter())
+                .chain([node.activators.len(), node.orders.into()])
+                .chain(node.influences().map(place))
+                .chain(node.activators.iter().map(|&(_, at)| at));
+            words.extend(numbers.map(|number| number as u64));
+        }
+        words
     }
 }
 

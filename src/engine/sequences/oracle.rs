@@ -2,19 +2,12 @@
 
 use std::cmp::Reverse;
 
+use super::fact::Fact;
 use super::structure::Structure;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
 use crate::logic::sat::Solver;
-
-/// A literal, over indices into `Structure::variables`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Fact {
-    Works(usize),
-    Failed(usize),
-    Before(usize, usize),
-}
 
 /// A group is ordered as a whole: the events that fail, then the others as if they failed later.
 pub struct Scenario {

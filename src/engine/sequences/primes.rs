@@ -4,9 +4,12 @@
 //! Each product that fails teaches the proposer a clause. So what passes is minimal when it is
 //! found, and the search is complete when no proposal is left.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::oracle::{Counterexample, Fact, Oracle, Scenario, Search};
+use super::fact::Fact;
+use super::oracle::{Counterexample, Oracle, Scenario, Search};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
@@ -31,18 +34,45 @@ pub struct Primes<'a> {
     vocabulary: Vec<Fact>,
     proposer: Solver,
     selectors: FxHashMap<Fact, Edge>,
+    /// Holds for the products that are wanted now.
+    is_short: Edge,
 }
 
 impl<'a> Primes<'a> {
     pub fn new(goal: Goal<'a>, vocabulary: Vec<Fact>, budget: &Budget) -> Self {
         let mut proposer = Solver::new(Circuit::default(), budget);
+        // A guess at a gate could choose a fact that nothing calls for.
+        proposer.guesses_gates = false;
         let selector = |&fact: &Fact| (fact, proposer.unlikely_input());
         Self {
             goal,
             selectors: vocabulary.iter().map(selector).collect(),
             vocabulary,
             proposer,
+            is_short: Edge::TRUE,
         }
+    }
+
+    /// From now on, seeks only products whose facts that count name at `most` so many events.
+    pub fn confine(&mut self, most: Option<usize>, counts: impl Fn(Fact) -> bool) {
+        let Some(most) = most else {
+            self.is_short = Edge::TRUE;
+            return;
+        };
+        let mut mentions: BTreeMap<usize, Vec<Edge>> = BTreeMap::new();
+        for fact in self.vocabulary.iter().filter(|&&fact| counts(fact)) {
+            for event in fact.events() {
+                (mentions.entry(event).or_default()).push(self.selectors[fact]);
+            }
+        }
+        let circuit = &mut self.proposer.circuit;
+        let named = Vec::from_iter(mentions.into_values().map(|each| circuit.any(each)));
+        self.is_short = !circuit.at_least(most + 1, named);
+    }
+
+    /// Proposals end in [`Exhausted::Quota`] once they have taken so many more.
+    pub fn allow(&mut self, propagations: u64) {
+        self.proposer.allow(u64::MAX, propagations);
     }
 
     /// The next product, with every fact that it implies.
@@ -55,7 +85,8 @@ impl<'a> Primes<'a> {
         let mut excluded: Vec<Edge> = Vec::new();
         let mut misses = 0usize;
         loop {
-            if !self.proposer.solve(excluded.iter().map(|&bit| !bit))? {
+            let assumed = excluded.iter().map(|&bit| !bit).chain([self.is_short]);
+            if !self.proposer.solve(assumed)? {
                 if std::mem::take(&mut excluded).is_empty() {
                     return Ok(None);
                 }

@@ -18,6 +18,8 @@ pub struct Variable {
     pub failed: Edge,
     /// Whether a tie set may say that it has failed.
     pub failure_may_help: bool,
+    /// Whether it can still fail, whatever else has happened.
+    pub can_always_fail: bool,
 }
 
 /// The variables, their order and the choices settle `possible` and `fails`.
@@ -57,7 +59,7 @@ impl Structure {
             .map(|variable| (variable.node, variable.failed))
             .collect();
         let of_leaf = |&leaf: &usize| {
-            let fixed = constant(leaf).map(|value| Edge::of(value));
+            let fixed = constant(leaf).map(Edge::of);
             (leaf, fixed.unwrap_or_else(|| own[&leaf]))
         };
         let mut failed: FxHashMap<usize, Edge> = part.leaves.iter().map(of_leaf).collect();
@@ -134,20 +136,18 @@ fn variables(
         nodes().filter(|&index| net.vertices[index].kind.is_negation()),
         |index| negated.insert(index),
     );
-    let events = nodes().filter(|&index| net.vertices[index].is_event());
-    let events = events.map(|index| {
-        let is_timed = net.vertices[index].is_timed();
-        (index, !is_timed || negated.contains(&index))
-    });
-    let leaves = part.leaves.iter().filter(|&&leaf| constant(leaf).is_none());
-    let mut all: Vec<(usize, bool)> = events.chain(leaves.map(|&leaf| (leaf, false))).collect();
-    all.sort_unstable();
-    let variable = |(node, failure_may_help)| Variable {
-        node,
-        failed: circuit.input(),
-        failure_may_help,
+    let variable = |node: usize| {
+        let (vertex, is_leaf) = (&net.vertices[node], part.is_leaf(node));
+        let is_unbound = vertex.activators.is_empty() && vertex.restrainers.is_empty();
+        Variable {
+            node,
+            failed: circuit.input(),
+            failure_may_help: !is_leaf && (!vertex.is_timed() || negated.contains(&node)),
+            can_always_fail: is_leaf || vertex.is_timed() && is_unbound,
+        }
     };
-    all.into_iter().map(variable).collect()
+    let nodes = part.variables(net, constant);
+    nodes.into_iter().map(variable).collect()
 }
 
 /// Each node that orders, with all that can affect it; sets that overlap are one.
@@ -178,7 +178,7 @@ fn interacting(net: &Influences, part: &Part) -> Vec<Vec<usize>> {
 
 /// Adds to `failed` the nodes for which order does not matter. Dependencies may form loops, so
 /// this starts with none acting, and repeats until each has had its turn.
-fn settle(
+pub fn settle(
     net: &Influences,
     nodes: &[usize],
     own: &FxHashMap<usize, Edge>,

@@ -46,6 +46,11 @@ pub fn coins(tree: &Tree) -> impl Iterator<Item = (Id, usize)> {
 
 /// The part of the [`graph`] that can influence the probability of `top`.
 pub fn lower(tree: &Tree, setting: &Setting, top: ElementId) -> Net {
+    lower_whole(tree, setting, top).slice(&[top.0])
+}
+
+/// The [`graph`] as probabilities see it, with every node in its place.
+pub fn lower_whole(tree: &Tree, setting: &Setting, top: ElementId) -> Net {
     let mut net = graph(tree, setting, top);
     net.keep_activators(|node| node.kind == Kind::Spare || node.kind.has_two_rates());
     if net.has(|kind| kind == Kind::AtLeast(0)) {
@@ -63,7 +68,7 @@ pub fn lower(tree: &Tree, setting: &Setting, top: ElementId) -> Net {
             }
         }
     }
-    net.slice(&[top.0])
+    net
 }
 
 /// The events that would start dormant, and fail more slowly so, if `top` did not reach them

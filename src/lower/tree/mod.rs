@@ -21,6 +21,6 @@ pub mod rules;
 pub mod simplify;
 
 pub use amount::{Amount, Setting, Symbol};
-pub use graph::{coins, event, graph, lower, spares_woken_by};
+pub use graph::{coins, event, graph, lower, lower_whole, spares_woken_by};
 pub use links::Links;
 pub use net::{Id, Kind, Net, Node, connected, owners};

@@ -24,6 +24,10 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &structure::CUT_SET_QUOTA,
     &crate::engine::sequences::MODULES,
     &crate::engine::sequences::DIAGRAMS,
+    &crate::engine::sequences::PRIORITIES,
+    &crate::engine::sequences::ORDER_FREE,
+    &crate::engine::sequences::TWINS,
+    &crate::engine::sequences::PRUNING,
     &switches::DYNAMIC_MODULES,
     &switches::DEPENDENCY_GATES,
     &switches::MERGE_EVENTS,
@@ -76,7 +80,7 @@ pub fn analyse(
         of_static_tree(&figures, options)?
     } else {
         mistakes::refuse_cut_sets(&tree, &net, query)?;
-        sequences::refuse_cutoff(query)?;
+        sequences::refuse_cutoff(&figures)?;
         of_dynamic_tree(&figures, options)
     };
     if let (Some(exhausted), None, None, []) = (

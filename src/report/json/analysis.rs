@@ -142,6 +142,8 @@ struct Set<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<Figure>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    probability_range: Option<Figures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     share: Option<Figure>,
     literals: Literals<'a>,
 }
@@ -288,6 +290,7 @@ fn sets<'a>(
     });
     let listed = sets.listed.iter().map(|set| Set {
         probability: set.probability.map(Figure),
+        probability_range: figures(set.race(), None),
         share: answer.share(set).map(Figure),
         literals: Literals(&set.literals),
     });
