@@ -1,4 +1,4 @@
-"""Minimal tie sets, of trees whose counts follow from their shape."""
+"""Minimal tie sets and cut sequences, of trees whose counts follow from their shape."""
 
 from bench import Bench
 from results import Table, judge, limit_target
@@ -6,6 +6,16 @@ from results import Table, judge, limit_target
 QUERY = "query q { top: system; find: tie_sets; }\n"
 PUMP_TIE_SETS = 5
 CARDIAC_TIE_SETS = 20
+# A file, the kind of set, their number, and the seconds allowed.
+# In cps, each of 8 events precedes one of 4. In ftpp, each of 4 groups keeps 2 of its n units, and
+# is lost with n - 1. A unit fails in 1 or 2 ways of its own, or by a trigger that all groups share.
+STANDARD_TREES = [
+    ("cps", "cut_sequence", 4**8, 0.5),
+    ("ftpp_standard", "tie_set", 6**4, 30),
+    ("ftpp_large", "tie_set", 10**4, 10),
+    ("ftpp_complex", "tie_set", 6**4, 10),
+    ("ftpp_complex", "cut_sequence", 4 * (4 * (3**3 - 1) + 1), 10),
+]
 
 
 def event(name: str) -> str:
@@ -63,7 +73,27 @@ def cardiac(size: int) -> tuple[str, int]:
     return text + system(parts), CARDIAC_TIE_SETS**size
 
 
-def run(bench: Bench) -> list[Table]:
+def standard(bench: Bench) -> Table:
+    """It has no rows without the folder of peer files."""
+    table = Table(
+        "Sets of standard trees",
+        "Galileo files at time 1, with the best 20 sets listed: cut sequences by probability, "
+        "tie sets by length. Each count is checked against a formula.",
+    )
+    for name, kind, count, seconds in STANDARD_TREES:
+        file = bench.peers / "galileo" / f"{name}.dft"
+        job = f"{name}: {count:,} {kind.replace('_', ' ')}s counted and ranked"
+        if file.is_file() and bench.starts(job):
+            analysis = bench.programs.analyze(
+                file, "--find", f"{kind}s", "--time", "1", "--limit", "20", cap=60
+            )
+            expected = {f"{kind}_count": count}
+            table.rows.append(judge(job, analysis, counts=expected))
+            table.targets += limit_target(job, table.rows[-1:], seconds)
+    return table
+
+
+def generated(bench: Bench) -> Table:
     table = Table(
         "Tie sets",
         "The trees are generated, and each count is checked against a formula for that shape.",
@@ -83,4 +113,8 @@ def run(bench: Bench) -> list[Table]:
             )
             table.rows.append(judge(job, analysis, counts={"tie_set_count": count}))
             table.targets += limit_target(job, table.rows[-1:], seconds)
-    return [table]
+    return table
+
+
+def run(bench: Bench) -> list[Table]:
+    return [generated(bench), standard(bench)]
