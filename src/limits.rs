@@ -28,3 +28,11 @@ pub const XML_ENTITY_BYTES: usize = 8 << 20;
 pub const WORKBOOK_BYTES: u64 = 256 << 20;
 /// As in Excel.
 pub const SHEET_COLUMNS: usize = 16_384;
+/// The `if`s and `for`s of one statement.
+pub const BRANCHES: usize = 10_000;
+/// The size of an integer state, an index, or any step of an equation.
+pub const INTEGER: i64 = 1_000_000_000;
+/// Pairs of values that one operator of an equation may combine.
+pub const OPERAND_PAIRS: usize = 1 << 20;
+/// Operators evaluated to prove that one equation stays within its type.
+pub const RANGE_STEPS: usize = 20_000_000;

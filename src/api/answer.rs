@@ -68,7 +68,7 @@ impl Answer {
         self.findings.mttf.as_ref().map(|each| each.value)
     }
 
-    /// Each time with the probability then.
+    /// A tree's probability at each time, or a flowgraph's for each number of steps.
     pub fn curve(&self) -> &[(f64, Value)] {
         &self.findings.curve
     }
@@ -85,7 +85,7 @@ impl Answer {
             listed: &sets.listed,
             count: sets.count.as_ref().map(ToString::to_string),
             is_partial: sets.count != Some(sets.listed.len().into()),
-            is_ranking_proved: summary::is_ranking_proved(sets),
+            is_ranking_proved: summary::is_ranking_proved(&self.findings, sets),
         })
     }
 

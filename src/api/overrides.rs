@@ -31,7 +31,7 @@ impl Overrides {
         Self::default()
     }
 
-    /// Gives a parameter another value.
+    /// Gives a parameter another value, or a house event 1 for `true` and 0 for `false`.
     pub fn set(mut self, parameter: impl Into<String>, value: f64) -> Self {
         self.changes.params.push((parameter.into(), value));
         self

@@ -3,11 +3,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::meaning::{Env, Meaning};
+use super::meaning::{Env, Meaning, States};
 use super::scope::{Item, ItemId, Member, Namespace, Sort};
 use super::typing::Typed;
 use super::wording::{figure, joined, paragraphs};
-use crate::ir::{Distribution, ElementKind, Law, Node, NodeKind, State};
+use crate::ir::{Distribution, ElementKind, Law, Node, NodeKind, Role, Rule, State};
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
@@ -93,7 +93,16 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
         );
         defined_at.extend((owner..symbols.len()).map(|id| (symbols[id].span, id)));
     }
+    for index in env.log().take_indices() {
+        defined_at.insert(index.span, symbols.len());
+        symbols.push(plain_symbol(&index, SymbolKind::Param, index.span, None));
+    }
     let meaning = |used: Span| defined_at.get(uses.get(&used)?).copied();
+    let mut references: Vec<_> = uses
+        .keys()
+        .filter_map(|&used| Some((used, meaning(used)?)))
+        .collect();
+    references.sort_unstable();
     for item in tables {
         if let Some(node) = meaning(item.span()) {
             symbols[node].doc = paragraphs([symbols[node].doc.as_deref(), item.doc()]);
@@ -107,6 +116,25 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
         .flat_map(|body| &body.members)
     {
         let last = |path: &ast::Path| meaning(path.segments.last()?.span);
+        let read_in = |exprs: &[ast::Expr]| {
+            let span = exprs
+                .first()
+                .zip(exprs.last())
+                .map_or(Span::default(), |(first, last)| first.span.to(last.span));
+            let within = references[references
+                .partition_point(|(used, _)| (used.file, used.start) < (span.file, span.start))..]
+                .iter();
+            let read = within
+                .take_while(|(used, _)| used.file == span.file && used.end <= span.end)
+                .map(|&(_, symbol)| symbol);
+            read.filter(|&symbol| {
+                !matches!(
+                    symbols[symbol].kind,
+                    SymbolKind::Param | SymbolKind::State | SymbolKind::Instance
+                )
+            })
+            .collect()
+        };
         let (reader, read): (_, Vec<_>) = match member.kind() {
             Some(DeclarationKind::Table(table)) => (
                 meaning(table.node.span),
@@ -120,19 +148,27 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
                 defined_at.get(&lag.name.span).copied(),
                 last(&lag.node).into_iter().collect(),
             ),
-            Some(DeclarationKind::Gate(gate)) => {
-                let input = |argument: &ast::Expr| {
-                    if let ast::ExprKind::Name(path) = &argument.kind {
-                        last(path)
-                    } else {
-                        None
-                    }
-                };
-                (
-                    defined_at.get(&gate.name.span).copied(),
-                    gate.arguments.iter().filter_map(input).collect(),
-                )
-            }
+            Some(DeclarationKind::Gate(ast::Gate {
+                name, arguments, ..
+            })) => (defined_at.get(&name.span).copied(), read_in(arguments)),
+            Some(
+                DeclarationKind::Node(ast::Node {
+                    name,
+                    equation: Some(expr),
+                    ..
+                })
+                | DeclarationKind::Random(ast::Random {
+                    name,
+                    each_step: expr,
+                    ..
+                })
+                | DeclarationKind::Failure(ast::Failure {
+                    name, modes: expr, ..
+                }),
+            ) => (
+                defined_at.get(&name.span).copied(),
+                read_in(std::slice::from_ref(expr)),
+            ),
             Some(DeclarationKind::Instance(instance)) => {
                 if let Some(&symbol) = defined_at.get(&instance.name.span) {
                     symbols[symbol].component = meaning(instance.component.span);
@@ -146,11 +182,6 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
             readers.extend(reader.filter(|reader| readers.last() != Some(reader)));
         }
     }
-    let mut references: Vec<_> = uses
-        .keys()
-        .filter_map(|&used| Some((used, meaning(used)?)))
-        .collect();
-    references.sort_unstable();
     Some(Index {
         symbols,
         references,
@@ -171,7 +202,7 @@ fn symbol(
         (Namespace::Component, ..) => SymbolKind::Component,
         (Namespace::Constraint, ..) => SymbolKind::Constraint,
         (Namespace::CommonCause, ..) => SymbolKind::CommonCause,
-        (Namespace::Query, ..) => SymbolKind::Query,
+        (Namespace::Query | Namespace::EventTree, ..) => SymbolKind::Query,
         (.., Some(DeclarationKind::Random(_))) => SymbolKind::Random,
         (.., Some(DeclarationKind::Failure(_))) => SymbolKind::Failure,
         (.., Some(DeclarationKind::Lag(_))) => SymbolKind::Lag,
@@ -182,7 +213,7 @@ fn symbol(
         _ => SymbolKind::Node,
     };
     let extent = match member {
-        Member::Parameter(_) => name.span,
+        Member::Parameter(_) | Member::Index(_) => name.span,
         Member::Declared(declaration) => declaration.span,
     };
     let (states, detail) = match env.known.of_item.get(&item.id).and_then(Option::as_ref) {
@@ -215,7 +246,16 @@ fn details(env: Env, typed: &Typed) -> FxHashMap<ItemId, String> {
         };
         Some(((*item)?.id, detail))
     });
-    let nodes = typed.nodes.iter();
+    let nodes = typed.nodes.iter().filter(|(_, node)| {
+        node.is_shown()
+            && !matches!(
+                node.kind,
+                NodeKind::Random {
+                    drawn_for: Some(_),
+                    ..
+                }
+            )
+    });
     let nodes = nodes.filter_map(|(item, node)| Some(((*item)?.id, node_detail(env, node)?)));
     events.chain(nodes).collect()
 }
@@ -231,6 +271,19 @@ fn node_detail(env: Env, node: &Node) -> Option<String> {
         ),
     };
     Some(match &node.kind {
+        _ if matches!(node.role, Role::Dependent(_)) => {
+            "its probabilities depend on other nodes".to_owned()
+        }
+        NodeKind::Computed {
+            rule: Rule::Equation(_),
+            init: None,
+        } => {
+            format!(
+                "it is {}",
+                States::built_in(&Vec::from_iter(node.states.iter().map(String::as_str)))
+                    .describe()
+            )
+        }
         NodeKind::Computed { init, .. } => {
             format!("at the start, {}", distribution(init.as_ref()?))
         }
@@ -264,11 +317,10 @@ fn plain_symbol(
 
 /// The states that a member spells out itself.
 fn own_states<'a>(member: Member<'a>) -> Vec<&'a ast::Name> {
-    use ast::Type::Inline;
-    match (member, member.kind()) {
+    let members = match (member, member.kind()) {
         (
             Member::Parameter(ast::Parameter {
-                kind: Inline(states),
+                kind: ast::Type::Inline(states),
                 ..
             }),
             _,
@@ -277,24 +329,24 @@ fn own_states<'a>(member: Member<'a>) -> Vec<&'a ast::Name> {
         | (
             _,
             Some(DeclarationKind::Node(ast::Node {
-                states: Inline(states),
+                states: Some(ast::Type::Inline(states)),
                 ..
             })),
         )
         | (
             _,
             Some(DeclarationKind::Random(ast::Random {
-                states: Inline(states),
+                states: ast::Type::Inline(states),
                 ..
             })),
-        ) => states.iter().collect(),
-        (
-            _,
-            Some(DeclarationKind::Failure(ast::Failure {
-                modes: ast::Modes::Named(modes),
-                ..
-            })),
-        ) => modes.entries.iter().map(|(mode, _)| mode).collect(),
-        _ => Vec::new(),
+        ) => states,
+        (_, Some(DeclarationKind::Failure(failure))) => {
+            return failure.mode_names().unwrap_or_default();
+        }
+        _ => return Vec::new(),
+    };
+    match members {
+        ast::Members::Listed(names) => names.iter().collect(),
+        ast::Members::Between(_) => Vec::new(),
     }
 }

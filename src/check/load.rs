@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::import::{Imported, MissionTime};
 use crate::source::{FileId, Files, Sources, Span};
-use crate::syntax::ast::{Declaration, DeclarationKind, Name, SheetTable};
+use crate::syntax::ast::{self, Declaration, DeclarationKind, Name, SheetTable};
 use crate::{import, limits, syntax};
 
 /// Each import is replaced by its declarations, and each sheet by its table.
@@ -190,9 +190,9 @@ impl Loader<'_> {
 
     fn read_sheets(&mut self, declaration: &mut Declaration) {
         match &mut declaration.kind {
-            DeclarationKind::Component(component) => {
-                component
-                    .declarations
+            DeclarationKind::Component(ast::Component { declarations, .. })
+            | DeclarationKind::Loop(ast::Loop { declarations, .. }) => {
+                declarations
                     .iter_mut()
                     .for_each(|inner| self.read_sheets(inner));
             }

@@ -3,6 +3,7 @@
 //! A pass gives `None` for what it cannot lower, once the cause has been reported, and later
 //! passes skip that in silence. So each mistake is reported once, and no other is hidden by it.
 
+use crate::syntax::ast::Name;
 use std::cell::{Cell, RefCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,6 +23,8 @@ pub struct Log {
     suggestions: Cell<usize>,
     /// For the index: from the place of each use of a name to that of its definition.
     uses: Option<RefCell<FxHashMap<Span, Span>>>,
+    /// The indices of the `for`s in lists, which no declaration holds.
+    indices: RefCell<FxHashMap<Span, Name>>,
     /// Counted against `limits::EXPANDED_ITEMS`.
     size: Cell<usize>,
 }
@@ -33,6 +36,7 @@ impl Log {
             reported: RefCell::default(),
             suggestions: Cell::new(0),
             uses: notes_uses.then(RefCell::default),
+            indices: RefCell::default(),
             size: Cell::new(0),
         }
     }
@@ -66,6 +70,16 @@ impl Log {
         if let Some(uses) = &self.uses {
             uses.borrow_mut().entry(used).or_insert(defined);
         }
+    }
+
+    pub fn note_index(&self, index: &Name) {
+        if self.notes_uses() {
+            self.indices.borrow_mut().insert(index.span, index.clone());
+        }
+    }
+
+    pub fn take_indices(&self) -> impl Iterator<Item = Name> + use<> {
+        self.indices.take().into_values()
     }
 
     pub fn take_uses(&self) -> Option<FxHashMap<Span, Span>> {

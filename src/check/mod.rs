@@ -126,8 +126,9 @@ fn run_at(
     // What an override names may be among the text that has errors.
     let outline_is_sound = !log.has_errors();
 
-    let expansion = expand::expand(&sources, &outline, &log);
-    let mut known = resolve::resolve(&expansion, &overrides.params);
+    let mut known = meaning::Meanings::new(&overrides.params);
+    let expansion = expand::expand(&sources, &outline, &log, &mut known);
+    resolve::resolve(&expansion, &mut known);
     let env = known.at(expansion.file());
     let mut typed = typing::check(env, &question);
     lint::lint(&typed, &question, &log);

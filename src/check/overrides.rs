@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::scope::{Expansion, FILE_BODY, Lookup, Namespace, Outline, Sort};
+use super::scope::{Expansion, FILE_BODY, Item, Lookup, Member, Namespace, Outline, Sort};
 use super::wording;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Find, Time, Truncation};
 use crate::source::{Sources, Span};
 use crate::syntax::{
     self,
-    ast::{Formula, FormulaKind, Name},
+    ast::{DeclarationKind, Expr, Name},
 };
 
 /// What the command line changes in a model.
@@ -36,8 +36,8 @@ pub struct Overrides {
 /// The overrides, with their formulas parsed.
 pub struct Question<'a> {
     pub overrides: &'a Overrides,
-    pub given: Vec<Formula>,
-    pub top: Option<Formula>,
+    pub given: Vec<Expr>,
+    pub top: Option<Expr>,
 }
 
 impl<'a> Question<'a> {
@@ -60,8 +60,7 @@ impl<'a> Question<'a> {
             // A name that a formula would put in quotes needs none where it stands alone.
             if let Lookup::Found(_) = outline.bodies[FILE_BODY].member(Namespace::Value, text) {
                 let span = Span::new(file, 0..text.len());
-                let kind = FormulaKind::Element(Name::new(text, span).into());
-                return Some(Formula { kind, span });
+                return Some(Name::new(text, span).into());
             }
             syntax::parse_formula(file, text, diagnostics)
         });
@@ -77,9 +76,24 @@ impl<'a> Question<'a> {
         if self.overrides.params.is_empty() || expansion.log.is_too_large() {
             return None;
         }
+        let is_house = |item: &Item| matches!(item.kind(), Some(DeclarationKind::House(_)));
+        for house in expansion.items().filter(is_house).map(Item::full_name) {
+            if self
+                .overrides
+                .params
+                .iter()
+                .any(|(name, value)| *name == house && *value != 0.0 && *value != 1.0)
+            {
+                return Some(format!(
+                    "--set: the house event `{house}` is `true` or `false`"
+                ));
+            }
+        }
+        let is_param =
+            |item: &Item| item.sort == Sort::Number && !matches!(item.member, Member::Index(_));
         let params = expansion
-            .of_sort(Sort::Number)
-            .filter(|item| item.is_real());
+            .items()
+            .filter(|item| item.is_real() && (is_param(item) || is_house(item)));
         let names: Vec<String> = params.map(|item| item.full_name()).collect();
         let (name, _) = self
             .overrides

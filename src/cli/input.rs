@@ -20,7 +20,7 @@ impl With for Source {}
 
 #[derive(clap::Args)]
 pub struct Parameters {
-    /// Give a parameter another value; may be repeated
+    /// Give a parameter or a house event another value; may be repeated
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_assignment)]
     values: Vec<(String, f64)>,
 }
@@ -97,7 +97,12 @@ fn parse_assignment(text: &str) -> Result<(String, f64), String> {
     let (name, value) = text
         .rsplit_once('=')
         .ok_or("expected NAME=VALUE, such as q=0.01")?;
-    Ok((name.trim().to_owned(), parse_number(value)?))
+    let value = value
+        .trim()
+        .parse::<bool>()
+        .map(f64::from)
+        .or_else(|_| parse_number(value))?;
+    Ok((name.trim().to_owned(), value))
 }
 
 fn parse_times(text: &str) -> Result<Times, String> {

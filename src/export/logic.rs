@@ -1,6 +1,6 @@
 //! Boolean expressions in the syntax that PRISM and NuSMV share, with constants folded away.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use rustc_hash::FxHashSet;
 
@@ -23,15 +23,7 @@ pub enum Logic {
     Odd(Vec<Logic>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Relation {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-}
+pub use crate::ir::Relation;
 
 pub const TRUE: Logic = Logic::Constant(true);
 pub const FALSE: Logic = Logic::Constant(false);
@@ -150,17 +142,7 @@ impl std::ops::Not for Logic {
             Self::Not(inner) => *inner,
             Self::All(parts) => Self::Any(parts.into_iter().map(Self::not).collect()),
             Self::Any(parts) => Self::All(parts.into_iter().map(Self::not).collect()),
-            Self::Compare(left, relation, right) => {
-                let opposite = match relation {
-                    Relation::Equal => Relation::Unequal,
-                    Relation::Unequal => Relation::Equal,
-                    Relation::Less => Relation::AtLeast,
-                    Relation::AtLeast => Relation::Less,
-                    Relation::Greater => Relation::AtMost,
-                    Relation::AtMost => Relation::Greater,
-                };
-                Self::Compare(left, opposite, right)
-            }
+            Self::Compare(left, relation, right) => Self::Compare(left, relation.opposite(), right),
             other => Self::Not(Box::new(other)),
         }
     }
@@ -179,19 +161,6 @@ impl std::ops::BitOr for Logic {
 
     fn bitor(self, other: Logic) -> Logic {
         any([self, other])
-    }
-}
-
-impl Display for Relation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Equal => "=",
-            Self::Unequal => "!=",
-            Self::Less => "<",
-            Self::AtMost => "<=",
-            Self::Greater => ">",
-            Self::AtLeast => ">=",
-        })
     }
 }
 

@@ -76,7 +76,7 @@ impl<'a> Constants<'a> {
     fn spell(&self, spell: impl FnOnce(Arithmetic) -> String) -> String {
         spell(Arithmetic {
             param: &|id: ParamId| self.names[id.0].clone(),
-            power: |base, exponent| format!("pow({base}, {exponent})"),
+            dialect: super::text::Dialect::Prism,
         })
     }
 

@@ -1,7 +1,9 @@
 //! Small tools for writing another language's text.
 
 use super::names::comment;
+use crate::ir::{Function, Relation};
 use crate::ir::{Number, Operator, Origin, ParamId};
+use std::f64::consts::E;
 
 /// Appends a formatted line to a `String`.
 macro_rules! emit {
@@ -47,7 +49,14 @@ pub fn chain(mut operands: Vec<String>, operator: &str) -> String {
 /// How a language spells arithmetic.
 pub struct Arithmetic<'a> {
     pub param: &'a dyn Fn(ParamId) -> String,
-    pub power: fn(&str, &str) -> String,
+    pub dialect: Dialect,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Dfm,
+    Prism,
+    Prolog,
 }
 
 impl Arithmetic<'_> {
@@ -60,11 +69,55 @@ impl Arithmetic<'_> {
         self.within(number, 3)
     }
 
+    fn call(&self, function: Function, arguments: &[Number]) -> String {
+        let written = Vec::from_iter(arguments.iter().map(|each| self.operand(each)));
+        let choose = |test: String, then: &str, otherwise: &str| match self.dialect {
+            Dialect::Dfm => format!("(if {test} then {then} else {otherwise})"),
+            Dialect::Prism => format!("({test} ? {then} : {otherwise})"),
+            Dialect::Prolog => format!("choose({test}, {then}, {otherwise})"),
+        };
+        let test = |relation: Relation, left: &str, right: &str| match self.dialect {
+            Dialect::Prolog => format!("compare('{relation}', {left}, {right})"),
+            _ => format!("{left} {relation} {right}"),
+        };
+        let first = &written[0];
+        match (function, self.dialect, function.name()) {
+            (Function::Compare(relation), ..) => {
+                choose(test(relation, first, &written[1]), "1.0", "0.0")
+            }
+            (Function::If, ..) => choose(
+                match &arguments[0] {
+                    Number::Call(Function::Compare(relation), sides) => test(
+                        *relation,
+                        &self.operand(&sides[0]),
+                        &self.operand(&sides[1]),
+                    ),
+                    _ => test(Relation::Unequal, first, "0.0"),
+                },
+                &written[1],
+                &written[2],
+            ),
+            (Function::Min | Function::Max, _, name) => written[1..]
+                .iter()
+                .fold(first.clone(), |all, next| format!("{name}({all}, {next})")),
+            (_, Dialect::Prism, "exp") => format!("pow({E:?}, {first})"),
+            (_, Dialect::Prism, "sqrt") => format!("pow({first}, 0.5)"),
+            (_, Dialect::Prism, "ln") => format!("log({first}, {E:?})"),
+            (_, Dialect::Prism, "log10") => format!("log({first}, 10.0)"),
+            (_, Dialect::Prism, "abs") => format!("max({first}, 0.0 - {first})"),
+            (_, Dialect::Prolog, "ln") => format!("log({first})"),
+            (_, Dialect::Prolog, "ceil") => format!("ceiling({first})"),
+            (_, _, name) => format!("{name}({})", self.write(&arguments[0])),
+        }
+    }
+
     fn within(&self, number: &Number, tightness: u8) -> String {
         let (own, text) = match number {
             // Always with a point or an exponent, so that no tool takes it for an integer.
             Number::Constant(value) if value.is_sign_negative() => (0, format!("{value:?}")),
             Number::Constant(value) => (3, format!("{value:?}")),
+            Number::Time => (3, "time".to_owned()),
+            Number::Call(function, arguments) => (3, self.call(*function, arguments)),
             Number::Param(id) => (3, (self.param)(*id)),
             Number::Binary(left, operator, right) => {
                 let (own, sign) = match operator {
@@ -73,7 +126,19 @@ impl Arithmetic<'_> {
                     Operator::Multiply => (2, '*'),
                     Operator::Divide => (2, '/'),
                     Operator::Power => {
-                        return (self.power)(&self.operand(left), &self.operand(right));
+                        let (base, exponent) = (self.operand(left), self.operand(right));
+                        return match self.dialect {
+                            Dialect::Dfm => format!("({base} ^ {exponent})"),
+                            Dialect::Prism => format!("pow({base}, {exponent})"),
+                            Dialect::Prolog => format!("({base} ** {exponent})"),
+                        };
+                    }
+                    Operator::Quotient => {
+                        return format!("floor({} / {})", self.operand(left), self.operand(right));
+                    }
+                    Operator::Remainder => {
+                        let (left, right) = (self.operand(left), self.operand(right));
+                        return format!("({left} - {right} * floor({left} / {right}))");
                     }
                 };
                 let (left, right) = (self.within(left, own), self.within(right, own + 1));

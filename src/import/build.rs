@@ -7,8 +7,7 @@ use crate::diagnostic::codes::import::AMBIGUOUS_INPUT;
 use crate::diagnostic::codes::model::UNKNOWN_NAME;
 use crate::source::Span;
 use crate::syntax::ast::{
-    Declaration, DeclarationKind, Expr, ExprKind, Field, FieldKind, Formula, FormulaKind, Gate,
-    Name, Operator, Query,
+    Declaration, DeclarationKind, Expr, ExprKind, Field, FieldKind, Gate, Name, Operator, Query,
 };
 
 /// What a reader of fault trees gives.
@@ -144,8 +143,8 @@ impl Output {
     /// A query named after its top element.
     pub fn query(&mut self, top: Name) {
         let span = top.span;
-        let formula = Formula {
-            kind: FormulaKind::Element(top.clone().into()),
+        let formula = Expr {
+            kind: ExprKind::Name(top.clone().into()),
             span,
         };
         let fields = vec![Field {

@@ -1,6 +1,8 @@
 //! Dynamic flowgraphs. Time runs in steps from a query's start up to 0.
 
-use super::{CcfGroup, Number, Origin};
+use std::borrow::Cow;
+
+use super::{CcfGroup, Constraint, ElementId, Equation, Formula, Number, Origin, When};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub usize);
@@ -14,11 +16,14 @@ pub const OK: State = 0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Flowgraph {
-    /// A node comes after every node that its table reads without a lag.
+    /// A node comes after every node that it reads without a lag.
     pub nodes: Vec<Node>,
     pub constraints: Vec<Constraint>,
     /// Members are failure nodes with one mode.
     pub common_causes: Vec<CcfGroup<NodeId>>,
+    /// The groups over several modes. Their members are `Role::Dependent`, which says all that an
+    /// analysis needs.
+    pub groups_with_modes: Vec<CcfGroup<NodeId>>,
 }
 
 impl Flowgraph {
@@ -32,6 +37,84 @@ impl Flowgraph {
             .enumerate()
             .map(|(index, node)| (NodeId(index), node))
     }
+
+    /// The nodes that results and drawings show.
+    pub fn shown(&self) -> impl Iterator<Item = (NodeId, &Node)> {
+        self.iter().filter(|(_, node)| node.is_shown())
+    }
+
+    /// What a node reads, through any that are not shown. A link stands for its element.
+    pub fn shown_inputs(&self, id: NodeId) -> Vec<Column> {
+        let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut pending = vec![Column { node: id, lag: 0 }];
+        while let Some(reader) = pending.pop() {
+            for column in self.node(reader.node).columns() {
+                let column = Column {
+                    lag: column.lag + reader.lag,
+                    ..*column
+                };
+                let node = self.node(column.node);
+                let is_found = node.is_shown() || matches!(node.role, Role::Link(_));
+                if seen.insert(column) {
+                    if is_found { &mut found } else { &mut pending }.push(column);
+                }
+            }
+        }
+        found
+    }
+
+    /// Whether each node is one of `roots`, or is read by one at any lag.
+    pub fn read_by(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let (mut is_read, mut pending) = (vec![false; self.nodes.len()], Vec::from_iter(roots));
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut is_read[id.0], true) {
+                pending.extend(self.node(id).columns().iter().map(|column| column.node));
+            }
+        }
+        is_read
+    }
+
+    /// The flowgraph as implicants see it: a dependent node is drawn by itself, and a constraint
+    /// rules out what a branch leaves out. Its probabilities are stand-ins.
+    pub fn as_declared(&self) -> Cow<'_, Self> {
+        let mut declared = Cow::Borrowed(self);
+        for (id, node) in self.iter() {
+            let Role::Dependent(dependence) = &node.role else {
+                continue;
+            };
+            let declared = declared.to_mut();
+            declared.nodes[id.0].kind = dependence.stand_in.clone();
+            let (
+                NodeKind::Random {
+                    each_step, init, ..
+                },
+                Some(selector),
+            ) = (&dependence.stand_in, dependence.selector)
+            else {
+                continue;
+            };
+            let is = |node, offset, states| Formula::Is {
+                node,
+                when: When::Relative(offset),
+                states,
+            };
+            for (case, distribution) in dependence.cases.iter().enumerate() {
+                let possible = distribution.possible_states(node.states.len());
+                if possible != each_step.possible_states(node.states.len()) {
+                    let mut parts =
+                        vec![is(selector, 0, vec![case]).negated(), is(id, 0, possible)];
+                    // This never holds, but keeps the constraint off the start, where `init` rules.
+                    parts.extend(init.as_ref().map(|_| is(id, -1, Vec::new())));
+                    declared.constraints.push(Constraint {
+                        name: node.name.clone(),
+                        formula: Formula::Or(parts),
+                        origin: node.origin.clone(),
+                    });
+                }
+            }
+        }
+        declared
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -40,10 +123,69 @@ pub struct Node {
     /// Never empty.
     pub states: Vec<String>,
     pub kind: NodeKind,
+    pub role: Role,
     pub origin: Origin,
 }
 
+/// Why a node is there. It changes no probability.
+#[derive(Clone, Debug)]
+pub enum Role {
+    Declared,
+    /// Declared as a random or a failure node whose probabilities depend on other nodes. Its `kind`
+    /// computes it from a hidden draw for each case.
+    Dependent(Box<Dependence>),
+    /// An expression that an instance gives for a parameter.
+    Argument,
+    /// A part of a formula, or of a dependent node.
+    Helper,
+    /// Whether this element of the tree has failed. Its `kind` is a draw from `any`, so that no
+    /// probability comes out until it is given a state.
+    Link(ElementId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Dependence {
+    /// A random or failure node with the same possible states.
+    pub stand_in: NodeKind,
+    /// The helper whose state is the number of the case. A member of a group has none.
+    pub selector: Option<NodeId>,
+    /// A failure node draws from these while it is `OK`.
+    pub cases: Vec<Distribution>,
+}
+
 impl Node {
+    pub fn is_shown(&self) -> bool {
+        matches!(self.role, Role::Declared | Role::Dependent(_))
+    }
+
+    /// Whether the user wrote a computed, a random or a failure node.
+    pub fn declared_kind(&self) -> &NodeKind {
+        match &self.role {
+            Role::Dependent(dependence) => &dependence.stand_in,
+            _ => &self.kind,
+        }
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        match &self.kind {
+            NodeKind::Computed {
+                rule: Rule::Table(Table { columns, .. }) | Rule::Equation(Equation { columns, .. }),
+                ..
+            } => columns,
+            _ => &[],
+        }
+    }
+
+    pub fn equation(&self) -> Option<&Equation> {
+        match &self.kind {
+            NodeKind::Computed {
+                rule: Rule::Equation(equation),
+                ..
+            } => Some(equation),
+            _ => None,
+        }
+    }
+
     /// Empty unless it is a failure node.
     pub fn modes(&self) -> &[Number] {
         match &self.kind {
@@ -56,17 +198,17 @@ impl Node {
 #[derive(Clone, Debug)]
 pub enum NodeKind {
     /// With `init`, it is a separate draw at the start and at each earlier time, and follows
-    /// the table after that. Without, it follows the table at all times.
+    /// its rule after that. Without, it follows its rule at all times.
     Computed {
-        table: Table,
+        rule: Rule,
         init: Option<Distribution>,
     },
     /// A fresh draw at each time: from `init`, if given, at and before the start.
     Random {
         each_step: Distribution,
         init: Option<Distribution>,
-        /// Set where this node is the chance in probabilistic rows of that node's table, which
-        /// reads it as a last column without a lag.
+        /// Set where this node is the chance in a probabilistic row or branch of that node, which
+        /// reads it without a lag.
         drawn_for: Option<NodeId>,
     },
     /// `OK` at and before the start. At each later step, if still `OK`, it enters state `i + 1`
@@ -75,6 +217,12 @@ pub enum NodeKind {
         modes: Vec<Number>,
         of: Option<NodeId>,
     },
+}
+
+#[derive(Clone, Debug)]
+pub enum Rule {
+    Table(Table),
+    Equation(Equation),
 }
 
 /// The states that are listed are possible, even at probability 0, and no others. They are in
@@ -87,6 +235,10 @@ pub enum Distribution {
 }
 
 impl Distribution {
+    pub fn certain(state: State) -> Self {
+        Self::Weighted(vec![(state, Number::Constant(1.0))])
+    }
+
     pub fn possible_states(&self, state_count: usize) -> Vec<State> {
         match self {
             Self::Weighted(weights) => weights.iter().map(|&(state, _)| state).collect(),
@@ -137,88 +289,4 @@ pub enum Outcome {
     State(State),
     /// The state of this column, whose node has the very same `states` as the table's node.
     Column(usize),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum When {
-    /// Between the start and 0.
-    At(Time),
-    /// `t` plus this offset. Only a constraint has these.
-    Relative(Time),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Formula {
-    /// `states` is ascending, and may be empty.
-    Is {
-        node: NodeId,
-        when: When,
-        states: Vec<State>,
-    },
-    Not(Box<Formula>),
-    And(Vec<Formula>),
-    Or(Vec<Formula>),
-}
-
-impl Formula {
-    /// The operands of nested conjunctions, or of nested disjunctions.
-    pub fn operands(&self, is_and: bool) -> Vec<&Self> {
-        match (self, is_and) {
-            (Self::And(parts), true) | (Self::Or(parts), false) => parts
-                .iter()
-                .flat_map(|part| part.operands(is_and))
-                .collect(),
-            _ => vec![self],
-        }
-    }
-
-    /// The node of each comparison.
-    pub fn nodes(&self) -> Vec<NodeId> {
-        let mut nodes = Vec::new();
-        self.for_each_atom(&mut |node, _| nodes.push(node));
-        nodes
-    }
-
-    /// Calls `visit` with the node and time of each comparison.
-    pub fn for_each_atom(&self, visit: &mut impl FnMut(NodeId, When)) {
-        match self {
-            Self::Is { node, when, .. } => visit(*node, *when),
-            Self::Not(inner) => inner.for_each_atom(visit),
-            Self::And(parts) | Self::Or(parts) => {
-                parts.iter().for_each(|part| part.for_each_atom(visit))
-            }
-        }
-    }
-}
-
-impl When {
-    pub fn resolve(self, t: Time) -> Time {
-        match self {
-            Self::At(time) => time,
-            Self::Relative(offset) => t + offset,
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Constraint {
-    pub name: String,
-    pub formula: Formula,
-    pub origin: Origin,
-}
-
-impl Constraint {
-    /// Every `t` at which it must hold: those that put all its times between `start` and 0.
-    /// One with fixed times alone holds once, at `t` = 0.
-    pub fn instants(&self, start: Time) -> std::ops::RangeInclusive<Time> {
-        let mut offsets: Option<(Time, Time)> = None;
-        self.formula.for_each_atom(&mut |_, when| {
-            if let When::Relative(offset) = when {
-                offsets = Some(offsets.map_or((offset, offset), |(low, high)| {
-                    (low.min(offset), high.max(offset))
-                }));
-            }
-        });
-        offsets.map_or(0..=0, |(low, high)| start - low..=-high)
-    }
 }

@@ -1,6 +1,6 @@
 //! Numbers stay expressions of parameters, so that sweeps and exports can vary them.
 
-use super::Origin;
+use super::{Function, Origin};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ParamId(pub usize);
@@ -12,6 +12,10 @@ pub enum Operator {
     Multiply,
     Divide,
     Power,
+    /// `div`, which rounds down.
+    Quotient,
+    /// `mod`, which has the sign of the divisor.
+    Remainder,
 }
 
 impl Operator {
@@ -22,6 +26,8 @@ impl Operator {
             Self::Multiply => left * right,
             Self::Divide => left / right,
             Self::Power => left.powf(right),
+            Self::Quotient => (left / right).floor(),
+            Self::Remainder => left - right * (left / right).floor(),
         }
     }
 }
@@ -31,6 +37,9 @@ pub enum Number {
     Constant(f64),
     Param(ParamId),
     Binary(Box<Number>, Operator, Box<Number>),
+    Call(Function, Vec<Number>),
+    /// Only the probability of an event reads it.
+    Time,
 }
 
 impl Number {
@@ -40,6 +49,38 @@ impl Number {
             (Self::Constant(a), Self::Constant(b)) => Self::Constant(operator.apply(*a, *b)),
             _ => Self::Binary(Box::new(left), operator, Box::new(right)),
         }
+    }
+
+    /// Folds constants, but for `exp`, which `value_at` may keep more digits of.
+    pub fn call(function: Function, mut arguments: Vec<Number>) -> Number {
+        let is_constant = |number: &Number| matches!(number, Self::Constant(_));
+        match (function, &arguments[0]) {
+            (Function::If, &Self::Constant(holds)) => {
+                arguments.swap_remove(if holds == 0.0 { 2 } else { 1 })
+            }
+            _ if function != Function::EXP && arguments.iter().all(is_constant) => {
+                Self::Constant(Self::Call(function, arguments).value(&Values::default()))
+            }
+            _ => Self::Call(function, arguments),
+        }
+    }
+
+    /// Itself and all its terms.
+    pub fn terms(&self) -> impl Iterator<Item = &Number> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let number = pending.pop()?;
+            match number {
+                Self::Binary(left, _, right) => pending.extend([&**right, left]),
+                Self::Call(_, arguments) => pending.extend(arguments),
+                Self::Constant(_) | Self::Param(_) | Self::Time => {}
+            }
+            Some(number)
+        })
+    }
+
+    pub fn reads_time(&self) -> bool {
+        self.terms().any(|term| *term == Self::Time)
     }
 
     /// Of one number or more, as a short and shallow expression.
@@ -58,20 +99,39 @@ impl Number {
     }
 
     pub fn value(&self, values: &Values) -> f64 {
+        self.value_at(values, f64::NAN)
+    }
+
+    pub fn value_at(&self, values: &Values, time: f64) -> f64 {
         match self {
             Self::Constant(value) => *value,
             Self::Param(id) => values.0[id.0],
-            // `1 - e ^ -x` would lose a small `x` to rounding.
+            Self::Time => time,
+            // `1 - exp(-x)` would lose a small `x` to rounding.
             Self::Binary(one, Operator::Subtract, power)
-                if let (Self::Constant(1.0), Self::Binary(base, Operator::Power, exponent)) =
-                    (&**one, &**power)
-                    && **base == Self::Constant(std::f64::consts::E) =>
+                if **one == Self::Constant(1.0)
+                    && let Some(exponent) = power.exponent_of_e() =>
             {
-                0.0 - exponent.value(values).exp_m1()
+                0.0 - exponent.value_at(values, time).exp_m1()
             }
             Self::Binary(left, operator, right) => {
-                operator.apply(left.value(values), right.value(values))
+                operator.apply(left.value_at(values, time), right.value_at(values, time))
             }
+            Self::Call(function, arguments) => function.apply(arguments.len(), |place| {
+                arguments[place].value_at(values, time)
+            }),
+        }
+    }
+
+    pub fn exponent_of_e(&self) -> Option<&Number> {
+        match self {
+            Self::Call(Function::EXP, arguments) => arguments.first(),
+            Self::Binary(base, Operator::Power, exponent)
+                if **base == Self::Constant(std::f64::consts::E) =>
+            {
+                Some(exponent)
+            }
+            _ => None,
         }
     }
 

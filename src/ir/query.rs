@@ -74,10 +74,11 @@ pub enum Find {
     CutSequences,
     TieSets,
     Mttf,
+    Curve,
 }
 
 impl Find {
-    pub const ALL: [Find; 8] = [
+    pub const ALL: [Find; 9] = [
         Self::Probability,
         Self::Implicants,
         Self::Importance,
@@ -86,6 +87,7 @@ impl Find {
         Self::CutSequences,
         Self::TieSets,
         Self::Mttf,
+        Self::Curve,
     ];
 
     pub fn name(self) -> &'static str {
@@ -98,6 +100,7 @@ impl Find {
             Self::CutSequences => "cut_sequences",
             Self::TieSets => "tie_sets",
             Self::Mttf => "mttf",
+            Self::Curve => "curve",
         }
     }
 

@@ -116,6 +116,11 @@ pub enum GateKind {
 }
 
 impl GateKind {
+    /// The gate without inputs that has always failed, or never does.
+    pub fn of_house(has_failed: bool) -> Self {
+        if has_failed { Self::And } else { Self::Or }
+    }
+
     pub fn is_dynamic(self) -> bool {
         matches!(self, Self::Pand { .. } | Self::Por { .. } | Self::Spare)
     }

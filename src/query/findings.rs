@@ -14,10 +14,12 @@ pub struct Findings {
     /// The probability that the constraints hold, where there are any.
     pub constraint_probability: Option<f64>,
     pub mttf: Option<Quantity>,
-    /// Unreliability at each time, where the query gives several.
+    /// A tree's probability at each time, where the query gives several; a flowgraph's for each number of steps.
     pub curve: Vec<(f64, Value)>,
     pub sweep: Vec<SweepPoint>,
     pub sets: Vec<Sets>,
+    /// Set where the listed sets were picked by stand-in probabilities, so others may rank higher.
+    pub ranking_is_a_guess: bool,
     pub importance: Option<Importance>,
     pub consequences: Vec<Consequence>,
     /// Sentences that say what a figure assumes or leaves out.

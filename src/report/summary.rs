@@ -38,7 +38,14 @@ pub fn question(target: &Target, model: &Model) -> Vec<Fact> {
     let mut facts = vec![Fact::plain("Top event", top_event(target, model))];
     match target {
         Target::Flowgraph(target) => {
-            facts.push(Fact::plain("Steps", format!("{} to 0", target.start)));
+            let reading = match target.top.spans() {
+                true => "the figure is for the whole span",
+                false => "the figure is for the times in the top event alone",
+            };
+            facts.push(Fact::plain(
+                "Steps",
+                format!("{} to 0; {reading}", target.start),
+            ));
             let names: Vec<_> = (model.flowgraph.constraints)
                 .iter()
                 .map(|each| words::name(&each.name))
@@ -172,8 +179,9 @@ pub fn is_cut(sets: &Sets) -> bool {
 }
 
 /// Whether no set outside the list, of those that the truncation keeps, ranks higher than one on it.
-pub fn is_ranking_proved(sets: &Sets) -> bool {
-    sets.is_ranking_proved || sets.count.is_some() || sets.truncated.is_some()
+pub fn is_ranking_proved(findings: &Findings, sets: &Sets) -> bool {
+    !findings.ranking_is_a_guess
+        && (sets.is_ranking_proved || sets.count.is_some() || sets.truncated.is_some())
 }
 
 /// Such as "a probability of at least 1e-6 and at most 4 literals"; empty without a truncation.
@@ -212,7 +220,9 @@ pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
     } else if sets.count.is_none() && !rule.is_empty() {
         remarks.push(format!("Truncated to sets with {rule}."));
     }
-    if !is_ranking_proved(sets) {
+    if answer.findings.ranking_is_a_guess {
+        remarks.push("The list is cut, and its ranking is not proved: probabilities depend on the state, and not all implicants were weighed. `--limit all` weighs every one.".to_owned());
+    } else if !is_ranking_proved(answer.findings, sets) {
         remarks.push(
             "The search was cut short: others exist or may exist, and may rank higher.".to_owned(),
         );

@@ -2,6 +2,7 @@
 
 use super::{Answer, words};
 use crate::engine::{Approximations, Value};
+use crate::ir::Target;
 use crate::query::{
     Consequence, EventImportance, FlowgraphImportance, Importance, Measure, SweepPoint,
 };
@@ -79,25 +80,23 @@ fn table(
 
 pub fn all(answer: &Answer) -> Vec<Table> {
     let findings = answer.findings;
-    let mut tables = Vec::from_iter(curve(&findings.curve));
+    let mut tables = Vec::from_iter(curve(answer));
     tables.extend(sweep(&findings.sweep));
     tables.extend(findings.importance.iter().flat_map(importance));
     tables.extend(consequences(&findings.consequences));
     tables
 }
 
-pub fn curve(curve: &[(f64, Value)]) -> Option<Table> {
+pub fn curve(answer: &Answer) -> Option<Table> {
+    let curve = &answer.findings.curve;
     let rows = curve
         .iter()
         .map(|&(time, value)| vec![Cell::number(time, 10), Cell::value(value)]);
-    (!curve.is_empty()).then(|| {
-        table(
-            "Unreliability over time",
-            "",
-            &["time", "probability"],
-            rows,
-        )
-    })
+    let (title, abscissa) = match answer.query.target {
+        Target::Flowgraph(_) => ("Probability for each horizon", "steps"),
+        Target::Tree(_) => ("Unreliability over time", "time"),
+    };
+    (!curve.is_empty()).then(|| table(title, "", &[abscissa, "probability"], rows))
 }
 
 pub fn sweep(points: &[SweepPoint]) -> Option<Table> {

@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
-pub use crate::ir::{CcfModel, Operator, RestrictionKind};
+pub use crate::ir::{CcfModel, Operator, Relation, RestrictionKind};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -18,7 +18,12 @@ pub struct Name {
     pub span: Span,
     /// A reader made it up, so no name that a user wrote can mean it.
     pub is_generated: bool,
+    /// As in `channel[v][d]`. Boxed, as the many cells of a table have none.
+    pub indices: Option<Box<Indices>>,
 }
+
+#[derive(Clone, Debug)]
+pub struct Indices(pub Vec<Expr>);
 
 impl Name {
     pub fn new(text: impl Into<CompactString>, span: Span) -> Self {
@@ -26,6 +31,7 @@ impl Name {
             text: text.into(),
             span,
             is_generated: false,
+            indices: None,
         }
     }
 
@@ -34,6 +40,10 @@ impl Name {
             is_generated: true,
             ..Self::new(text, span)
         }
+    }
+
+    pub fn indices(&self) -> &[Expr] {
+        self.indices.as_ref().map_or(&[], |indices| &indices.0)
     }
 
     /// Whether this is `word`, written without quotes.
@@ -54,10 +64,10 @@ impl Path {
         self.segments.iter().map(|name| name.text.as_str())
     }
 
-    /// Its only segment.
+    /// Its only segment, if that has no index.
     pub fn single(&self) -> Option<&Name> {
         match self.segments.as_slice() {
-            [name] => Some(name),
+            [name] if name.indices.is_none() => Some(name),
             _ => None,
         }
     }
@@ -106,6 +116,9 @@ pub enum DeclarationKind {
     Gate(Gate),
     Dependency(Dependency),
     Restriction(Restriction),
+    House(House),
+    EventTree(EventTree),
+    Loop(Loop),
     Require(Require),
     /// Did not parse, and has been reported. Uses of its name pass in silence.
     Error(Option<Name>),
@@ -126,8 +139,87 @@ pub enum ExprKind {
     Name(Path),
     Negate(Box<Expr>),
     Binary(Box<Expr>, Operator, Box<Expr>),
+    Compare(Box<Expr>, Relation, Box<Expr>),
+    In(Box<Expr>, Box<Members>),
+    Not(Box<Expr>),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    /// `a implies b implies c`, which groups from the right.
+    Implies(Vec<Expr>),
+    If(Box<[Expr; 3]>),
+    /// `max(a, b)`, a node at a time as in `level(t - 1)`, or a gate within a gate.
+    Call(Box<Path>, Vec<Expr>),
+    /// Only an item of a list is one.
+    For(Box<Turns>, Box<Expr>),
+    Weights(Weights),
     /// Did not parse, and has been reported.
     Error,
+}
+
+impl From<Path> for Expr {
+    fn from(path: Path) -> Self {
+        Self {
+            span: path.span,
+            kind: ExprKind::Name(path),
+        }
+    }
+}
+
+impl From<Name> for Expr {
+    fn from(name: Name) -> Self {
+        Path::from(name).into()
+    }
+}
+
+impl Expr {
+    /// What may be its whole value.
+    pub fn branches(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            loop {
+                let next = pending.pop()?;
+                match &next.kind {
+                    ExprKind::If(parts) => pending.extend([&parts[2], &parts[1]]),
+                    _ => return Some(next),
+                }
+            }
+        })
+    }
+
+    /// The name that it is, if that has no dot and no index.
+    pub fn word(&self) -> Option<&Name> {
+        match &self.kind {
+            ExprKind::Name(path) => path.single(),
+            _ => None,
+        }
+    }
+}
+
+/// `1..n`, with both ends.
+#[derive(Clone, Debug)]
+pub struct Interval {
+    pub first: Expr,
+    pub last: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Members {
+    Listed(Vec<Name>),
+    Between(Interval),
+}
+
+/// `for i in 1..n`
+#[derive(Clone, Debug)]
+pub struct Turns {
+    pub index: Name,
+    pub over: Interval,
+}
+
+/// `for i in 1..n { ... }`
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub turns: Turns,
+    pub declarations: Vec<Declaration>,
 }
 
 /// `param q = 0.005;`. Without a value, `--set` must give one.
@@ -135,27 +227,30 @@ pub enum ExprKind {
 pub struct Param {
     pub name: Name,
     pub value: Option<Expr>,
+    /// Written with `~`, so that `value` is a distribution such as `lognormal(1e-3, 3)`.
+    pub is_uncertain: bool,
 }
 
 /// `type Level = { low, medium, high };`
 #[derive(Clone, Debug)]
 pub struct TypeDefinition {
     pub name: Name,
-    pub states: Vec<Name>,
+    pub states: Members,
 }
 
 #[derive(Clone, Debug)]
 pub enum Type {
     Named(Name),
-    Inline(Vec<Name>),
+    Inline(Members),
 }
 
-/// `node V: Level init medium;`
+/// `node V: Level init medium;` or `node high = level >= 3;`
 #[derive(Clone, Debug)]
 pub struct Node {
     pub name: Name,
-    pub states: Type,
-    pub init: Option<Distribution>,
+    pub states: Option<Type>,
+    pub init: Option<Expr>,
+    pub equation: Option<Expr>,
 }
 
 /// `random PL: bool = { true: 0.1, false: 0.9 } init uniform;`
@@ -163,15 +258,8 @@ pub struct Node {
 pub struct Random {
     pub name: Name,
     pub states: Type,
-    pub each_step: Distribution,
-    pub init: Option<Distribution>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Distribution {
-    /// A state, `uniform` or `any`.
-    Named(Name),
-    Weighted(Weights),
+    pub each_step: Expr,
+    pub init: Option<Expr>,
 }
 
 /// `{ low: 0.2, high: 0.8 }`
@@ -181,19 +269,51 @@ pub struct Weights {
     pub span: Span,
 }
 
+impl Weights {
+    /// What `chance(p)` is short for.
+    pub fn chance(chance: Expr, span: Span) -> Self {
+        let at = |kind| Expr {
+            kind,
+            span: chance.span,
+        };
+        let rest = at(ExprKind::Binary(
+            Box::new(at(ExprKind::Number(1.0))),
+            Operator::Subtract,
+            Box::new(chance.clone()),
+        ));
+        let entries = vec![
+            (Name::generated("true", span), chance),
+            (Name::generated("false", span), rest),
+        ];
+        Self { entries, span }
+    }
+}
+
 /// `failure VF of V = 0.02 per step;`
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub name: Name,
     pub of: Option<Path>,
-    pub modes: Modes,
+    /// Weights that name the modes, or the probability of the one mode `failed`.
+    pub modes: Expr,
 }
 
-#[derive(Clone, Debug)]
-pub enum Modes {
-    /// The mode is called `failed`.
-    Single(Expr),
-    Named(Weights),
+impl Failure {
+    /// In the order in which its branches name them, if any does.
+    pub fn mode_names(&self) -> Option<Vec<&Name>> {
+        let mut names: Option<Vec<&Name>> = None;
+        for branch in self.modes.branches() {
+            if let ExprKind::Weights(weights) = &branch.kind {
+                let names = names.get_or_insert_default();
+                let earlier = names.clone();
+                let modes = weights.entries.iter().map(|(mode, _)| mode);
+                names.extend(
+                    modes.filter(|mode| earlier.iter().all(|known| known.text != mode.text)),
+                );
+            }
+        }
+        names
+    }
 }
 
 /// `lag last = V by 1;`
@@ -241,10 +361,11 @@ pub struct Row {
     pub span: Span,
 }
 
-/// `low | medium`, or `_`, which has no states.
+/// `low | medium`, `1..3`, or `_`, which has neither states nor intervals.
 #[derive(Clone, Debug)]
 pub struct Cell {
     pub states: SmallVec<[Name; 1]>,
+    pub intervals: Box<[Interval]>,
     pub span: Span,
 }
 
@@ -271,7 +392,7 @@ impl Outcome {
 #[derive(Clone, Debug)]
 pub struct Constraint {
     pub name: Name,
-    pub formula: Formula,
+    pub formula: Expr,
 }
 
 /// `component Pump(power: bool, q: number) { ... }`
@@ -307,7 +428,7 @@ pub struct Argument {
 #[derive(Clone, Debug)]
 pub struct Ccf {
     pub name: Name,
-    pub members: Vec<Path>,
+    pub members: Vec<Expr>,
     pub model: CcfModel,
     pub factors: Vec<Expr>,
 }
@@ -326,14 +447,19 @@ pub struct Field {
 
 #[derive(Clone, Debug)]
 pub enum FieldKind {
-    Top(Formula),
+    Top(Expr),
     Start(Expr),
     Time(Points),
     Find(Vec<Name>),
-    Given(Formula),
+    Given(Expr),
     Sweep(Vec<Axis>),
     Cutoff(Expr),
     MaxLength(Expr),
+    Samples(Expr),
+    Seed(Expr),
+    Phase(Phase),
+    /// A sentence for the results.
+    Note(Name),
     /// Did not parse, and has been reported.
     Error,
 }
@@ -357,41 +483,42 @@ pub struct Axis {
     pub points: Points,
 }
 
+/// `phase: service = 0.1 with out = true;`
 #[derive(Clone, Debug)]
-pub struct Formula {
-    pub kind: FormulaKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum FormulaKind {
-    /// An element of a tree.
-    Element(Path),
-    Comparison(Box<Comparison>),
-    Not(Box<Formula>),
-    And(Vec<Formula>),
-    Or(Vec<Formula>),
-    /// `a implies b implies c`, which groups from the right.
-    Implies(Vec<Formula>),
-}
-
-/// `X(-1) = s`, `X(t) != s` or `X(0) in { a, b }`
-#[derive(Clone, Debug)]
-pub struct Comparison {
-    pub node: Path,
-    pub time: Expr,
-    pub negated: bool,
-    pub states: Vec<Name>,
+pub struct Phase {
+    pub name: Name,
+    pub fraction: Expr,
+    pub houses: Vec<(Path, Expr)>,
 }
 
 /// `event B rate 5e-5 dormancy 0.5 phases 2;` or `event X prob 0.01;`
 #[derive(Clone, Debug)]
 pub struct Event {
     pub name: Name,
-    pub rate: Option<Expr>,
-    pub probability: Option<Expr>,
-    pub dormancy: Option<Expr>,
-    pub phases: Option<Expr>,
+    /// Each once.
+    pub attributes: Vec<(Attribute, Expr)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Attribute {
+    Rate,
+    Prob,
+    Dormancy,
+    Phases,
+    Repair,
+    Tested,
+    First,
+    Shape,
+    Scale,
+    Mu,
+    Sigma,
+    When,
+}
+
+impl Attribute {
+    pub fn word(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 impl Event {
@@ -399,12 +526,41 @@ impl Event {
     pub fn named(name: Name) -> Self {
         Self {
             name,
-            rate: None,
-            probability: None,
-            dormancy: None,
-            phases: None,
+            attributes: Vec::new(),
         }
     }
+
+    pub fn get(&self, attribute: Attribute) -> Option<&Expr> {
+        Some(&self.attributes.iter().find(|each| each.0 == attribute)?.1)
+    }
+
+    pub fn set(&mut self, attribute: Attribute, value: Option<Expr>) {
+        self.attributes.retain(|each| each.0 != attribute);
+        self.attributes
+            .extend(value.map(|value| (attribute, value)));
+    }
+}
+
+/// `house maintenance = false;`
+#[derive(Clone, Debug)]
+pub struct House {
+    pub name: Name,
+    pub value: Expr,
+}
+
+/// `event_tree trip(a, b) frequency 0.1 { ok, _ -> safe; else -> damage; }`
+#[derive(Clone, Debug)]
+pub struct EventTree {
+    pub name: Name,
+    pub frequency: Option<Expr>,
+    pub paths: Paths,
+}
+
+#[derive(Clone, Debug)]
+pub enum Paths {
+    Table(Table),
+    /// `damage = g1 + 0.3 * g2;`: each sequence by its name, as a sum of weighted elements.
+    Named(Vec<(Name, Expr)>),
 }
 
 /// `gate g = atleast(2, a, b, c);`
@@ -413,7 +569,7 @@ pub struct Gate {
     pub name: Name,
     /// `and`, `pand_strict` and so on.
     pub kind: Name,
-    /// Inputs are `ExprKind::Name`; the first argument of `atleast` is a number.
+    /// Inputs are names or gates; the first argument of `atleast` is a number.
     pub arguments: Vec<Expr>,
 }
 
@@ -421,7 +577,7 @@ pub struct Gate {
 #[derive(Clone, Debug)]
 pub struct Dependency {
     pub trigger: Path,
-    pub dependents: Vec<Path>,
+    pub dependents: Vec<Expr>,
     pub probability: Option<Expr>,
 }
 
@@ -429,7 +585,7 @@ pub struct Dependency {
 #[derive(Clone, Debug)]
 pub struct Restriction {
     pub kind: RestrictionKind,
-    pub members: Vec<Path>,
+    pub members: Vec<Expr>,
 }
 
 /// What a reader demands of a number whose value it cannot know. It has no syntax.

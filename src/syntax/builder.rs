@@ -156,25 +156,31 @@ impl<'a> Builder<'a> {
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
 
-    pub fn event(&mut self, name: Name, attributes: Vec<(Keyword, Name, Expr)>) -> Event {
+    pub fn event(&mut self, name: Name, attributes: Vec<(Attribute, Span, Expr)>) -> Event {
         let mut event = Event::named(name);
-        for (keyword, word, value) in attributes {
-            let slot = match keyword {
-                Keyword::Rate => &mut event.rate,
-                Keyword::Prob => &mut event.probability,
-                Keyword::Dormancy => &mut event.dormancy,
-                _ => &mut event.phases,
-            };
-            if let Some(first) = slot.replace(value) {
-                let message = format!("`{}` is given twice", word.text);
+        for (attribute, span, value) in attributes {
+            if let Some(first) = event.get(attribute) {
+                let message = format!("`{}` is given twice", attribute.word());
                 self.diagnostics.push(
-                    Diagnostic::new(&codes::UNEXPECTED, word.span, message)
+                    Diagnostic::new(&codes::UNEXPECTED, span, message)
                         .related(first.span, "first given here")
                         .help("keep one of the two"),
                 );
             }
+            event.set(attribute, Some(value));
         }
         event
+    }
+
+    /// `chance(p)` as the result of a row.
+    pub fn chance(&mut self, word: Name, chance: Expr, span: Span) -> Weights {
+        if !word.is_word("chance") {
+            let message = format!("a row cannot give `{}(...)`", word.text);
+            let help = "give a state, a column, or a distribution such as `chance(0.1)`; or define the node by an equation";
+            self.diagnostics
+                .push(Diagnostic::new(&codes::UNEXPECTED, word.span, message).help(help));
+        }
+        Weights::chance(chance, span)
     }
 
     /// A declaration that lacks nothing but its `;` is kept, so that its uses are checked.
@@ -243,6 +249,9 @@ impl<'a> Builder<'a> {
             {
                 return Some(DeclarationKind::Unread);
             }
+            [first, ..] if first.token == Token::Declaration(Keyword::For) => {
+                return Some(DeclarationKind::Unread);
+            }
             [first, second, rest @ ..] if second.token.is_name() => {
                 if first.token == Token::Word && rest.is_empty() && second.token == Token::Quoted {
                     return Some(DeclarationKind::Unread);
@@ -309,18 +318,31 @@ pub fn binary(left: Expr, operator: Operator, right: Expr) -> Expr {
 }
 
 /// `parts` is never empty; one part stands for itself.
-pub fn join(parts: Vec<Formula>, span: Span, kind: fn(Vec<Formula>) -> FormulaKind) -> Formula {
-    match <[Formula; 1]>::try_from(parts) {
+pub fn join(parts: Vec<Expr>, span: Span, kind: fn(Vec<Expr>) -> ExprKind) -> Expr {
+    match <[Expr; 1]>::try_from(parts) {
         Ok([only]) => only,
-        Err(parts) => Formula {
+        Err(parts) => Expr {
             kind: kind(parts),
             span,
         },
     }
 }
 
+pub fn indexed(name: Name, indices: Vec<Expr>) -> Name {
+    Name {
+        indices: Some(Box::new(Indices(indices))),
+        ..name
+    }
+}
+
+pub fn with_interval(mut cell: Cell, interval: Interval) -> Cell {
+    cell.span = cell.span.to(interval.last.span);
+    cell.intervals = cell.intervals.into_iter().chain([interval]).collect();
+    cell
+}
+
 pub fn row(cells: Vec<Cell>, outcome: Outcome, span: Span) -> Row {
-    let is_else = matches!(cells.as_slice(), [cell] if matches!(cell.states.as_slice(), [word] if word.is_word("else")));
+    let is_else = matches!(cells.as_slice(), [cell] if cell.intervals.is_empty() && matches!(cell.states.as_slice(), [word] if word.is_word("else")));
     Row {
         cells: (!is_else).then_some(cells),
         outcome,

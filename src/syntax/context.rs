@@ -61,6 +61,8 @@ pub fn read(
         awaits_body: false,
         prefixes: 0,
         operators: 0,
+        branches: 0,
+        last_then: None,
     };
     let mut tokens = Tokens {
         comments,
@@ -103,10 +105,72 @@ struct Reader<'a> {
     prefixes: usize,
     /// Arithmetic operators in the current expression.
     operators: usize,
+    /// The `if`s and `for`s of the current statement, each of which nests what follows it.
+    branches: usize,
+    /// Where the statement's last `then` is, or 0, once that has been sought.
+    last_then: Option<u32>,
 }
 
 fn token_at(lexemes: &[Lexeme], index: usize) -> Option<Token> {
     lexemes.get(index).map(|lexeme| lexeme.token)
+}
+
+/// Whether the word may follow a number or a state.
+fn is_infix(keyword: Keyword) -> bool {
+    use Keyword::*;
+    matches!(
+        keyword,
+        And | Or
+            | Implies
+            | In
+            | Div
+            | Mod
+            | Then
+            | Else
+            | From
+            | To
+            | By
+            | Lag
+            | Init
+            | Of
+            | Per
+            | Rate
+            | Prob
+            | Dormancy
+            | Phases
+    )
+}
+
+/// Where the statement's last `then` between two operands is, or 0.
+fn last_then(following: &[Lexeme]) -> u32 {
+    use Keyword::{And, By, From, Implies, Lag, Or, Then, To};
+    let is_between = |three: &&[Lexeme]| {
+        let follows_operand = match three[0].token {
+            Token::Keyword(keyword) => !matches!(
+                keyword,
+                And | Or | Implies | From | To | By | Lag | Keyword::Not
+            ),
+            token => matches!(
+                token,
+                Token::Word
+                    | Token::Quoted
+                    | Token::Number
+                    | Token::CloseParen
+                    | Token::CloseBracket
+                    | Token::CloseBrace(_)
+            ),
+        };
+        three[1].token == Token::Keyword(Then)
+            && follows_operand
+            && three[2].token != Token::Semicolon
+    };
+    let statement = following
+        .windows(3)
+        .take_while(|three| three[0].token != Token::Semicolon);
+    statement
+        .filter(is_between)
+        .last()
+        .map_or(0, |three| three[1].start)
 }
 
 impl Reader<'_> {
@@ -128,7 +192,10 @@ impl Reader<'_> {
             }
             Token::OpenParen | Token::OpenBracket => self.brackets.push(lexeme.token),
             Token::CloseParen | Token::CloseBracket => drop(self.brackets.pop()),
-            Token::Semicolon => self.abandon(&[Braces::Set]),
+            Token::Semicolon => {
+                self.abandon(&[Braces::Set]);
+                (self.branches, self.last_then) = (0, None);
+            }
             _ => {}
         }
         lexeme.token
@@ -141,12 +208,14 @@ impl Reader<'_> {
     }
 
     fn opening_braces(&mut self) -> Braces {
-        if !self.awaits_body || self.behind(1) == Some(Token::Colon) {
+        let lists_states = self.behind(1) == Some(Token::Keyword(Keyword::In))
+            && self.declaration == Some(Keyword::For);
+        if !self.awaits_body || self.behind(1) == Some(Token::Colon) || lists_states {
             return Braces::Set;
         }
         self.awaits_body = false;
         match self.declaration {
-            Some(Keyword::Component) => Braces::Component,
+            Some(Keyword::Component | Keyword::For) => Braces::Component,
             _ => Braces::Body,
         }
     }
@@ -158,11 +227,17 @@ impl Reader<'_> {
                 self.declaration = Some(keyword);
                 self.awaits_body = matches!(
                     keyword,
-                    Keyword::Table | Keyword::Query | Keyword::Component
+                    Keyword::Table
+                        | Keyword::Query
+                        | Keyword::Component
+                        | Keyword::For
+                        | Keyword::EventTree
                 );
                 Token::Declaration(keyword)
             }
             Keyword::Lag => Token::Keyword(keyword),
+            Keyword::For if self.turns_begin(following) => Token::Keyword(keyword),
+            Keyword::If if !self.branches_here(following) => Token::Word,
             _ if keyword.begins_declaration() => Token::Word,
             Keyword::Not if !self.negates(following) => Token::Word,
             Keyword::From if self.times_begin(following) => Token::TimesFrom,
@@ -182,7 +257,37 @@ impl Reader<'_> {
         }
         // In a sound text a name never precedes a name, so this mends a faulty one alone.
         matches!(token_at(following, 0), Some(Token::Word | Token::Quoted))
-            && (keyword != Keyword::Lag || token_at(following, 1) == Some(Token::Equals))
+            && match keyword {
+                Keyword::Lag => token_at(following, 1) == Some(Token::Equals),
+                _ => keyword != Keyword::For,
+            }
+    }
+
+    fn turns_begin(&self, following: &[Lexeme]) -> bool {
+        token_at(following, 0).is_some_and(Token::is_name)
+            && token_at(following, 1) == Some(Token::Keyword(Keyword::In))
+    }
+
+    /// Whether a word here can only be a name.
+    fn names_here(&self) -> bool {
+        let calls = matches!(self.declaration, Some(Keyword::Gate | Keyword::Instance));
+        match self.behind(1) {
+            Some(Token::Declaration(_) | Token::Dot) => true,
+            Some(Token::Equals) => calls && self.brackets.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// Whether an `if` is the keyword. Where a name could stand too, a `then` must follow.
+    fn branches_here(&mut self, following: &[Lexeme]) -> bool {
+        match token_at(following, 0) {
+            _ if self.names_here() => false,
+            Some(Token::Word | Token::Quoted | Token::Number) => true,
+            Some(Token::Keyword(_) | Token::OpenParen | Token::Minus | Token::Plus) => {
+                *self.last_then.get_or_insert_with(|| last_then(following)) > following[0].start
+            }
+            _ => false,
+        }
     }
 
     /// Whether a `not` is the operator, and no node or state of that name.
@@ -211,11 +316,21 @@ impl Reader<'_> {
                 Some(Token::Equals | Token::NotEquals | Token::Keyword(In))
             )
         };
-        formula_may_begin
-            && token_at(following, 0).is_some_and(|next| match next {
-                Token::OpenParen => !is_compared(),
-                _ => next.is_name(),
-            })
+        match token_at(following, 0) {
+            _ if self.names_here() => false,
+            Some(Token::Word | Token::Quoted) => true,
+            Some(Token::OpenParen) => !(formula_may_begin && is_compared()),
+            Some(Token::Keyword(next)) => {
+                let in_condition = matches!(
+                    self.behind(1),
+                    Some(Token::Keyword(
+                        And | Or | Implies | Not | Keyword::If | Keyword::When
+                    ))
+                );
+                formula_may_begin || in_condition || !is_infix(next)
+            }
+            _ => false,
+        }
     }
 
     fn begins_field(&self, field: Keyword) -> bool {
@@ -246,7 +361,7 @@ impl Reader<'_> {
             let previous = self.done[..self.done.len() - sign].last()?;
             let lists_states = matches!(
                 previous.token,
-                Token::OpenBrace(_) | Token::Semicolon | Token::Comma | Token::Bar
+                Token::OpenBrace(_) | Token::Semicolon | Token::Comma | Token::Bar | Token::Dots
             );
             !lists_states
                 && !self.text[previous.end as usize..whole.start as usize].contains(LINE_BREAKS)
@@ -270,7 +385,10 @@ impl Reader<'_> {
         let is_prefix = matches!(lexeme.token, Plus | Minus | Token::Keyword(Keyword::Not));
         self.prefixes = if is_prefix { self.prefixes + 1 } else { 0 };
         match lexeme.token {
-            Plus | Minus | Star | Slash | Caret => self.operators += 1,
+            Plus | Minus | Star | Slash | Caret | Token::Keyword(Keyword::Div | Keyword::Mod) => {
+                self.operators += 1
+            }
+            Token::Keyword(Keyword::If | Keyword::For) => self.branches += 1,
             Semicolon | Comma | Token::Equals | Token::NotEquals | Token::Keyword(Keyword::In) => {
                 self.operators = 0;
             }
@@ -288,10 +406,11 @@ impl Reader<'_> {
         }
         let message = if self.braces.len() + self.brackets.len() + self.prefixes > limits::NESTING {
             format!("this is nested more than {} deep", limits::NESTING)
-        } else if self.operators > limits::OPERATORS {
+        } else if self.operators > limits::OPERATORS || self.branches > limits::BRANCHES {
             format!(
-                "this expression has more than {} operators",
-                limits::OPERATORS
+                "this expression has more than {} operators, or {} branches",
+                limits::OPERATORS,
+                limits::BRANCHES
             )
         } else {
             return None;

@@ -7,6 +7,9 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::syntax as codes;
 use crate::source::{FileId, Span};
 
+/// These may follow any value, so naming them would not help.
+const OPERATORS: [&str; 6] = ["div", "mod", "and", "or", "implies", "in"];
+
 pub struct Mistake<'a> {
     pub file: FileId,
     pub text: &'a str,
@@ -105,15 +108,25 @@ impl Mistake<'_> {
         let any_name = self.expects("Word");
         self.terminals()
             .filter(move |terminal| !any_name && terminal.starts_with(char::is_lowercase))
+            .filter(|terminal| !OPERATORS.contains(terminal))
     }
 
     fn choices(&self) -> String {
         let mut choices: Vec<String> = Vec::new();
         let kind = match (self.expects("Word"), self.expects("Number")) {
             _ if self.expects("param") => Some("a declaration"),
-            (true, true) if self.expects("(") => Some("a number"),
+            (true, true)
+                if self.expects("_")
+                    || self.declaration == Some(Keyword::Table)
+                        && self
+                            .before
+                            .last()
+                            .is_some_and(|last| last.token == Token::Bar) =>
+            {
+                Some("a state")
+            }
+            (true, true) if self.expects("(") => Some(self.kind_of_expression()),
             (true, true) => Some("a state"),
-            (true, false) if self.expects("not") => Some("a condition"),
             (true, false) => Some("a name"),
             (false, true) => Some("an integer"),
             (false, false) if self.expects("Quoted") => Some("a name in quotes"),
@@ -124,9 +137,13 @@ impl Mistake<'_> {
             choices.extend(self.keywords().map(|keyword| format!("`{keyword}`")));
         }
         for mark in [
-            "=", "!=", ":", ",", "|", "->", "(", ")", "[", "]", "{", "}", "_", ";",
+            "=", "!=", "..", ":", ",", "|", "->", "(", ")", "[", "]", "{", "}", "_", ";",
         ] {
-            let is_covered = kind.is_some() && matches!(mark, "(" | ";");
+            let is_operator = self.expects("*") && matches!(mark, "(" | "[")
+                || self.expects("<") && matches!(mark, "=" | "!=");
+            let is_covered = kind.is_some() && matches!(mark, "(" | ";" | "{")
+                || is_operator
+                || mark == "[" && kind.is_none();
             if self.expects(mark) && !is_covered {
                 choices.push(format!("`{mark}`"));
             }
@@ -138,19 +155,38 @@ impl Mistake<'_> {
         }
     }
 
+    fn kind_of_expression(&self) -> &'static str {
+        use Keyword::{And, Given, Implies, Not, Or, Top};
+        let mut behind = self.before.iter().rev().map(|lexeme| lexeme.token);
+        match (behind.next(), behind.next(), self.declaration) {
+            (Some(Token::Keyword(And | Or | Implies | Not | Keyword::If | Keyword::When)), ..)
+            | (Some(Token::Colon), Some(Token::Keyword(Top | Given)), _)
+            | (Some(Token::Colon), _, Some(Keyword::Constraint))
+            | (None, ..) => "a condition",
+            (Some(Token::Colon), _, Some(Keyword::Node | Keyword::Component)) => "a type",
+            (
+                _,
+                _,
+                None
+                | Some(
+                    Keyword::Node
+                    | Keyword::Random
+                    | Keyword::Constraint
+                    | Keyword::Instance
+                    | Keyword::Gate
+                    | Keyword::Type,
+                ),
+            ) => "a value",
+            _ => "a number",
+        }
+    }
+
     fn advise(&self, diagnostic: Diagnostic) -> Diagnostic {
         if let Some(found) = self.found {
             let word = &self.text[found.range()];
             if let Some(keyword) = nearest(word, self.keywords()).filter(|_| found.token.is_name())
             {
                 return diagnostic.did_you_mean(self.span(found), keyword);
-            }
-            let compares = matches!(
-                found.token,
-                Token::Equals | Token::NotEquals | Token::Keyword(Keyword::In)
-            );
-            if compares && self.expects("(") && self.expects("implies") {
-                return diagnostic.help("give the time after the node, as in `V(0) = open`");
             }
             if self.splits_a_name(found) {
                 return diagnostic.help(
@@ -203,16 +239,14 @@ impl Mistake<'_> {
             "<>" | "≠" => "!=",
             "&&" | "&" | "∧" => "and",
             "||" | "∨" => "or",
-            "!" | "~" | "¬" => "not ",
+            "!" | "¬" => "not ",
             "=>" | "→" | "⇒" if self.expects("implies") => "implies",
             "=>" | "→" | "⇒" => "->",
             "×" | "·" => "*",
             "#" => "//",
             "%" => return diagnostic.help("write a share as a plain number: 0.05 for 5%"),
-            "<" | ">" | "<=" | ">=" => {
-                return diagnostic
-                    .help("states have no order; list them, as in `X(0) in { low, medium }`");
-            }
+            "≤" => "<=",
+            "≥" => ">=",
             "'" | "‘" | "’" => return diagnostic.help("a name takes double quotes"),
             _ => {
                 return diagnostic
@@ -237,7 +271,7 @@ fn example(declaration: Option<Keyword>) -> &'static str {
     match declaration {
         Some(Keyword::Param) => "param q = 0.005;",
         Some(Keyword::Type) => "type Level = { low, high };",
-        Some(Keyword::Node) => "node V: Level init low;",
+        Some(Keyword::Node) => "node V: Level init low;` or `node high = level >= 3;",
         Some(Keyword::Random) => "random R: bool = { true: 0.1, false: 0.9 };",
         Some(Keyword::Failure) => "failure F of V = 0.01 per step;",
         Some(Keyword::Lag) => "lag last = V by 1;",
@@ -255,6 +289,11 @@ fn example(declaration: Option<Keyword>) -> &'static str {
         Some(Keyword::Fdep) => "fdep trigger -> a, b;",
         Some(Keyword::Seq) => "seq a, b;",
         Some(Keyword::Mutex) => "mutex a, b;",
+        Some(Keyword::House) => "house maintenance = false;",
+        Some(Keyword::EventTree) => {
+            "event_tree trip(a, b) frequency 0.1 { ok, _ -> safe; else -> damage; }"
+        }
+        Some(Keyword::For) => "for i in 1..4 { event pump[i] rate 1e-4; }",
         _ => "V(-1) = open and F(0) != failed",
     }
 }

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::lexer::{Braces, Keyword, LINE_BREAKS, Lexeme, Token};
+use super::lexer::{self, Braces, Keyword, LINE_BREAKS, Lexeme, Token};
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 
@@ -121,7 +121,8 @@ impl Printer {
             }
             line.text += text;
         }
-        self.in_cells = (self.in_cells || starts_row) && token != Token::Arrow;
+        self.in_cells =
+            (self.in_cells || starts_row) && !matches!(token, Token::Arrow | Token::Semicolon);
         self.previous = Some(token);
         if !token.is_comment() {
             self.follow(token);
@@ -171,10 +172,11 @@ impl Printer {
         use Token::*;
         match (self.previous, token) {
             (_, LineComment | DocComment | BlockComment) => true,
-            (_, Comma | Semicolon | Colon | CloseParen | CloseBracket | Dot) => false,
+            (_, Comma | Semicolon | Colon | CloseParen | CloseBracket | Dot | Dots) => false,
             (Some(BlockComment), _) => true,
-            (Some(OpenParen | OpenBracket | Dot), _) | (Some(OpenBrace(_)), CloseBrace(_)) => false,
-            (_, OpenParen) if self.after_operand => false,
+            (Some(OpenParen | OpenBracket | Dot | Dots), _)
+            | (Some(OpenBrace(_)), CloseBrace(_)) => false,
+            (_, OpenParen | OpenBracket) if self.after_operand => false,
             _ => !self.after_sign,
         }
     }
@@ -183,7 +185,13 @@ impl Printer {
         use Token::*;
         self.after_sign = matches!(token, Minus | Plus) && !self.after_operand;
         self.after_operand = match token {
-            Keyword(keyword) => !self.after_operand && keyword != super::lexer::Keyword::Not,
+            Keyword(keyword) => {
+                !self.after_operand
+                    && !matches!(
+                        keyword,
+                        lexer::Keyword::Not | lexer::Keyword::If | lexer::Keyword::For
+                    )
+            }
             _ => matches!(token, Word | Quoted | Number | Underscore) || closes_bracket(token),
         };
         self.in_statement = !(token == Semicolon || opens_block(token) || closes_block(token));
@@ -193,7 +201,10 @@ impl Printer {
             _ if opens_block(token) => {
                 self.blocks += 1;
                 self.table_count += 1;
-                self.in_table = self.declaration == Some(super::lexer::Keyword::Table);
+                self.in_table = matches!(
+                    self.declaration,
+                    Some(lexer::Keyword::Table | lexer::Keyword::EventTree)
+                );
             }
             OpenParen | OpenBracket | OpenBrace(_) => self.brackets.push(self.indentation),
             _ if closes_bracket(token) => drop(self.brackets.pop()),

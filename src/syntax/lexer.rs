@@ -37,18 +37,22 @@ keywords! {
     declarations: Param "param" Type "type" Node "node" Random "random" Failure "failure"
         Lag "lag" Table "table" Constraint "constraint" Ccf "ccf" Component "component"
         Instance "instance" Import "import" Query "query" Event "event" Gate "gate" Fdep "fdep"
-        Seq "seq" Mutex "mutex";
+        Seq "seq" Mutex "mutex" House "house" EventTree "event_tree" For "for";
     inner: Init "init" Of "of" Per "per" Step "step" By "by" From "from" To "to" Sheet "sheet"
         In "in" Not "not" And "and" Or "or" Implies "implies" Rate "rate" Prob "prob"
         Dormancy "dormancy" Phases "phases" Beta "beta" Alpha "alpha" Mgl "mgl" Phi "phi"
         Top "top" Start "start" Time "time" Find "find" Given "given" Sweep "sweep"
-        Cutoff "cutoff" MaxLength "max_length";
-    checked: "else" "uniform" "any" "bool" "number" "xor" "atleast" "pand" "pand_strict" "por"
-        "por_strict" "spare";
+        Cutoff "cutoff" MaxLength "max_length" If "if" Then "then" Else "else" Div "div" Mod "mod"
+        When "when" Repair "repair" Tested "tested" First "first" Shape "shape" Scale "scale"
+        Mu "mu" Sigma "sigma" Frequency "frequency" Samples "samples" Seed "seed" Phase "phase"
+        With "with" Note "note";
+    checked: "uniform" "any" "bool" "number" "xor" "atleast" "pand" "pand_strict" "por"
+        "por_strict" "spare" "ever" "always" "chance" "count" "all" "sum" "min" "max" "abs"
+        "clamp" "exp" "ln" "sqrt";
 }
 
 /// Names that could be taken for the keyword, and so are safer in quotes.
-pub const NEED_QUOTES: &[&str] = &["else", "uniform", "any", "not", "from"];
+pub const NEED_QUOTES: &[&str] = &["else", "uniform", "any", "not", "from", "if"];
 
 /// What a pair of braces encloses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +61,7 @@ pub enum Braces {
     Set,
     /// A table's rows or a query's fields.
     Body,
+    /// The declarations of a component or a loop.
     Component,
 }
 
@@ -75,6 +80,11 @@ pub enum Token {
     Quoted,
     #[regex(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+‐‑‒–—−﹣－]?[0-9]+)?")]
     Number,
+    /// `lex` splits it, where `1..` would else be read as `1.` and a dot.
+    #[regex(r"[0-9]+\.\.")]
+    NumberAndDots,
+    #[token("..")]
+    Dots,
     #[token("//", line_comment)]
     LineComment,
     DocComment,
@@ -106,6 +116,16 @@ pub enum Token {
     Equals,
     #[token("!=")]
     NotEquals,
+    #[token("<")]
+    Less,
+    #[token("<=")]
+    AtMost,
+    #[token(">")]
+    Greater,
+    #[token(">=")]
+    AtLeast,
+    #[token("~")]
+    Tilde,
     #[regex("[-‐‑‒–—−﹣－]>")]
     Arrow,
     #[token("+")]
@@ -119,7 +139,7 @@ pub enum Token {
     #[token("^")]
     Caret,
     /// No token of the language; the parser reports it and recovers.
-    #[regex(r"==|=>|&&|\|\||<>|<=|>=")]
+    #[regex(r"==|=>|&&|\|\||<>")]
     Unknown,
 }
 
@@ -153,22 +173,32 @@ impl Lexeme {
 pub const LINE_BREAKS: [char; 2] = ['\n', '\r'];
 
 pub fn lex(text: &str) -> impl Iterator<Item = Lexeme> {
-    Token::lexer(text).spanned().map(move |(token, range)| {
-        let slice = &text[range.clone()];
+    let (mut spanned, mut dots) = (Token::lexer(text).spanned(), None);
+    std::iter::from_fn(move || {
+        if dots.is_some() {
+            return dots.take();
+        }
+        let (token, range) = spanned.next()?;
+        let (slice, start, mut end) = (&text[range.clone()], range.start as u32, range.end as u32);
         let token = match token {
             Ok(Token::Word) if slice == "_" => Token::Underscore,
             Ok(Token::Word) => Keyword::from_word(slice).map_or(Token::Word, Token::Keyword),
             Ok(Token::LineComment) if slice.starts_with("///") && !slice.starts_with("////") => {
                 Token::DocComment
             }
+            Ok(Token::NumberAndDots) => {
+                dots = Some(Lexeme {
+                    token: Token::Dots,
+                    start: end - 2,
+                    end,
+                });
+                end -= 2;
+                Token::Number
+            }
             Ok(token) => token,
             Err(()) => Token::Unknown,
         };
-        Lexeme {
-            token,
-            start: range.start as u32,
-            end: range.end as u32,
-        }
+        Some(Lexeme { token, start, end })
     })
 }
 

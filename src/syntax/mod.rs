@@ -55,7 +55,7 @@ pub fn parse_formula(
     file: FileId,
     text: &str,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<ast::Formula> {
+) -> Option<ast::Expr> {
     let tokens = context::read(file, text, Some(Keyword::Constraint), diagnostics);
     let mut builder = Builder::new(file, text, &tokens, diagnostics);
     grammar::LoneFormulaParser::new()

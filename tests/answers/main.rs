@@ -63,3 +63,8 @@ fn assert_rows_hold(folder: &str) {
 fn awkward_files_give_the_right_figure_or_an_error() {
     assert_rows_hold("tests/answers/faults/");
 }
+
+#[test]
+fn the_examples_give_the_figures_that_other_methods_gave() {
+    assert_rows_hold("examples/");
+}

@@ -28,6 +28,8 @@ pub struct Sizes {
 struct Use<'a> {
     instance: &'a ast::Instance,
     of: BodyId,
+    /// Then it is counted with each turn, and not with the body.
+    is_in_loop: bool,
 }
 
 /// Of a body with all its instances expanded.
@@ -43,12 +45,13 @@ impl Measure {
     fn add_member(&mut self, member: Member) {
         let (rows, text) = match member {
             Member::Parameter(parameter) => (0, parameter.name.text.len()),
+            Member::Index(_) => (0, 0),
             Member::Declared(declaration) => match &declaration.kind {
                 DeclarationKind::Table(table) => (
                     table.rows.len() + table.rows.len() * table.columns.len() / CELLS_PER_ITEM,
                     declaration.span.range().len(),
                 ),
-                DeclarationKind::Component(_) => (0, 0),
+                DeclarationKind::Component(_) | DeclarationKind::Loop(_) => (0, 0),
                 _ => (
                     0,
                     declaration.span.range().len()
@@ -98,8 +101,16 @@ pub fn measure(outline: &Outline, log: &Log) -> Sizes {
             .members
             .iter()
             .for_each(|&member| measure.add_member(member));
-        for Use { instance, of } in &uses[body] {
+        for Use {
+            instance,
+            of,
+            is_in_loop,
+        } in &uses[body]
+        {
             match measures[*of] {
+                Some(inner) if inner.depth < limits::NESTING && *is_in_loop => {
+                    measure.depth = measure.depth.max(inner.depth + 1)
+                }
                 Some(inner) if inner.depth < limits::NESTING => {
                     measure.add_instance(&instance.name, inner)
                 }
@@ -139,12 +150,24 @@ fn instances_in<'a>(outline: &Outline<'a>, body: BodyId) -> Vec<Use<'a>> {
         Some(Use {
             instance,
             of: *holder.inner.get(&member)?,
+            is_in_loop: false,
         })
     };
+    let loops = outline.bodies[body]
+        .inner
+        .values()
+        .filter(|&&inner| outline.bodies[inner].index.is_some());
+    let in_loops = loops
+        .flat_map(|&inner| instances_in(outline, inner))
+        .map(|used| Use {
+            is_in_loop: true,
+            ..used
+        });
     outline.bodies[body]
         .members
         .iter()
         .filter_map(used)
+        .chain(in_loops)
         .collect()
 }
 

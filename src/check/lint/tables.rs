@@ -113,7 +113,12 @@ fn warn_of_idle_states(table: &SoundTable, otherwise: Option<Value>) {
         return;
     };
     // A state that `init` names may be meant for the start alone.
-    let init_names_states = !matches!(&declared.init, Some(ast::Distribution::Named(name)) if distribution_word(name).is_some());
+    let init_names_states = declared
+        .init
+        .as_ref()
+        .and_then(ast::Expr::word)
+        .and_then(distribution_word)
+        .is_none();
     let init: Option<&Distribution> = table
         .init
         .as_ref()

@@ -7,7 +7,7 @@ use crate::check::typing::{Typed, is_real};
 use crate::check::{graph, wording};
 use crate::diagnostic::codes::{model, tree};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{ElementId, ElementKind, Find, GateKind, NodeKind, Query, Target};
+use crate::ir::{ElementId, ElementKind, Find, GateKind, Query, Target};
 
 pub fn lint(typed: &Typed) {
     let queries: Vec<_> = typed
@@ -31,6 +31,7 @@ fn unused_nodes(typed: &Typed, queries: &[&Query]) {
     let grouped = flowgraph
         .common_causes
         .iter()
+        .chain(&flowgraph.groups_with_modes)
         .flat_map(|group| &group.members);
     let mut seeds: Vec<usize> = grouped.map(|node| node.0).collect();
     let mut formulas: Vec<_> = flowgraph
@@ -56,12 +57,11 @@ fn unused_nodes(typed: &Typed, queries: &[&Query]) {
         .nodes
         .iter()
         .filter(|each| is_real(each))
-        .map(|(item, node)| match &node.kind {
-            NodeKind::Computed { table, .. } => (
-                *item,
-                table.columns.iter().map(|column| column.node.0).collect(),
-            ),
-            _ => (*item, Vec::new()),
+        .map(|(item, node)| {
+            (
+                item.filter(|_| node.is_shown()),
+                node.columns().iter().map(|column| column.node.0).collect(),
+            )
         })
         .unzip();
     warn_of_unreached(&model::UNUSED_NODE, &items, &inputs, &inputs, seeds);

@@ -1,16 +1,17 @@
 //! The meanings of names, and the view of them from one scope.
 
 use std::cell::RefCell;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::Rule;
 use super::states::States;
-use crate::check::scope::{Item, ItemId, Lookup, Namespace, Scope, ScopeId, Sort};
+use crate::check::scope::{Binding, Given, Item, ItemId, Lookup, Namespace, Scope, ScopeId, Sort};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Number, ParamId, Params, Values};
+use crate::ir::{Expr, Number, ParamId, Params, Values};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast;
@@ -33,9 +34,17 @@ pub enum Meaning {
 }
 
 pub struct DeclaredNode {
-    /// A component's parameter, where the node only stands in for a missing argument.
+    /// Its declaration, a component's parameter, or the element that it is a link to.
     pub item: ItemId,
     pub states: Option<Rc<States>>,
+    /// Where the item is a parameter that is given an expression.
+    pub argument: Option<Expr>,
+}
+
+impl DeclaredNode {
+    pub fn constant(&self) -> Option<i64> {
+        self.argument.as_ref()?.constant()
+    }
 }
 
 /// A number that depends on parameters, and what a sweep of those must respect.
@@ -57,7 +66,7 @@ pub struct Meanings {
     /// `None` for an item with errors. One that is absent has not been defined yet.
     pub of_item: FxHashMap<ItemId, Option<Meaning>>,
     /// The items that were asked for before they were defined.
-    pub(super) wanted: RefCell<Vec<ItemId>>,
+    pub wanted: RefCell<Vec<ItemId>>,
 
     /// The values that `--set` gives.
     pub settings: FxHashMap<String, f64>,
@@ -69,6 +78,10 @@ pub struct Meanings {
     pub(super) blamed: RefCell<FxHashSet<(ParamId, Rule)>>,
 
     pub bool: Rc<States>,
+    pub ok_or_failed: Rc<States>,
+    /// The house events whose values have gone into an expression.
+    pub houses_read: RefCell<FxHashSet<DraftId>>,
+    /// If there are any, the first are a link to each element.
     pub nodes: Vec<DeclaredNode>,
     pub elements: Vec<ItemId>,
 }
@@ -84,13 +97,19 @@ impl Meanings {
             dependents: RefCell::default(),
             blamed: RefCell::default(),
             bool: Rc::new(States::built_in(&["false", "true"])),
+            ok_or_failed: Rc::new(States::built_in(&["ok", "failed"])),
+            houses_read: RefCell::default(),
             nodes: Vec::new(),
             elements: Vec::new(),
         }
     }
 
     pub fn at<'a>(&'a self, scope: Scope<'a>) -> Env<'a> {
-        Env { scope, known: self }
+        Env {
+            scope,
+            known: self,
+            bound: &[],
+        }
     }
 }
 
@@ -99,6 +118,8 @@ impl Meanings {
 pub struct Env<'a> {
     pub scope: Scope<'a>,
     pub known: &'a Meanings,
+    /// The indices of the `for`s of a list, outermost first.
+    pub bound: &'a [Binding],
 }
 
 impl<'a> std::ops::Deref for Env<'a> {
@@ -140,7 +161,7 @@ impl<'a> Env<'a> {
     /// The states of `owner`, which is declared with this type.
     pub fn states_of_type(self, owner: &ast::Name, written: &ast::Type) -> Option<Rc<States>> {
         let name = match written {
-            ast::Type::Inline(states) => return States::declare(self.scope, owner, &[], states),
+            ast::Type::Inline(members) => return self.states_of_members(owner, members),
             ast::Type::Named(name) => name,
         };
         if name.text == "bool" && matches!(self.visible(Namespace::Type, "bool"), Lookup::Missing) {
@@ -150,6 +171,58 @@ impl<'a> Env<'a> {
             Meaning::Type(states) => Some(states.clone()),
             _ => None,
         }
+    }
+
+    pub fn states_of_members(
+        self,
+        owner: &ast::Name,
+        members: &ast::Members,
+    ) -> Option<Rc<States>> {
+        match members {
+            ast::Members::Listed(names) => States::declare(self.scope, owner, &[], names),
+            ast::Members::Between(interval) => {
+                let values = self.interval(interval, "the end of a type")?;
+                self.integer_states(owner, values, interval.first.span.to(interval.last.span))
+            }
+        }
+    }
+
+    pub fn integer_states(
+        self,
+        owner: &ast::Name,
+        values: RangeInclusive<i64>,
+        span: Span,
+    ) -> Option<Rc<States>> {
+        let count = values.size_hint().0;
+        if !(1..=limits::STATES).contains(&count) {
+            let message = format!(
+                "`{}` has {count} states, from {} to {}",
+                owner.text,
+                values.start(),
+                values.end()
+            );
+            let help = format!(
+                "give it from 1 to {} states, with the lower end first",
+                limits::STATES
+            );
+            return self.refuse(Diagnostic::new(&codes::OUT_OF_RANGE, span, message).help(help));
+        }
+        let names = Vec::from_iter(values.map(|value| value.to_string()));
+        Some(Rc::new(States::built_in(&Vec::from_iter(
+            names.iter().map(String::as_str),
+        ))))
+    }
+
+    /// What an instance gives for a component's parameter, and where to read it.
+    pub fn argument(self, parameter: Item<'a>) -> Option<(Self, &'a Given<'a>)> {
+        let (caller, given) = parameter.argument()?;
+        Some((
+            Self {
+                bound: &given.bound,
+                ..self.at(caller)
+            },
+            given,
+        ))
     }
 
     pub fn signal(self, path: &ast::Path) -> Option<Signal> {

@@ -1,13 +1,16 @@
-//! What `resolve` hands on: the meaning of each name, and so of numbers, types and signals.
+//! What `resolve` hands on: the meaning of each name, and so of numbers, types and expressions.
 
-mod define;
 mod env;
+mod expression;
+mod lists;
 mod numbers;
+mod proofs;
+mod range;
 mod rules;
 mod states;
 
-pub use define::{define, define_params};
 pub use env::{DeclaredNode, Demand, DraftId, Env, Meaning, Meanings, Signal, too_far_back};
+pub use expression::{Place, Typer, Value, integer_text};
 pub use numbers::sum;
 pub use rules::Rule;
 pub use states::States;

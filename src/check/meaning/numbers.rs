@@ -1,17 +1,18 @@
 //! Expressions of parameters, and what is demanded of their values.
 
+use super::expression::Place;
 use std::ops::RangeInclusive;
 
-use super::env::{Demand, Dependent, Env, Meaning, Signal, too_far_back};
+use super::env::{Demand, Dependent, Env, Signal, too_far_back};
 use super::rules::{Rule, SUM_TOLERANCE};
-use crate::check::scope::Sort;
+use crate::check::scope::Item;
 use crate::check::wording::figure;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::Number;
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, Path};
+use crate::syntax::ast::{Expr, ExprKind, House, Path};
 
 pub fn sum<'a>(terms: impl IntoIterator<Item = &'a Number>) -> Number {
     terms
@@ -27,18 +28,28 @@ impl Env<'_> {
     }
 
     pub fn number(self, expr: &Expr) -> Option<Number> {
-        match &expr.kind {
-            ExprKind::Number(value) => Some(Number::Constant(*value)),
-            ExprKind::Name(path) => match self.meaning_of(path, Sort::Number)? {
-                Meaning::Number(number) => Some(number.clone()),
-                _ => None,
-            },
-            ExprKind::Negate(inner) => Some(Number::Constant(0.0) - self.number(inner)?),
-            ExprKind::Binary(left, operator, right) => {
-                let (left, right) = (self.number(left), self.number(right));
-                Some(Number::binary(left?, *operator, right?))
-            }
-            ExprKind::Error => None,
+        match expr.kind {
+            // Large trees are made of these.
+            ExprKind::Number(value) => Some(Number::Constant(value)),
+            _ => self.typer(Place::Number).number(expr),
+        }
+    }
+
+    /// A condition on parameters alone.
+    pub fn truth(self, expr: &Expr) -> Option<bool> {
+        Some(self.typer(Place::House).test(expr)?.constant()? == 1)
+    }
+
+    pub fn house(self, item: Item, house: &House) -> Option<bool> {
+        let written = self.truth(&house.value);
+        match self
+            .known
+            .settings
+            .get(&item.full_name())
+            .filter(|_| item.is_real())
+        {
+            Some(&value) => Some(value != 0.0),
+            None => written,
         }
     }
 
@@ -91,7 +102,19 @@ impl Env<'_> {
 
     /// A fixed whole number within `range`.
     pub fn whole(self, expr: &Expr, what: &'static str, range: RangeInclusive<i64>) -> Option<i64> {
-        let value = self.fixed(expr, what)?;
+        self.whole_value(expr.span, self.number(expr)?, what, range)
+    }
+
+    pub(super) fn whole_value(
+        self,
+        span: Span,
+        number: Number,
+        what: &'static str,
+        range: RangeInclusive<i64>,
+    ) -> Option<i64> {
+        let number = self.require(span, number, Rule::Finite)?;
+        self.note_dependent(span, &number, Demand::Fixed(what));
+        let value = self.value(&number);
         let whole = value.round() as i64;
         if (value - value.round()).abs() <= SUM_TOLERANCE && range.contains(&whole) {
             return Some(whole);
@@ -99,19 +122,22 @@ impl Env<'_> {
         let (least, most) = range.into_inner();
         let diagnostic = Diagnostic::new(
             &codes::OUT_OF_RANGE,
-            expr.span,
+            span,
             format!("{what} cannot be {}", figure(value)),
         )
         .help(format!("give a whole number from {least} to {most}"));
         self.refuse(diagnostic)
     }
 
+    pub fn lag(self, steps: &Expr) -> Option<u32> {
+        Some(self.whole(steps, "a lag", 0..=limits::HORIZON.into())? as u32)
+    }
+
     /// `path lag steps`
     pub fn delayed(self, path: &Path, steps: Option<&Expr>) -> Option<Signal> {
-        let horizon = i64::from(limits::HORIZON);
-        let steps = steps.map_or(Some(0), |steps| self.whole(steps, "a lag", 0..=horizon));
+        let steps = steps.map_or(Some(0), |steps| self.lag(steps));
         let signal = self.signal(path)?;
-        let lag = signal.lag + steps? as u32;
+        let lag = signal.lag + steps?;
         if lag > limits::HORIZON {
             return self.refuse(too_far_back(path.span));
         }

@@ -9,16 +9,19 @@ use crate::check::scope::{Scope, only_match};
 use crate::check::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::State;
+use crate::ir::{Scale, State, state_values};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::Name;
 use crate::syntax::spell_state;
 
 /// Never empty.
-#[derive(Default)]
 pub struct States {
     pub names: Vec<String>,
+    pub scale: Scale,
+    /// What each stands for in an equation.
+    pub values: Vec<i64>,
+    pub ascending: Vec<i64>,
     /// Where each is declared; a built-in state has no place.
     spans: Vec<Option<Span>>,
     by_name: FxHashMap<String, State>,
@@ -26,9 +29,39 @@ pub struct States {
 
 impl States {
     pub fn built_in(names: &[&str]) -> Self {
-        let mut states = Self::default();
+        let mut states = Self {
+            names: Vec::new(),
+            scale: Scale::Names,
+            values: Vec::new(),
+            ascending: Vec::new(),
+            spans: Vec::new(),
+            by_name: FxHashMap::default(),
+        };
         names.iter().for_each(|name| states.push(name, None));
-        states
+        states.valued()
+    }
+
+    fn valued(mut self) -> Self {
+        (self.scale, self.values) = state_values(&self.names);
+        self.ascending.clone_from(&self.values);
+        self.ascending.sort_unstable();
+        self
+    }
+
+    /// Its ends, if it is every integer between two.
+    pub fn interval(&self) -> Option<(i64, i64)> {
+        let (low, high) = (self.ascending[0], self.ascending[self.count() - 1]);
+        (self.scale == Scale::Integers && (high - low) as usize == self.count() - 1)
+            .then_some((low, high))
+    }
+
+    /// As in "`level` is ...".
+    pub fn describe(&self) -> String {
+        match (self.scale, self.interval()) {
+            (Scale::Truth, _) => "a `bool`".to_owned(),
+            (_, Some((low, high))) => format!("an integer in {low}..{high}"),
+            _ => format!("one of {{ {} }}", self.listed()),
+        }
     }
 
     fn push(&mut self, name: &str, span: Option<Span>) {
@@ -94,7 +127,7 @@ impl States {
             let help = format!("list from 1 to {}", limits::STATES - built_in.len());
             scope.report(Diagnostic::new(&codes::OUT_OF_RANGE, owner.span, message).help(help));
         }
-        is_sound.then(|| Rc::new(states))
+        is_sound.then(|| Rc::new(states.valued()))
     }
 
     /// Reports nothing.

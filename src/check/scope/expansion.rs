@@ -1,6 +1,7 @@
-//! A model with its components expanded: one scope for each instance, and one item for each
+//! A model written out: one scope for each instance and each turn of a loop, and one item for each
 //! member of a scope.
 
+use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::{Body, BodyId, FILE_BODY, Member, Namespace, Outline, Sort};
@@ -24,18 +25,43 @@ pub struct Expansion<'a> {
     /// The scope of each item, and its sort.
     pub items: Vec<(ScopeId, Sort)>,
     pub instances: FxHashMap<ItemId, ScopeId>,
+    /// The names that have indices, written out.
+    pub spelt: FxHashMap<ItemId, CompactString>,
     /// The full names of values. Filled only where some name holds a dot, since no name that the
     /// checker makes up can clash otherwise.
     pub dotted_names: FxHashSet<String>,
 }
 
+/// The value of the index of a `for` in a list.
+#[derive(Clone)]
+pub struct Binding {
+    pub name: CompactString,
+    pub span: Span,
+    pub value: i64,
+}
+
+/// One argument of an instance.
+pub struct Given<'a> {
+    pub value: &'a ast::Expr,
+    pub lag: Option<&'a ast::Expr>,
+    pub bound: Vec<Binding>,
+}
+
 pub struct Frame<'a> {
     pub body: BodyId,
     pub first_item: ItemId,
-    /// The scope that declares the component, whose names this one sees.
+    /// The scope that declares the component or the loop, whose names this one sees.
     pub enclosing: Option<ScopeId>,
     /// The instance.
-    pub made_by: Option<(ItemId, &'a ast::Instance)>,
+    pub made_by: Option<ItemId>,
+    /// Empty unless they fit the component's parameters.
+    pub arguments: Vec<Given<'a>>,
+    /// In a turn of a loop, the value of its index.
+    pub turn: Option<i64>,
+    /// The names with indices that it and its loops declare.
+    pub indexed: FxHashMap<(Namespace, CompactString), ItemId>,
+    /// Whether an error has lost some of those.
+    pub has_lost_names: bool,
     /// False within a component that has no instance: it is checked, then left out of the model.
     pub is_real: bool,
 }
@@ -118,9 +144,29 @@ impl<'a> Scope<'a> {
         self.expansion.sources.text(span)
     }
 
+    /// It and the scopes around it, as long as they are turns of loops.
+    fn turns(self) -> impl Iterator<Item = Self> {
+        let outwards = std::iter::successors(Some(self), |scope| {
+            Some(Self {
+                id: scope.frame().enclosing?,
+                ..*scope
+            })
+        });
+        outwards.take_while(|scope| scope.frame().turn.is_some())
+    }
+
+    /// The file or the instance that its names belong to.
+    pub fn home(self) -> Self {
+        let outermost = self.turns().last().and_then(|turn| turn.frame().enclosing);
+        Self {
+            id: outermost.unwrap_or(self.id),
+            ..self
+        }
+    }
+
     /// The instances that enclose it, from the inside out.
     pub fn instances(self) -> impl Iterator<Item = Item<'a>> {
-        let maker = |scope: Self| Some(scope.expansion.item(scope.frame().made_by?.0));
+        let maker = |scope: Self| Some(scope.expansion.item(scope.home().frame().made_by?));
         std::iter::successors(maker(self), move |instance| maker(instance.scope))
     }
 
@@ -128,6 +174,16 @@ impl<'a> Scope<'a> {
     pub fn report(self, diagnostic: Diagnostic) {
         const MOST_INSTANCES: usize = 3;
         self.log().add(diagnostic, |diagnostic| {
+            let diagnostic = self.turns().fold(diagnostic, |diagnostic, turn| {
+                let (index, value) = (
+                    turn.expansion.item(turn.frame().first_item),
+                    turn.frame().turn.unwrap_or(0),
+                );
+                diagnostic.related(
+                    index.span(),
+                    format!("where `{}` is {value}", index.local_name()),
+                )
+            });
             let instances = self.instances().take(MOST_INSTANCES);
             instances.fold(diagnostic, |diagnostic, instance| {
                 let label = format!("in the instance `{}`", instance.local_name());
@@ -155,6 +211,16 @@ impl<'a> Scope<'a> {
         }
         (items <= room).then_some(())
     }
+
+    /// After `done` of `count` turns of a loop that began with `room`: refuses it at once if the
+    /// other turns will not fit either. One half allows for inner loops that shrink.
+    pub fn foresee_room(self, span: Span, room: usize, done: usize, count: usize) -> Option<()> {
+        let expected = ((room - self.log().room()) / done).saturating_mul(count - done) / 2;
+        if expected > self.log().room() {
+            self.take_room(span, expected)?;
+        }
+        (!self.log().is_too_large()).then_some(())
+    }
 }
 
 impl<'a> Item<'a> {
@@ -179,7 +245,15 @@ impl<'a> Item<'a> {
     }
 
     pub fn local_name(self) -> &'a str {
-        self.member.name().map_or("", |(_, name)| &name.text)
+        match self.member.name() {
+            Some((_, name)) if name.indices.is_some() => self
+                .scope
+                .expansion
+                .spelt
+                .get(&self.id)
+                .unwrap_or(&name.text),
+            name => name.map_or("", |(_, name)| &name.text),
+        }
     }
 
     fn path_of_instances(self) -> Vec<String> {
@@ -204,6 +278,7 @@ impl<'a> Item<'a> {
     pub fn span(self) -> Span {
         match self.member {
             Member::Parameter(parameter) => parameter.name.span,
+            Member::Index(name) => name.span,
             member @ Member::Declared(declaration) => member
                 .name()
                 .map_or(declaration.span, |(_, name)| name.span),
@@ -212,7 +287,7 @@ impl<'a> Item<'a> {
 
     pub fn doc(self) -> Option<&'a str> {
         match self.member {
-            Member::Parameter(_) => None,
+            Member::Parameter(_) | Member::Index(_) => None,
             Member::Declared(declaration) => declaration.doc.as_deref(),
         }
     }
@@ -226,16 +301,18 @@ impl<'a> Item<'a> {
     }
 
     /// What the instance gives for a component's parameter, and the scope to read it in.
-    pub fn argument(self) -> Option<(Scope<'a>, &'a ast::Argument)> {
-        let (maker, instance) = self.scope.frame().made_by?;
-        let argument = instance.arguments.get(self.place())?;
-        let fits = instance.arguments.len() == self.scope.body().component?.parameters.len();
-        fits.then(|| (self.scope.expansion.item(maker).scope, argument))
+    pub fn argument(self) -> Option<(Scope<'a>, &'a Given<'a>)> {
+        let frame = self.scope.frame();
+        Some((
+            self.scope.expansion.item(frame.made_by?).scope,
+            frame.arguments.get(self.place())?,
+        ))
     }
 
     /// `a random node`, `a gate` and so on.
     pub fn describe(self) -> String {
         let description = match self.kind() {
+            None if matches!(self.member, Member::Index(_)) => "the index of a loop",
             None => return format!("{} given to the component", self.sort.with_article()),
             Some(DeclarationKind::Node(_)) => "a computed node",
             Some(DeclarationKind::Random(_)) => "a random node",
@@ -243,6 +320,7 @@ impl<'a> Item<'a> {
             Some(DeclarationKind::Lag(_)) => "a delayed signal",
             Some(DeclarationKind::Event(_)) => "an event",
             Some(DeclarationKind::Gate(_)) => "a gate",
+            Some(DeclarationKind::House(_)) => "a house event",
             Some(_) => return self.sort.with_article(),
         };
         description.to_owned()

@@ -5,6 +5,6 @@ mod names;
 mod outline;
 
 pub(super) use expansion::of_kind;
-pub use expansion::{Expansion, Frame, Item, ItemId, Scope, ScopeId};
+pub use expansion::{Binding, Expansion, Frame, Given, Item, ItemId, Scope, ScopeId};
 pub use names::only_match;
 pub use outline::{BodyId, FILE_BODY, Lookup, Member, Namespace, Outline, Sort};

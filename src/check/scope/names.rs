@@ -24,7 +24,14 @@ impl<'a> Reach<'a> {
     }
 
     fn items(self, sorts: &[Sort]) -> impl Iterator<Item = Item<'a>> {
-        let items = self.scopes().flat_map(Scope::items);
+        let items = self.scopes().flat_map(|scope| {
+            let indexed = scope
+                .frame()
+                .indexed
+                .values()
+                .map(move |&id| scope.expansion.item(id));
+            scope.items().chain(indexed)
+        });
         items.filter(|item| sorts.contains(&item.sort) && !item.is_generated())
     }
 
@@ -35,6 +42,20 @@ impl<'a> Reach<'a> {
                     return Lookup::Found(scope.expansion.item(scope.frame().first_item + member));
                 }
                 Lookup::Faulty => return Lookup::Faulty,
+                Lookup::Missing if name.ends_with(']') => {
+                    match scope.frame().indexed.get(&(namespace, name.into())) {
+                        Some(&id) => return Lookup::Found(scope.expansion.item(id)),
+                        None if scope.frame().has_lost_names
+                            || name
+                                .split('[')
+                                .next()
+                                .is_some_and(|stem| scope.body().faulty.contains(stem)) =>
+                        {
+                            return Lookup::Faulty;
+                        }
+                        None => {}
+                    }
+                }
                 Lookup::Missing => {}
             }
         }
@@ -55,6 +76,21 @@ impl<'a> Reach<'a> {
         let message = format!("{holder} no {} `{}`", nouns.join(", "), name.text);
         let diagnostic =
             Diagnostic::new(&codes::UNKNOWN_NAME, name.span, message).label("not declared");
+        let stem = |text: &'_ str| text.split('[').next().unwrap_or_default().to_owned();
+        let mut family: Vec<Item> = self
+            .items(sorts)
+            .filter(|item| {
+                item.local_name().ends_with(']') && stem(item.local_name()) == stem(&name.text)
+            })
+            .collect();
+        family.sort_by_key(|item| item.id);
+        if let (Some(first), Some(last)) = (family.first(), family.last()) {
+            return diagnostic.help(format!(
+                "the names of that kind run from `{}` to `{}`",
+                first.local_name(),
+                last.local_name()
+            ));
+        }
         let built_in = (sorts == [Sort::Type]).then_some("bool");
         let candidates = self.items(sorts).map(Item::local_name).chain(built_in);
         match self.first.nearest(&name.text, candidates) {
@@ -79,36 +115,53 @@ impl<'a> Scope<'a> {
 
     /// What this very scope declares under `name`; reports nothing.
     pub fn own(self, namespace: Namespace, name: &str) -> Lookup<Item<'a>> {
-        self.reach(true).look_up(namespace, name)
+        self.home().reach(true).look_up(namespace, name)
     }
 
     pub fn resolve_name(self, name: &Name, sort: Sort) -> Option<Item<'a>> {
-        self.resolve(std::slice::from_ref(name), &[sort])
+        self.resolve(std::slice::from_ref(name), &[sort], &|fault| {
+            self.report(fault)
+        })
     }
 
-    /// Finds a thing of any of these sorts, which share a namespace.
-    pub fn resolve(self, segments: &[Name], sorts: &[Sort]) -> Option<Item<'a>> {
+    /// Finds a thing of any of these sorts, which share a namespace. Indices are in the names' text.
+    pub fn resolve(
+        self,
+        segments: &[Name],
+        sorts: &[Sort],
+        report: &dyn Fn(Diagnostic),
+    ) -> Option<Item<'a>> {
         let (last, instances) = segments.split_last()?;
         let mut reach = self.reach(false);
         for name in instances {
-            let instance = self.resolve_segment(reach, name, &[Sort::Instance])?;
+            let instance = self.resolve_segment(reach, name, &[Sort::Instance], report)?;
             let id = *self.expansion.instances.get(&instance.id)?;
             reach = Scope { id, ..self }.reach(true);
         }
-        self.resolve_segment(reach, last, sorts)
+        self.resolve_segment(reach, last, sorts, report)
     }
 
-    fn resolve_segment(self, reach: Reach<'a>, name: &Name, sorts: &[Sort]) -> Option<Item<'a>> {
+    fn resolve_segment(
+        self,
+        reach: Reach<'a>,
+        name: &Name,
+        sorts: &[Sort],
+        report: &dyn Fn(Diagnostic),
+    ) -> Option<Item<'a>> {
+        let refuse = |fault| {
+            report(fault);
+            None
+        };
         let item = match reach.look_up(sorts[0].namespace().of(name), &name.text) {
             Lookup::Found(item) => item,
             Lookup::Missing if !self.expansion.outline.has_unread => {
-                return self.refuse(reach.unknown_name(name, sorts));
+                return refuse(reach.unknown_name(name, sorts));
             }
             _ => return None,
         };
         self.log().note_use(name.span, item.span());
         if !sorts.contains(&item.sort) {
-            return self.refuse(wrong_sort(name, item, sorts));
+            return refuse(wrong_sort(name, item, sorts));
         }
         Some(item)
     }
@@ -144,7 +197,7 @@ fn wrong_sort(name: &Name, item: Item, sorts: &[Sort]) -> Diagnostic {
             format!("name a part of it, as in `{}.output`", spell(&name.text))
         }
         (Sort::Node, Sort::Element) | (Sort::Element, Sort::Node) => {
-            "a flowgraph and a tree cannot read each other".to_owned()
+            "link them through a name of its own, as in `node powered = not bus;` or `event low when level(0) = 0;`".to_owned()
         }
         (_, Sort::Number) => "write a number, or name a parameter".to_owned(),
         (_, Sort::Instance) => "only an instance has parts to name after a dot".to_owned(),

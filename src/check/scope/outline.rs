@@ -18,6 +18,7 @@ pub enum Namespace {
     Constraint,
     CommonCause,
     Query,
+    EventTree,
 }
 
 impl Namespace {
@@ -33,13 +34,15 @@ impl Namespace {
 #[derive(Clone, Copy)]
 pub enum Member<'a> {
     Parameter(&'a ast::Parameter),
+    /// Of a loop.
+    Index(&'a Name),
     Declared(&'a Declaration),
 }
 
 impl<'a> Member<'a> {
     pub fn kind(self) -> Option<&'a DeclarationKind> {
         match self {
-            Self::Parameter(_) => None,
+            Self::Parameter(_) | Self::Index(_) => None,
             Self::Declared(declaration) => Some(&declaration.kind),
         }
     }
@@ -48,6 +51,7 @@ impl<'a> Member<'a> {
         use DeclarationKind as Kind;
         let declaration = match self {
             Self::Parameter(parameter) => return Some((Namespace::Value, &parameter.name)),
+            Self::Index(name) => return Some((Namespace::Value, name)),
             Self::Declared(declaration) => declaration,
         };
         Some(match &declaration.kind {
@@ -58,12 +62,14 @@ impl<'a> Member<'a> {
             | Kind::Lag(ast::Lag { name, .. })
             | Kind::Instance(ast::Instance { name, .. })
             | Kind::Event(ast::Event { name, .. })
+            | Kind::House(ast::House { name, .. })
             | Kind::Gate(ast::Gate { name, .. }) => (Namespace::Value.of(name), name),
             Kind::Type(definition) => (Namespace::Type, &definition.name),
             Kind::Component(component) => (Namespace::Component, &component.name),
             Kind::Table(table) => (Namespace::Table, &table.node),
             Kind::Constraint(constraint) => (Namespace::Constraint, &constraint.name),
             Kind::Ccf(group) => (Namespace::CommonCause, &group.name),
+            Kind::EventTree(tree) => (Namespace::EventTree, &tree.name),
             Kind::Query(query) => (Namespace::Query, &query.name),
             _ => return None,
         })
@@ -130,15 +136,17 @@ impl Sort {
 pub type BodyId = usize;
 pub const FILE_BODY: BodyId = 0;
 
-/// The declarations of one component, or of the top level.
+/// The declarations of one component or loop, or of the top level.
 #[derive(Default)]
 pub struct Body<'a> {
     pub enclosing: Option<BodyId>,
     pub component: Option<&'a ast::Component>,
-    /// The parameters come first.
+    /// A loop's.
+    pub index: Option<&'a Name>,
+    /// The parameters or the index come first.
     pub members: Vec<Member<'a>>,
     pub names: FxHashMap<(Namespace, &'a str), usize>,
-    /// The body of each member that is a component.
+    /// The body of each member that is a component or a loop.
     pub inner: FxHashMap<usize, BodyId>,
     /// Names whose declarations have errors, or that have two.
     pub faulty: FxHashSet<&'a str>,
@@ -171,7 +179,7 @@ pub struct Outline<'a> {
 impl<'a> Outline<'a> {
     pub fn new(declarations: &'a [Declaration], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut outline = Self::default();
-        outline.add_body(Body::default(), declarations, diagnostics);
+        outline.add_body(Body::default(), declarations, false, diagnostics);
         outline
     }
 
@@ -211,10 +219,11 @@ impl<'a> Outline<'a> {
                 }
             }
             Member::Parameter(_) => Sort::Node,
+            Member::Index(_) => Sort::Number,
             Member::Declared(declaration) => match declaration.kind {
                 Kind::Param(_) => Sort::Number,
                 Kind::Node(_) | Kind::Random(_) | Kind::Failure(_) | Kind::Lag(_) => Sort::Node,
-                Kind::Event(_) | Kind::Gate(_) => Sort::Element,
+                Kind::Event(_) | Kind::Gate(_) | Kind::House(_) => Sort::Element,
                 Kind::Instance(_) => Sort::Instance,
                 Kind::Type(_) => Sort::Type,
                 Kind::Component(_) => Sort::Component,
@@ -227,6 +236,7 @@ impl<'a> Outline<'a> {
         &mut self,
         mut body: Body<'a>,
         declarations: &'a [Declaration],
+        in_component: bool,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> BodyId {
         let id = self.bodies.len();
@@ -235,9 +245,42 @@ impl<'a> Outline<'a> {
             .component
             .iter()
             .flat_map(|component| &component.parameters);
-        body.members = parameters.map(Member::Parameter).collect();
+        body.members = parameters
+            .map(Member::Parameter)
+            .chain(body.index.map(Member::Index))
+            .collect();
         for declaration in declarations {
+            let name = Member::Declared(declaration).name().map(|(_, name)| name);
             match &declaration.kind {
+                DeclarationKind::Error(_) if body.index.is_some() => self.has_unread = true,
+                kind if let (Some(index), Some(name)) =
+                    (body.index, name.filter(|name| name.indices.is_none())) =>
+                {
+                    self.has_unread = true;
+                    let help = match kind {
+                        DeclarationKind::Type(_) | DeclarationKind::Component(_) => {
+                            "move it out of the loop".to_owned()
+                        }
+                        _ => format!(
+                            "write `{}[{}]`, or move it out of the loop",
+                            name.text, index.text
+                        ),
+                    };
+                    let message =
+                        format!("each turn of the loop would declare `{}` again", name.text);
+                    diagnostics
+                        .push(Diagnostic::new(&codes::MISPLACED, name.span, message).help(help));
+                }
+                DeclarationKind::Loop(each) => {
+                    let inner = Body {
+                        enclosing: Some(id),
+                        index: Some(&each.turns.index),
+                        ..Body::default()
+                    };
+                    let inner = self.add_body(inner, &each.declarations, in_component, diagnostics);
+                    body.inner.insert(body.members.len(), inner);
+                    body.members.push(Member::Declared(declaration));
+                }
                 DeclarationKind::Error(name) => body
                     .faulty
                     .extend(name.as_ref().map(|name| name.text.as_str())),
@@ -246,16 +289,17 @@ impl<'a> Outline<'a> {
                     self.has_unread = true;
                     diagnostics.push(misplaced("an import", name));
                 }
-                DeclarationKind::Query(query) if id != FILE_BODY => {
-                    diagnostics.push(misplaced("a query", &query.name))
-                }
+                DeclarationKind::Query(query) if in_component => diagnostics.push(Diagnostic {
+                    message: "a query cannot stand inside a component".into(),
+                    ..misplaced("a query", &query.name)
+                }),
                 DeclarationKind::Component(component) => {
                     let inner = Body {
                         enclosing: Some(id),
                         component: Some(component),
                         ..Body::default()
                     };
-                    let inner = self.add_body(inner, &component.declarations, diagnostics);
+                    let inner = self.add_body(inner, &component.declarations, true, diagnostics);
                     body.inner.insert(body.members.len(), inner);
                     body.members.push(Member::Declared(declaration));
                 }
@@ -272,7 +316,8 @@ fn name_members(body: &mut Body, diagnostics: &mut Vec<Diagnostic>) {
     let mut repeated = Vec::new();
     body.names.reserve(body.members.len());
     for (index, member) in body.members.iter().enumerate() {
-        let Some((namespace, name)) = member.name() else {
+        let Some((namespace, name)) = member.name().filter(|(_, name)| name.indices.is_none())
+        else {
             continue;
         };
         let first = *body.names.entry((namespace, &name.text)).or_insert(index);
@@ -305,7 +350,7 @@ fn misplaced(what: &str, name: &Name) -> Diagnostic {
     Diagnostic::new(
         &codes::MISPLACED,
         name.span,
-        format!("{what} cannot stand inside a component"),
+        format!("{what} cannot stand inside a component or a loop"),
     )
     .help("move it to the top level of the file")
 }

@@ -2,16 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::nodes::Nodes;
+use super::drafts::{Nodes, with_survival};
 use super::tree::Elements;
-use crate::check::log::every;
 use crate::check::meaning::{DraftId, Env, Rule, sum};
 use crate::check::scope::{Item, Sort, of_kind};
 use crate::check::wording::{self, figure};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{CcfGroup, CcfModel, Law, Model, NodeKind, Number};
+use crate::ir::{
+    CcfGroup, CcfModel, Dependence, Distribution, ElementId, Expr, Law, Model, NodeId, NodeKind,
+    Number, OK, Role,
+};
 use crate::limits;
+use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,8 +36,9 @@ impl Class {
     }
 }
 
-struct Member<'a> {
-    path: &'a ast::Path,
+struct Member {
+    name: String,
+    span: Span,
     class: Class,
     /// A draft of a node or of an element.
     draft: DraftId,
@@ -42,46 +46,116 @@ struct Member<'a> {
     value: f64,
 }
 
-pub fn lower(env: Env, nodes: &Nodes, elements: &Elements, model: &mut Model) {
+pub fn lower(env: Env, nodes: &mut Nodes, elements: &Elements, model: &mut Model) {
     let mut grouped = FxHashMap::default();
     for (item, written) in of_kind!(env.expansion, Ccf) {
         let env = env.at(item.scope);
-        let factors = factors(env, written);
+        let size = env
+            .items(&written.members, |_, _| Some(()))
+            .map(|members| members.len());
+        let factors = size.and_then(|size| factors(env, written, size));
         let grouped = if item.is_real() {
             &mut grouped
         } else {
             &mut FxHashMap::default()
         };
-        let members = every(written.members.iter().map(|path| {
+        let members = env.items(&written.members, |env, item| {
+            let ast::ExprKind::Name(path) = &item.kind else {
+                return None;
+            };
             let member = member(env, nodes, elements, path)?;
             let Some(first) = grouped.insert((member.class, member.draft), path.span) else {
                 return Some(member);
             };
-            let message = format!("`{path}` is already a member of a common cause group");
+            let message = format!(
+                "`{}` is already a member of a common cause group",
+                member.name
+            );
             env.refuse(
                 Diagnostic::new(&codes::BAD_MEMBER, path.span, message)
                     .related(first, "it is listed here")
                     .help("list it once, in one group"),
             )
-        }));
-        let members = members.filter(|members| are_alike(env, written, members).is_some());
+        });
+        let members = members.filter(|members| are_alike(env, nodes, written, members).is_some());
         let (Some(members), Some(factors), true) = (members, factors, item.is_real()) else {
             continue;
         };
         let drafts = members.iter().map(|member| member.draft);
         if members[0].class == Class::FailureNode {
-            let group = group(item, written, drafts.map(|node| nodes.id(node)), factors);
-            model.flowgraph.common_causes.push(group);
+            let group = group(item, written, drafts.map(NodeId), factors);
+            match nodes.drafts[members[0].draft]
+                .states
+                .as_ref()
+                .map(|states| states.count())
+            {
+                Some(3..) => model
+                    .flowgraph
+                    .groups_with_modes
+                    .extend(strike_by_modes(nodes, &group).map(|()| group)),
+                _ => model.flowgraph.common_causes.push(group),
+            }
         } else {
-            let group = group(
-                item,
-                written,
-                drafts.map(|event| elements.id(event)),
-                factors,
-            );
+            let group = group(item, written, drafts.map(ElementId), factors);
             model.tree.common_causes.push(group);
         }
     }
+}
+
+/// Each combination gets a hidden draw of the mode in which it strikes. Where several strike a member
+/// in one step, the largest decides, and any of them before the member's own failure.
+fn strike_by_modes(nodes: &mut Nodes, group: &CcfGroup<NodeId>) -> Option<()> {
+    let stand_ins = Vec::from_iter(
+        group
+            .members
+            .iter()
+            .map(|member| nodes.drafts[member.0].kind.clone()),
+    );
+    let stand_ins: Vec<NodeKind> = stand_ins.into_iter().collect::<Option<_>>()?;
+    let modes = |member: usize| match &stand_ins[member] {
+        NodeKind::Failure { modes, .. } => &modes[..],
+        _ => &[],
+    };
+    let mut options = vec![Vec::new(); stand_ins.len()];
+    let alone = (0..stand_ins.len()).map(|member| vec![member]);
+    for combination in group.combinations().into_iter().rev().chain(alone) {
+        let of_mode = |mode: usize| {
+            let chances: Vec<&Number> = combination
+                .iter()
+                .map(|&member| &modes(member)[mode])
+                .collect();
+            (
+                mode + 1,
+                group.share(combination.len()) * Number::mean(&chances),
+            )
+        };
+        let law = with_survival(Distribution::Weighted(
+            (0..modes(0).len()).map(of_mode).collect(),
+        ));
+        let first = group.members[combination[0]].0;
+        let draw = nodes.add_draws(first, nodes.drafts[first].item, vec![law], Role::Helper)?[0];
+        for member in combination {
+            options[member].push((Expr::Read(draw).is_in(vec![OK as i64]).negated(), draw));
+        }
+    }
+    for ((member, options), stand_in) in group
+        .members
+        .iter()
+        .zip(options)
+        .zip(stand_ins.iter().cloned())
+    {
+        nodes.pick(
+            member.0,
+            options,
+            Dependence {
+                stand_in,
+                selector: None,
+                cases: Vec::new(),
+            },
+            group.origin.span,
+        )?;
+    }
+    Some(())
 }
 
 fn group<T>(
@@ -99,19 +173,34 @@ fn group<T>(
     }
 }
 
-fn are_alike(env: Env, group: &ast::Ccf, members: &[Member]) -> Option<()> {
+fn are_alike(env: Env, nodes: &Nodes, group: &ast::Ccf, members: &[Member]) -> Option<()> {
     let first = members.first()?;
     if let Some(other) = members.iter().find(|member| member.class != first.class) {
         let message = format!(
             "`{}` is {}, but `{}` is {}",
-            other.path,
+            other.name,
             other.class.description(),
-            first.path,
+            first.name,
             first.class.description()
         );
         return env.refuse(
-            Diagnostic::new(&codes::BAD_MEMBER, other.path.span, message)
+            Diagnostic::new(&codes::BAD_MEMBER, other.span, message)
                 .help("group members of one kind only"),
+        );
+    }
+    let modes = |member: &Member| {
+        Some(&nodes.drafts[member.draft].states.as_ref()?.names).filter(|names| names.len() > 2)
+    };
+    if first.class == Class::FailureNode
+        && let Some(other) = members.iter().find(|member| modes(member) != modes(first))
+    {
+        let message = format!(
+            "`{}` and `{}` fail in different modes",
+            first.name, other.name
+        );
+        return env.refuse(
+            Diagnostic::new(&codes::BAD_MEMBER, other.span, message)
+                .help("give all members the same modes, in the same order"),
         );
     }
     let differs = |member: &&Member| (member.value - first.value).abs() > 1e-12 * first.value.abs();
@@ -122,25 +211,21 @@ fn are_alike(env: Env, group: &ast::Ccf, members: &[Member]) -> Option<()> {
             "probabilities"
         };
         let message = format!("the members of `{}` have different {what}", group.name.text);
-        let diagnostic = Diagnostic::new(&codes::UNEQUAL_MEMBERS, other.path.span, message)
+        let diagnostic = Diagnostic::new(&codes::UNEQUAL_MEMBERS, other.span, message)
                 .label(format!("this has {}", figure(other.value)))
-                .related(first.path.span, format!("this has {}", figure(first.value)))
+                .related(first.span, format!("this has {}", figure(first.value)))
                 .help(format!("the factors assume identical members, so common failures use the mean of their {what}"));
         env.report(diagnostic);
     }
     Some(())
 }
 
-fn member<'a>(
-    env: Env,
-    nodes: &Nodes,
-    elements: &Elements,
-    path: &'a ast::Path,
-) -> Option<Member<'a>> {
+fn member(env: Env, nodes: &Nodes, elements: &Elements, path: &ast::Path) -> Option<Member> {
     let item = env.resolve(&path.segments, &[Sort::Node, Sort::Element])?;
     let member = |class, draft, value| {
         Some(Member {
-            path,
+            name: env.path_text(path),
+            span: path.span,
             class,
             draft,
             value,
@@ -150,17 +235,21 @@ fn member<'a>(
         let node = env.undelayed(path)?;
         let draft = &nodes.drafts[node];
         match (draft.item.kind()?, &draft.kind) {
-            (_, Some(NodeKind::Failure { modes, .. })) => match modes.as_slice() {
-                [only] => return member(Class::FailureNode, node, env.value(only)),
-                _ => (draft.item, "a failure node with several modes".to_owned()),
-            },
+            (_, Some(NodeKind::Failure { modes, .. })) => {
+                return member(Class::FailureNode, node, env.value(&sum(modes)));
+            }
+            (DeclarationKind::Failure(_), Some(_)) => (
+                draft.item,
+                "a failure node that depends on other nodes".to_owned(),
+            ),
             (DeclarationKind::Failure(_), _) => return None,
             _ => (draft.item, draft.item.describe()),
         }
     } else {
         let element = env.element(path)?;
         let draft = &elements.drafts[element];
-        match (draft.item.kind()?, &draft.law) {
+        let item = draft.item?;
+        match (item.kind()?, &draft.law) {
             (_, Some(Law::Probability(chance))) => {
                 return member(Class::EventWithProbability, element, env.value(chance));
             }
@@ -173,9 +262,9 @@ fn member<'a>(
             (_, Some(Law::Unstated { .. })) => {
                 return member(Class::EventWithNoNumber, element, 0.0);
             }
-            (_, Some(Law::Rate { .. })) => (draft.item, "an event with several phases".to_owned()),
+            (_, Some(Law::Rate { .. })) => (item, "an event with several phases".to_owned()),
             (DeclarationKind::Event(_), None) => return None,
-            _ => (draft.item, draft.item.describe()),
+            _ => (item, item.describe()),
         }
     };
     let diagnostic = Diagnostic::new(
@@ -184,18 +273,18 @@ fn member<'a>(
         format!("`{path}` is {description} and cannot share a common cause"),
     )
     .related(declared.span(), "declared here")
-    .help("members are failure nodes with one mode, or events with one phase");
+    .help("members are failure nodes with constant probabilities, or events with one phase");
     env.refuse(diagnostic)
 }
 
-fn factors(env: Env, group: &ast::Ccf) -> Option<Vec<Number>> {
-    let factors = every(
-        group
-            .factors
-            .iter()
-            .map(|factor| env.ranged(factor, Rule::Probability)),
+fn factors(env: Env, group: &ast::Ccf, size: usize) -> Option<Vec<Number>> {
+    let factors = env.items(&group.factors, |env, factor| {
+        env.ranged(factor, Rule::Probability)
+    });
+    let (name, given) = (
+        &group.name,
+        factors.as_ref().map_or(group.factors.len(), Vec::len),
     );
-    let (name, size) = (&group.name, group.members.len());
     if size < 2 {
         let message = format!(
             "the group `{}` has {}",
@@ -244,11 +333,11 @@ fn factors(env: Env, group: &ast::Ccf) -> Option<Vec<Number>> {
         (Some(first), Some(last)) if first.span <= last.span => first.span.to(last.span),
         _ => name.span,
     };
-    if group.factors.len() != expected {
+    if given != expected {
         let message = format!(
             "`{model}` takes {} for {size} members, but is given {}",
             wording::count(expected, "factor"),
-            group.factors.len()
+            given
         );
         return env.refuse(Diagnostic::new(&codes::FACTOR_COUNT, span, message).help(help));
     }

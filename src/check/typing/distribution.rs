@@ -1,13 +1,14 @@
 //! Distributions over a node's states.
 
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 use crate::check::log::every;
-use crate::check::meaning::{Env, Rule, States, sum};
+use crate::check::meaning::{Env, Place, Rule, States, integer_text, sum};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Distribution, Number};
-use crate::syntax::ast::{self, Name};
+use crate::ir::{Distribution, Number, State};
+use crate::syntax::ast::{self, ExprKind, Name};
 
 pub const DISTRIBUTION_WORDS: [&str; 2] = ["uniform", "any"];
 
@@ -17,15 +18,51 @@ pub fn distribution_word(name: &Name) -> Option<&'static str> {
         .find(|word| name.is_word(word))
 }
 
-pub fn distribution(
+/// An `init`: a state, a distribution, `uniform` or `any`, which depends on no node.
+pub fn initial(
     env: Env,
     owner: &Name,
-    states: &States,
-    written: &ast::Distribution,
+    states: &Rc<States>,
+    written: &ast::Expr,
 ) -> Option<Distribution> {
-    match written {
-        ast::Distribution::Named(name) => named_distribution(env, owner, states, name),
-        ast::Distribution::Weighted(weights) => weighted(env, owner, states, weights),
+    let word = written
+        .word()
+        .cloned()
+        .or_else(|| Some(Name::new(integer_text(env, written)?, written.span)));
+    let is_state = |word: &Name| {
+        distribution_word(word).is_some()
+            || states.find(&word.text).is_some()
+            || !env.declares(word)
+    };
+    match &written.kind {
+        _ if let Some(word) = word.filter(is_state) => {
+            named_distribution(env, owner, states, &word)
+        }
+        ExprKind::Weights(weights) => weighted(env, owner, states, weights),
+        _ if let Some([chance]) = env.built_in(written, "chance") => weighted(
+            env,
+            owner,
+            states,
+            &ast::Weights::chance(chance.clone(), written.span),
+        ),
+        _ => {
+            let expr = env
+                .typer(Place::Equation)
+                .state_of(&owner.text, states, written)?;
+            let Some(value) = expr.constant() else {
+                let message = format!("the `init` of `{}` cannot depend on a node", owner.text);
+                return env.refuse(
+                    Diagnostic::new(&codes::WRONG_KIND, written.span, message)
+                        .help("give a state, a distribution, or a constant argument"),
+                );
+            };
+            env.prove_within(&owner.text, states, &expr, written.span)?;
+            states
+                .values
+                .iter()
+                .position(|&each| each == value)
+                .map(Distribution::certain)
+        }
     }
 }
 
@@ -39,7 +76,7 @@ pub fn named_distribution(
         let Some(state) = states.look_up(env.scope, name) else {
             return env.refuse(states.unknown(env.scope, &owner.text, name, &DISTRIBUTION_WORDS));
         };
-        return Some(Distribution::Weighted(vec![(state, Number::Constant(1.0))]));
+        return Some(Distribution::certain(state));
     };
     if states.is_ambiguous_keyword(env.scope, name.span, word) {
         return None;
@@ -55,33 +92,46 @@ pub fn named_distribution(
     ))
 }
 
+/// The state of each entry.
+pub fn weight_states(
+    env: Env,
+    owner: &Name,
+    states: &States,
+    weights: &ast::Weights,
+) -> Option<Vec<State>> {
+    let mut listed = FxHashMap::default();
+    every(weights.entries.iter().map(|(name, _)| {
+        let state = states.resolve(env.scope, &owner.text, name)?;
+        let Some(first) = listed.insert(state, name.span) else {
+            return Some(state);
+        };
+        env.refuse(
+            Diagnostic::new(
+                &codes::DUPLICATE,
+                name.span,
+                format!("`{}` has two probabilities", name.text),
+            )
+            .related(first, "the first is here")
+            .help("list each state once"),
+        )
+    }))
+}
+
 pub fn weighted(
     env: Env,
     owner: &Name,
     states: &States,
     weights: &ast::Weights,
 ) -> Option<Distribution> {
-    let mut listed = FxHashMap::default();
-    let mut entries = every(weights.entries.iter().map(|(name, weight)| {
-        let weight = env.ranged(weight, Rule::Weight);
-        let state = states.resolve(env.scope, &owner.text, name)?;
-        if let Some(first) = listed.insert(state, name.span) {
-            let diagnostic = Diagnostic::new(
-                &codes::DUPLICATE,
-                name.span,
-                format!("`{}` has two probabilities", name.text),
-            )
-            .related(first, "the first is here")
-            .help("list each state once");
-            return env.refuse(diagnostic);
-        }
-        Some((state, weight?))
-    }))?;
-    env.require(
-        weights.span,
-        sum(entries.iter().map(|(_, weight)| weight)),
-        Rule::SumIsOne,
-    )?;
+    let numbers = every(
+        weights
+            .entries
+            .iter()
+            .map(|(_, weight)| env.ranged(weight, Rule::Weight)),
+    );
+    let (states, numbers) = (weight_states(env, owner, states, weights)?, numbers?);
+    env.require(weights.span, sum(&numbers), Rule::SumIsOne)?;
+    let mut entries: Vec<_> = states.into_iter().zip(numbers).collect();
     entries.sort_by_key(|&(state, _)| state);
     Some(Distribution::Weighted(entries))
 }

@@ -1,15 +1,16 @@
 //! Formulas over nodes and times, and the constraints made of them.
 
-use super::nodes::Nodes;
-use crate::check::log::{CELLS_PER_ITEM, every};
-use crate::check::meaning::{Env, too_far_back};
-use crate::check::scope::{Lookup, Namespace, Scope, Sort, of_kind};
+use std::cell::RefCell;
+
+use super::drafts::Nodes;
+use crate::check::log::CELLS_PER_ITEM;
+use crate::check::meaning::{Env, Place};
+use crate::check::scope::{Item, Scope, of_kind};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Constraint, Formula, Operator, Time, When};
-use crate::limits;
+use crate::ir::{Column, Constraint, Expr, Formula, Time, When};
 use crate::source::Span;
-use crate::syntax::ast::{self, Expr, ExprKind, FormulaKind};
+use crate::syntax::ast::{self, ExprKind};
 
 /// A fixed time in a formula, which a query's start must not come after.
 pub type FixedTime<'a> = (Scope<'a>, Span, Time);
@@ -20,11 +21,14 @@ pub struct Constraints<'a> {
     pub fixed_times: Vec<FixedTime<'a>>,
 }
 
-pub fn constraints<'a>(env: Env<'a>, nodes: &Nodes) -> Constraints<'a> {
+pub fn constraints<'a>(env: Env<'a>, nodes: &mut Nodes<'a>) -> Constraints<'a> {
     let mut constraints = Constraints::default();
     for (item, written) in of_kind!(env.expansion, Constraint) {
-        let mut reader = FormulaReader::new(env.at(item.scope), nodes, true);
-        if let Some(formula) = reader.formula(&written.formula).filter(|_| item.is_real()) {
+        let mut reader = FormulaReader::new(item.scope, nodes, Some(item));
+        if let Some(formula) = reader
+            .formula(env.at(item.scope), &written.formula, Times::Every)
+            .filter(|_| item.is_real())
+        {
             constraints.all.push(Constraint {
                 name: item.full_name(),
                 formula,
@@ -36,143 +40,179 @@ pub fn constraints<'a>(env: Env<'a>, nodes: &Nodes) -> Constraints<'a> {
     constraints
 }
 
+/// What a formula may say of time.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Times {
+    Fixed,
+    /// `t` stands for every time.
+    Every,
+    /// Inside `ever` or `always`, where a node alone is that node at `t`.
+    Span,
+}
+
 pub struct FormulaReader<'a, 'n> {
-    env: Env<'a>,
-    nodes: &'n Nodes<'n>,
-    /// Whether `t` stands for every time.
-    allows_t: bool,
+    scope: Scope<'a>,
+    nodes: &'n mut Nodes<'a>,
+    /// The declaration that its helpers belong to, where that may be in an unused component.
+    owner: Option<Item<'a>>,
     pub fixed_times: Vec<FixedTime<'a>>,
 }
 
-fn is_t(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Name(path) if path.single().is_some_and(|name| name.is_word("t")))
-}
-
-/// The first term of a sum, and the others with their signs.
-fn terms(mut expr: &Expr) -> (&Expr, Vec<(i64, &Expr)>) {
-    let mut others = Vec::new();
-    while let ExprKind::Binary(left, operator @ (Operator::Add | Operator::Subtract), right) =
-        &expr.kind
-    {
-        others.push((if *operator == Operator::Add { 1 } else { -1 }, &**right));
-        expr = left;
-    }
-    (expr, others)
-}
-
 impl<'a, 'n> FormulaReader<'a, 'n> {
-    pub fn new(env: Env<'a>, nodes: &'n Nodes<'n>, allows_t: bool) -> Self {
+    pub fn new(scope: Scope<'a>, nodes: &'n mut Nodes<'a>, owner: Option<Item<'a>>) -> Self {
         Self {
-            env,
+            scope,
             nodes,
-            allows_t,
+            owner,
             fixed_times: Vec::new(),
         }
     }
 
-    pub fn formula(&mut self, written: &ast::Formula) -> Option<Formula> {
-        let mut all = |parts: &[ast::Formula]| every(parts.iter().map(|part| self.formula(part)));
-        let not = |formula| Formula::Not(Box::new(formula));
+    pub fn formula(&mut self, env: Env, written: &ast::Expr, times: Times) -> Option<Formula> {
+        let mut all =
+            |parts: &[ast::Expr]| env.items(parts, |env, part| self.formula(env, part, times));
         match &written.kind {
-            FormulaKind::And(parts) => all(parts).map(Formula::And),
-            FormulaKind::Or(parts) => all(parts).map(Formula::Or),
-            FormulaKind::Implies(parts) => {
+            ExprKind::And(parts) => all(parts).map(Formula::And),
+            ExprKind::Or(parts) => all(parts).map(Formula::Or),
+            _ if let Some(parts) = env.built_in(written, "all") => all(parts).map(Formula::And),
+            _ if let Some(parts) = env.built_in(written, "any") => all(parts).map(Formula::Or),
+            ExprKind::Implies(parts) => {
                 let mut premises = all(parts)?;
                 let conclusion = premises.pop();
                 Some(Formula::Or(
-                    premises.into_iter().map(not).chain(conclusion).collect(),
+                    premises
+                        .into_iter()
+                        .map(Formula::negated)
+                        .chain(conclusion)
+                        .collect(),
                 ))
             }
-            FormulaKind::Not(inner) => self.formula(inner).map(not),
-            FormulaKind::Comparison(comparison) => self.comparison(comparison),
-            FormulaKind::Element(path) => {
-                let item = self
-                    .env
-                    .resolve(&path.segments, &[Sort::Node, Sort::Element])?;
-                let (message, help) = match item.sort {
-                    Sort::Node => (format!("`{path}` needs a time and a state"), format!("write a comparison, as in `{path}(0) = STATE`")),
-                    _ => (
-                        format!("`{path}` is {}, and cannot be part of a formula", item.describe()),
-                        "combine the elements of a tree with a gate, and name that gate alone as `top`".to_owned(),
-                    ),
-                };
-                self.env
-                    .refuse(Diagnostic::new(&codes::WRONG_KIND, path.span, message).help(help))
-            }
+            ExprKind::Not(inner) => self.formula(env, inner, times).map(Formula::negated),
+            _ if let Some([inner]) = env.built_in(written, "ever") => Some(Formula::Ever(
+                Box::new(self.formula(env, inner, Times::Span)?),
+            )),
+            _ if let Some([inner]) = env.built_in(written, "always") => Some(
+                Formula::Ever(Box::new(self.formula(env, inner, Times::Span)?.negated())).negated(),
+            ),
+            _ => self.comparison(env, written, times),
         }
     }
 
-    fn comparison(&mut self, written: &ast::Comparison) -> Option<Formula> {
-        let env = self.env;
-        let signal = env.signal(&written.node);
-        let when = self.when(&written.time, signal.map_or(0, |signal| signal.lag as Time));
-        let node = signal?.node;
-        let all = env.states(node)?;
-        let mut states = every(
-            written
-                .states
-                .iter()
-                .map(|name| all.resolve(env.scope, &written.node, name)),
-        )?;
-        states.sort_unstable();
-        states.dedup();
-        if written.negated {
-            env.take_room(written.node.span, all.count() / (4 * CELLS_PER_ITEM))?;
-            states = (0..all.count())
-                .filter(|state| !states.contains(state))
-                .collect();
+    /// A test of one node is a set of its states. A test of several gets a helper node.
+    fn comparison(&mut self, env: Env, written: &ast::Expr, times: Times) -> Option<Formula> {
+        let (read, span) = (RefCell::default(), written.span);
+        let place = Place::Formula {
+            times: &read,
+            has_t: times != Times::Fixed,
+            implies_t: times == Times::Span,
+        };
+        let test = env.typer(place).test(written);
+        let read = read.into_inner();
+        for &(when, span) in &read {
+            self.fixed_times
+                .extend(matches!(when, When::At(_)).then(|| (self.scope, span, when.resolve(0))));
         }
-        Some(Formula::Is {
-            node: self.nodes.id(node),
-            when: when?,
+        let mut test = test?;
+        let is_link = |column: &Column| column.node.0 < env.known.elements.len();
+        let whens: Vec<When> = (test.columns().iter().filter(|column| !is_link(column)))
+            .map(|column| read[column.lag as usize].0)
+            .collect();
+        let latest = whens
+            .iter()
+            .copied()
+            .max_by_key(|when| when.resolve(0))
+            .unwrap_or(When::At(0));
+        if whens
+            .iter()
+            .any(|when| matches!(when, When::At(_)) != matches!(latest, When::At(_)))
+        {
+            let message = "one comparison cannot read both `t` and a fixed time";
+            let help =
+                "compare each with a state, and join the comparisons with `and`, `or` or `implies`";
+            return env.refuse(Diagnostic::new(&codes::BAD_TIME, span, message).help(help));
+        }
+        test.for_each_column_mut(&mut |column| {
+            column.lag = if is_link(column) {
+                0
+            } else {
+                latest
+                    .resolve(0)
+                    .abs_diff(read[column.lag as usize].0.resolve(0))
+            };
+        });
+        env.prove_defined(&test, span, &|_| String::new())?;
+        let (node, states) = match test.columns()[..] {
+            // `X(t) in { }` still says at which times a constraint applies.
+            [] if let Some(&(when, _)) = read.first() => {
+                return self.constant(env, written, when, &test);
+            }
+            [] => {
+                return Some(if test.value(&|_| 0) == 1 {
+                    Formula::And(Vec::new())
+                } else {
+                    Formula::Or(Vec::new())
+                });
+            }
+            [only] => {
+                let values = &env.states(only.node.0)?.values;
+                let states = Vec::from_iter(
+                    (0..values.len()).filter(|&state| test.value(&|_| values[state]) == 1),
+                );
+                env.take_room(span, states.len() / (4 * CELLS_PER_ITEM))?;
+                (only.node, states)
+            }
+            _ => (self.helper(env, test.clone(), span)?, vec![1]),
+        };
+        let holds = Formula::Is {
+            node,
+            when: latest,
             states,
+        };
+        let earliest = whens
+            .into_iter()
+            .min_by_key(|when| when.resolve(0))
+            .filter(|&when| when != latest);
+        // This part never holds, but says how far back the helper reads.
+        Some(match earliest {
+            Some(when) => Formula::Or(vec![
+                holds,
+                Formula::Is {
+                    node,
+                    when,
+                    states: Vec::new(),
+                },
+            ]),
+            None => holds,
         })
     }
 
-    fn when(&mut self, written: &Expr, lag: Time) -> Option<When> {
-        let env = self.env;
-        let horizon = i64::from(limits::HORIZON);
-        let (first, others) = terms(written);
-        let t_is_a_parameter = || matches!(env.visible( Namespace::Value, "t"), Lookup::Found(item) if item.sort == Sort::Number);
-        if is_t(first) && self.allows_t {
-            let offsets =
-                every(others.iter().map(|(sign, term)| {
-                    Some(sign * env.whole(term, "a time", -horizon..=horizon)?)
-                }))?;
-            let offset = offsets.iter().sum::<i64>() - i64::from(lag);
-            if offset.abs() > horizon {
-                return env.refuse(too_far_back(written.span));
-            }
-            return Some(When::Relative(offset as Time));
-        }
-        if (is_t(first) || others.iter().any(|(_, term)| is_t(term)))
-            && (self.allows_t || !t_is_a_parameter())
-        {
-            let (message, help) = match self.allows_t {
-                true => (
-                    "`t` must come first in a time",
-                    "write `t`, `t - 1`, `t + 1` and so on",
-                ),
-                false => (
-                    "a top event needs fixed times, not `t`",
-                    "write a time from the start to 0, as in `X(-1)`",
-                ),
-            };
-            return env.refuse(Diagnostic::new(&codes::BAD_TIME, written.span, message).help(help));
-        }
-        let time = env.whole(written, "a time", -horizon..=horizon)? as Time;
-        if time > 0 {
-            let diagnostic = Diagnostic::new(
-                &codes::BAD_TIME,
-                written.span,
-                format!("time {time} is after the last step, 0"),
-            )
-            .help(format!(
-                "time runs from the start up to 0; did you mean `-{time}`?"
-            ));
-            return env.refuse(diagnostic);
-        }
-        self.fixed_times.push((env.scope, written.span, time - lag));
-        Some(When::At(time - lag))
+    fn constant(
+        &mut self,
+        env: Env,
+        written: &ast::Expr,
+        when: When,
+        test: &Expr,
+    ) -> Option<Formula> {
+        let node = self.helper(env, Expr::Constant(test.value(&|_| 0)), written.span)?;
+        Some(Formula::Is {
+            node,
+            when,
+            states: vec![1],
+        })
+    }
+
+    fn helper(&mut self, env: Env, test: Expr, span: Span) -> Option<crate::ir::NodeId> {
+        let item = self.owner.or_else(|| self.scope.items().next())?;
+        Some(
+            self.nodes
+                .add_helper(
+                    item,
+                    "test".to_owned(),
+                    Some(env.known.bool.clone()),
+                    test,
+                    span,
+                )
+                .node,
+        )
     }
 }

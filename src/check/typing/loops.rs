@@ -1,16 +1,30 @@
 //! Orders the nodes, and refuses the loops that give a node no state.
 
-use super::nodes::NodeDraft;
+use super::drafts::NodeDraft;
 use crate::check::meaning::{DraftId, Signal, too_far_back};
 use crate::check::{graph, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
+use crate::ir::Role;
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
-/// Where each draft stands in the model.
-pub fn order(drafts: &[NodeDraft]) -> Vec<usize> {
+/// Where each draft stands in the model; those that are not real come after its end. A link that
+/// no node reads, and that `is_read` does not name, is dropped.
+pub fn order(drafts: &mut [NodeDraft], mut is_read: Vec<bool>) -> Vec<usize> {
+    for draft in drafts.iter().filter(|draft| draft.item.is_real()) {
+        draft
+            .reads
+            .iter()
+            .for_each(|(signal, _)| is_read[signal.node] = true);
+    }
+    for (draft, is_read) in drafts.iter_mut().zip(is_read) {
+        draft
+            .kind
+            .take_if(|_| !is_read && matches!(draft.role, Role::Link(_)));
+    }
+    let drafts = &*drafts;
     let mut instant = graph::sort(&inputs_where(drafts, |_, signal| signal.lag == 0));
     let mut in_instant_loop = vec![false; drafts.len()];
     for cycle in &instant.cycles {
@@ -19,7 +33,7 @@ pub fn order(drafts: &[NodeDraft]) -> Vec<usize> {
     }
     instant
         .order
-        .sort_by_key(|&node| !drafts[node].item.is_real());
+        .sort_by_key(|&node| (drafts[node].kind.is_none(), !drafts[node].item.is_real()));
 
     let unanchored = graph::sort(&inputs_where(drafts, |node, _| {
         !in_instant_loop[node] && lacks_init(&drafts[node])
@@ -50,10 +64,17 @@ fn inputs_where(drafts: &[NodeDraft], keep: impl Fn(DraftId, Signal) -> bool) ->
 }
 
 fn lacks_init(draft: &NodeDraft) -> bool {
-    matches!(
-        draft.item.kind(),
-        Some(DeclarationKind::Node(ast::Node { init: None, .. }))
-    )
+    match (&draft.role, draft.item.kind()) {
+        (Role::Argument | Role::Helper, _) => true,
+        (
+            _,
+            Some(
+                DeclarationKind::Node(ast::Node { init, .. })
+                | DeclarationKind::Random(ast::Random { init, .. }),
+            ),
+        ) => init.is_none(),
+        _ => false,
+    }
 }
 
 /// The column by which each node of the cycle reads the next.
@@ -68,6 +89,7 @@ fn columns_along(
         .zip(cycle.iter().cycle().skip(1))
         .take(MOST_LABELS);
     steps
+        .filter(|(_, read)| !matches!(drafts[**read].role, Role::Helper))
         .filter_map(|(&reader, &read)| {
             let (_, span) = drafts[reader]
                 .reads
@@ -75,14 +97,29 @@ fn columns_along(
                 .find(|(signal, _)| signal.node == read && keep(*signal))?;
             Some((
                 *span,
-                format!("`{}` reads `{}`", drafts[reader].name, drafts[read].name),
+                format!(
+                    "`{}` reads `{}`",
+                    shown_name(&drafts[reader]),
+                    shown_name(&drafts[read])
+                ),
             ))
         })
         .collect()
 }
 
+/// A helper goes by the name of the node that it is a part of.
+fn shown_name(draft: &NodeDraft) -> String {
+    match draft.role {
+        Role::Helper => draft.item.full_name(),
+        _ => draft.name.clone(),
+    }
+}
+
 fn path(drafts: &[NodeDraft], cycle: &[DraftId]) -> String {
-    let names: Vec<_> = cycle.iter().map(|&node| &drafts[node].name).collect();
+    let shown = cycle
+        .iter()
+        .filter(|&&node| !matches!(drafts[node].role, Role::Helper));
+    let names: Vec<_> = shown.map(|&node| &drafts[node].name).collect();
     wording::round_trip(&names)
 }
 
@@ -91,7 +128,10 @@ fn report_instant_loop(drafts: &[NodeDraft], cycle: &[DraftId]) {
     let Some((span, label)) = columns.next() else {
         return;
     };
-    let column = drafts[cycle[0]].item.scope.text(span);
+    let earlier = match drafts[cycle[0]].table {
+        Some(table) => format!("{} lag 1", table.scope.text(span)),
+        None => format!("{}(t - 1)", drafts[cycle[0]].item.local_name()),
+    };
     let diagnostic = Diagnostic::new(
         &codes::INSTANT_LOOP,
         span,
@@ -99,7 +139,7 @@ fn report_instant_loop(drafts: &[NodeDraft], cycle: &[DraftId]) {
     )
     .label(label)
     .help(format!(
-        "read one of these nodes a step earlier, as in `{column} lag 1`"
+        "read one of these nodes a step earlier, as in `{earlier}`"
     ));
     let diagnostic = columns.fold(diagnostic, |diagnostic, (span, label)| {
         diagnostic.related(span, label)

@@ -2,6 +2,8 @@
 
 mod common_cause;
 pub mod distribution;
+mod drafts;
+mod equation;
 mod formula;
 mod loops;
 mod nodes;
@@ -43,20 +45,33 @@ pub fn check<'a>(env: Env<'a>, question: &'a Question<'a>) -> Typed<'a> {
     }
     let mut rest = Model::default();
     let mut nodes = nodes::lower(env);
-    let tables = table::lower(env, &mut nodes.drafts);
-    nodes.positions = loops::order(&nodes.drafts);
-    let mut elements = tree::lower(env, &mut rest.tree);
-    common_cause::lower(env, &nodes, &elements, &mut rest);
-    let constraints = formula::constraints(env, &nodes);
-    let queries = query::lower(env, question, &nodes, &mut elements, &constraints);
+    let tables = table::lower(env, &mut nodes);
+    let (mut elements, ordered) = tree::lower(env, &mut rest.tree);
+    common_cause::lower(env, &mut nodes, &elements, &mut rest);
+    let constraints = formula::constraints(env, &mut nodes);
+    let mut queries = query::lower(env, question, &mut nodes, &mut elements, &constraints);
     rest.flowgraph.constraints = constraints.all;
     rest.queries = queries.chosen;
+
+    let count = rest.queries.len();
+    rest.queries.append(&mut queries.others);
+    let mut is_read = vec![false; nodes.drafts.len()];
+    rest.for_each_node_id(&mut |id| is_read[id.0] = true);
+    let of_nodes = loops::order(&mut nodes.drafts, is_read);
+    let of_elements = tree::order(&elements, ordered);
+    rest.for_each_node_id(&mut |id| id.0 = of_nodes[id.0]);
+    rest.for_each_element_id(&mut |id| id.0 = of_elements[id.0]);
+    for draft in &mut nodes.drafts {
+        if let ir::Role::Link(element) = &mut draft.role {
+            element.0 = of_elements[element.0];
+        }
+    }
     Typed {
+        other_queries: rest.queries.split_off(count),
         rest,
-        nodes: nodes.into_ordered(),
-        elements: elements.into_ordered(),
+        nodes: nodes.into_ordered(&of_nodes),
+        elements: elements.into_ordered(&of_elements),
         tables,
-        other_queries: queries.others,
         misuse: queries.misuse,
     }
 }

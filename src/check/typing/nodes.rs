@@ -2,144 +2,196 @@
 
 use std::rc::Rc;
 
-use super::distribution::distribution;
-use crate::check::log::every;
-use crate::check::meaning::{DeclaredNode, DraftId, Env, Rule, Signal, States, sum};
-use crate::check::scope::Item;
-use crate::check::wording;
-use crate::ir::{self, Distribution, NodeId, NodeKind};
+use super::distribution::initial;
+use super::drafts::{NodeDraft, Nodes};
+use super::equation::{Gives, Reader};
+use crate::check::meaning::{DeclaredNode, DraftId, Env, States};
+use crate::check::scope::Sort;
+use crate::ir::{Distribution, ElementId, Expr, NodeId, NodeKind, Number, Role};
 use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind};
 
-/// Until `into_ordered`, the `NodeId`s in it are those of drafts.
-pub struct NodeDraft<'a> {
-    /// The table, where the node is the chance in probabilistic rows.
-    pub item: Item<'a>,
-    pub name: String,
-    pub states: Option<Rc<States>>,
-    pub kind: Option<NodeKind>,
-    /// A computed node's, until its table completes `kind`.
-    pub init: Option<Distribution>,
-    pub table: Option<Item<'a>>,
-    /// The columns of its table, and where each is written.
-    pub reads: Vec<(Signal, Span)>,
-}
-
-impl<'a> NodeDraft<'a> {
-    pub fn new(item: Item<'a>, name: String, states: Option<Rc<States>>) -> Self {
-        Self {
-            item,
-            name,
-            states,
-            kind: None,
-            init: None,
-            table: None,
-            reads: Vec::new(),
-        }
-    }
-}
-
-pub struct Nodes<'a> {
-    pub drafts: Vec<NodeDraft<'a>>,
-    /// Where each draft stands in the model; those that are not real come after its end.
-    pub positions: Vec<usize>,
-}
-
 pub fn lower(env: Env<'_>) -> Nodes<'_> {
-    let draft = |DeclaredNode { item, states }: &DeclaredNode| {
+    let draft = |DeclaredNode { item, states, .. }: &DeclaredNode| {
         let item = env.expansion.item(*item);
-        let env = env.at(item.scope);
-        let mut draft = NodeDraft::new(item, item.full_name(), states.clone());
-        match (item.kind(), states) {
-            (
-                Some(DeclarationKind::Node(ast::Node {
-                    name,
-                    init: Some(init),
-                    ..
-                })),
-                Some(states),
-            ) => {
-                draft.init = distribution(env, name, states, init);
+        NodeDraft::new(item, item.full_name(), states.clone())
+    };
+    let mut nodes = Nodes {
+        drafts: env.known.nodes.iter().map(draft).collect(),
+    };
+    for (node, declared) in env.known.nodes.iter().enumerate() {
+        let item = nodes.drafts[node].item;
+        let (env, Some(states)) = (env.at(item.scope), &declared.states) else {
+            continue;
+        };
+        match item.kind() {
+            _ if item.sort == Sort::Element => {
+                let draft = &mut nodes.drafts[node];
+                draft.role = Role::Link(ElementId(node));
+                draft.kind = Some(NodeKind::Random {
+                    each_step: Distribution::Any,
+                    init: None,
+                    drawn_for: None,
+                });
             }
-            (Some(DeclarationKind::Random(written)), Some(states)) => {
-                draft.kind = random(env, written, states)
+            Some(DeclarationKind::Node(written)) => {
+                _ = computed(env, &mut nodes, node, written, states)
             }
-            (Some(DeclarationKind::Failure(written)), _) => draft.kind = failure(env, written),
+            Some(DeclarationKind::Random(written)) => {
+                _ = random(env, &mut nodes, node, written, states)
+            }
+            Some(DeclarationKind::Failure(written)) => {
+                _ = failure(env, &mut nodes, node, written, states)
+            }
+            _ if let (Some(expr), Some((_, given))) = (&declared.argument, item.argument()) => {
+                nodes.drafts[node].role = Role::Argument;
+                nodes.drafts[node].define(expr.clone(), None, given.value.span);
+            }
             _ => {}
         }
-        draft
-    };
-    Nodes {
-        drafts: env.known.nodes.iter().map(draft).collect(),
-        positions: Vec::new(),
     }
+    nodes
 }
 
-fn random(env: Env, written: &ast::Random, states: &States) -> Option<NodeKind> {
-    let lower = |given| distribution(env, &written.name, states, given);
-    let each_step = lower(&written.each_step);
-    Some(NodeKind::Random {
-        init: written.init.as_ref().and_then(lower),
-        each_step: each_step?,
+fn computed(
+    env: Env,
+    nodes: &mut Nodes,
+    node: DraftId,
+    written: &ast::Node,
+    states: &Rc<States>,
+) -> Option<()> {
+    nodes.drafts[node].init = written
+        .init
+        .as_ref()
+        .and_then(|init| initial(env, &written.name, states, init));
+    let equation = written.equation.as_ref()?;
+    let mut reader = Reader::new(env, &written.name, states, Gives::States);
+    let branches = reader.read(equation)?;
+    // A draw is always a state, so any state stands for it in the proof.
+    let bare = branches
+        .clone()
+        .into_expr(&|_| Expr::Constant(states.values[0]));
+    env.prove_within(&written.name.text, states, &bare, equation.span)?;
+    let draws = nodes.add_draws(
+        node,
+        nodes.drafts[node].item,
+        reader.distributions,
+        Role::Declared,
+    )?;
+    let (expr, draft) = (
+        branches.into_expr(&|draw| Expr::Read(draws[draw])),
+        &mut nodes.drafts[node],
+    );
+    let init = draft.init.take();
+    draft.define(expr, init, equation.span);
+    Some(())
+}
+
+/// The distributions of a right side, and what picks one of them.
+fn cases(
+    env: Env,
+    owner: &ast::Name,
+    states: &Rc<States>,
+    written: &ast::Expr,
+    gives: Gives,
+) -> Option<(Expr, Vec<Distribution>)> {
+    let mut reader = Reader::new(env, owner, states, gives);
+    let selector = reader
+        .read(written)?
+        .into_expr(&|case| Expr::Constant(case as i64));
+    env.prove_defined(&selector, written.span, &|_| String::new())?;
+    Some((selector, reader.distributions))
+}
+
+fn random(
+    env: Env,
+    nodes: &mut Nodes,
+    node: DraftId,
+    written: &ast::Random,
+    states: &Rc<States>,
+) -> Option<()> {
+    let found = cases(env, &written.name, states, &written.each_step, Gives::Draws);
+    let init = written
+        .init
+        .as_ref()
+        .and_then(|init| initial(env, &written.name, states, init));
+    let (selector, cases) = found?;
+    let stand_in = NodeKind::Random {
+        each_step: blend(&cases),
+        init,
         drawn_for: None,
-    })
-}
-
-fn failure(env: Env, written: &ast::Failure) -> Option<NodeKind> {
-    let of = written.of.as_ref().and_then(|path| env.undelayed(path));
-    let chance = |chance| env.ranged(chance, Rule::Probability);
-    let modes = match &written.modes {
-        ast::Modes::Single(only) => vec![chance(only)?],
-        ast::Modes::Named(modes) => {
-            let chances = every(modes.entries.iter().map(|(_, each)| chance(each)))?;
-            env.require(modes.span, sum(&chances), Rule::SumAtMostOne)?;
-            chances
-        }
     };
-    Some(NodeKind::Failure {
-        modes,
-        of: of.map(NodeId),
-    })
+    settle(
+        nodes,
+        node,
+        stand_in,
+        (selector, cases),
+        written.each_step.span,
+    )
 }
 
-impl<'a> Nodes<'a> {
-    pub fn id(&self, draft: DraftId) -> NodeId {
-        NodeId(self.positions[draft])
+fn failure(
+    env: Env,
+    nodes: &mut Nodes,
+    node: DraftId,
+    written: &ast::Failure,
+    states: &Rc<States>,
+) -> Option<()> {
+    let of = written
+        .of
+        .as_ref()
+        .and_then(|path| env.undelayed(path))
+        .map(NodeId);
+    let (selector, cases) = cases(env, &written.name, states, &written.modes, Gives::Modes)?;
+    let mut modes = vec![Number::Constant(0.0); states.count() - 1];
+    if let Distribution::Weighted(weights) = blend(&cases) {
+        weights
+            .into_iter()
+            .for_each(|(state, weight)| modes[state - 1] = weight);
     }
+    let cases = cases
+        .into_iter()
+        .map(super::drafts::with_survival)
+        .collect();
+    settle(
+        nodes,
+        node,
+        NodeKind::Failure { modes, of },
+        (selector, cases),
+        written.modes.span,
+    )
+}
 
-    /// Those that have no errors.
-    pub fn into_ordered(self) -> Vec<(Option<Item<'a>>, ir::Node)> {
-        let renumber = |id: &mut NodeId| id.0 = self.positions[id.0];
-        let node = |draft: NodeDraft<'a>| {
-            let mut kind = draft.kind?;
-            match &mut kind {
-                NodeKind::Computed { table, .. } => {
-                    (table.columns.iter_mut()).for_each(|column| renumber(&mut column.node));
-                }
-                NodeKind::Random {
-                    drawn_for: other, ..
-                }
-                | NodeKind::Failure { of: other, .. } => {
-                    other.iter_mut().for_each(renumber);
-                }
-            }
-            let mut origin = draft.item.origin();
-            origin.doc = wording::paragraphs([draft.item.doc(), draft.table.and_then(Item::doc)]);
-            let (name, states) = (draft.name, draft.states?.names.clone());
-            Some((
-                Some(draft.item),
-                ir::Node {
-                    name,
-                    states,
-                    kind,
-                    origin,
-                },
-            ))
-        };
-        let mut nodes: Vec<_> = self.positions.iter().map(|_| None).collect();
-        for (draft, &position) in self.drafts.into_iter().zip(&self.positions) {
-            nodes[position] = node(draft);
-        }
-        nodes.into_iter().flatten().collect()
+/// With one case, the node is just what it was declared as.
+fn settle(
+    nodes: &mut Nodes,
+    node: DraftId,
+    stand_in: NodeKind,
+    (selector, cases): (Expr, Vec<Distribution>),
+    span: Span,
+) -> Option<()> {
+    if cases.len() > 1 {
+        return nodes.make_dependent(node, stand_in, selector, cases, span);
     }
+    nodes.drafts[node].kind = Some(stand_in);
+    Some(())
+}
+
+/// The mean of the cases, in which every state of any of them is possible.
+fn blend(cases: &[Distribution]) -> Distribution {
+    let mut weights = std::collections::BTreeMap::<_, Vec<&Number>>::new();
+    for case in cases {
+        let Distribution::Weighted(entries) = case else {
+            return Distribution::Any;
+        };
+        entries
+            .iter()
+            .for_each(|(state, weight)| weights.entry(*state).or_default().push(weight));
+    }
+    let none = Number::Constant(0.0);
+    let mean = |(state, mut own): (_, Vec<_>)| {
+        own.resize(cases.len(), &none);
+        (state, Number::mean(&own))
+    };
+    Distribution::Weighted(weights.into_iter().map(mean).collect())
 }

@@ -17,13 +17,13 @@ type Point = Vec<(ParamId, f64)>;
 pub fn points(env: Env, points: &ast::Points, span: Span) -> Option<Vec<f64>> {
     let fixed = |exprs: Vec<&ast::Expr>| every(exprs.iter().map(|expr| env.fixed(expr, "a time")));
     let (message, help) = match points {
-        ast::Points::List(list) if list.is_empty() => {
-            ("this list is empty".to_owned(), "give at least one value")
-        }
-        ast::Points::List(list) if list.len() > limits::SWEEP_POINTS => {
-            return too_many_points(env, span);
-        }
-        ast::Points::List(list) => return fixed(list.iter().collect()),
+        ast::Points::List(list) => match env.items(list, |env, item| env.fixed(item, "a time"))? {
+            values if values.len() > limits::SWEEP_POINTS => return too_many_points(env, span),
+            values if values.is_empty() => {
+                ("this list is empty".to_owned(), "give at least one value")
+            }
+            values => return Some(values),
+        },
         ast::Points::Range { from, to, by } => {
             let [from, to, by] = fixed(vec![from, to, by])?[..] else {
                 return None;
@@ -163,17 +163,10 @@ fn check_points(env: Env, points: &[Point], mut varies: Vec<bool>, span: Span) -
 
 /// The number of terms in `number`, if one of them is a parameter that varies.
 fn size_if_varying(number: &Number, varies: &[bool]) -> Option<usize> {
-    let (mut size, mut is_varying) = (0, false);
-    let mut pending = vec![number];
-    while let Some(number) = pending.pop() {
-        size += 1;
-        match number {
-            Number::Constant(_) => {}
-            Number::Param(param) => is_varying |= varies[param.0],
-            Number::Binary(left, _, right) => pending.extend([&**left, right]),
-        }
-    }
-    is_varying.then_some(size)
+    let is_varying = number
+        .terms()
+        .any(|term| matches!(term, Number::Param(param) if varies[param.0]));
+    is_varying.then(|| number.terms().count())
 }
 
 /// Both ends are included, so the last step may be shorter.

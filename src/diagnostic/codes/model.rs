@@ -307,4 +307,34 @@ random R: bool = uniform;
 constraint c: R(t - 3) = true implies R(t) = true;
 query q { top: R(0) = true; start: -1; }
 "];
+
+    WRONG_TYPE = "E0123", "a value of the wrong type",
+    "A value is a condition, an integer, a named state or a number. Arithmetic takes integers and \
+     numbers, `and`, `or`, `not` and `if` take conditions, and the two sides of a comparison must \
+     be of one type. `count(c)` turns a condition into 1 or 0, and `if` turns it into anything.",
+    "check model.dfm",
+    ["model.dfm" => "\
+random level: 0..3 = uniform;
+random valve: { shut, open } = uniform;
+node same = level = valve;
+"];
+
+    OUT_OF_TYPE = "E0124", "an equation that can leave its node's type",
+    "For every combination of the states of what it reads, an equation must give one of its node's \
+     states, even where that combination cannot arise. The message gives one that does not. Say \
+     what happens at the ends, with `clamp` or `if`, or widen the type.",
+    "check model.dfm",
+    ["model.dfm" => "\
+random inflow: 0..1 = uniform;
+node level: 0..3 init 0 = level(t - 1) + inflow;
+"];
+
+    DIVISION_BY_ZERO = "E0125", "an equation that can divide by zero",
+    "The divisor of `div` or `mod` can be 0 in a branch that is taken. The message gives the states \
+     for which it is. Guard the division with `if`.",
+    "check model.dfm",
+    ["model.dfm" => "\
+random pumps: 0..3 = uniform;
+node share = 12 div pumps;
+"];
 }

@@ -55,7 +55,7 @@ pub struct Goal {
 impl Goal {
     pub fn new(builder: &mut Builder, setting: Setting, observed: &[NodeId]) -> Self {
         let start = setting.target.start;
-        let top = outline(builder, &setting.target.top);
+        let top = outline(builder, &setting.target.top, start);
         let (mut conditions, mut required, mut fixed) = (Vec::new(), Vec::new(), Vec::new());
         for constraint in setting.target.constraints(setting.flowgraph) {
             let instants = constraint.instants(start);
@@ -68,7 +68,7 @@ impl Goal {
                 _ if instants.is_empty() => {}
                 None => fixed.push(constraint.formula.clone()),
                 Some(_) if has_fixed => {
-                    conditions.push((outline(builder, &constraint.formula), instants))
+                    conditions.push((outline(builder, &constraint.formula, start), instants))
                 }
                 Some(latest) => {
                     let test = test(builder, &constraint.formula, latest);
@@ -79,7 +79,7 @@ impl Goal {
                 }
             }
         }
-        conditions.push((outline(builder, &Formula::And(fixed)), 0..=0));
+        conditions.push((outline(builder, &Formula::And(fixed), start), 0..=0));
         let observed = observed.iter().map(|&node| builder.node(node)).collect();
         Self {
             start,
@@ -118,17 +118,30 @@ impl Goal {
 fn sole_time(formula: &Formula) -> Option<When> {
     let (mut first, mut is_sole) = (None, true);
     formula.for_each_atom(&mut |_, when| is_sole &= *first.get_or_insert(when) == when);
-    first.filter(|_| is_sole)
+    first.filter(|_| is_sole && !formula.spans())
 }
 
 /// Whatever speaks of one time becomes one gate, so that it keeps the model's symmetries.
-fn outline(builder: &mut Builder, formula: &Formula) -> Outline {
+fn outline(builder: &mut Builder, formula: &Formula, start: Time) -> Outline {
+    if let Formula::Ever(inner) = formula {
+        let Some((_, latest)) = inner.offsets().filter(|_| !inner.has_fixed_times()) else {
+            return outline(builder, &formula.at(0, start), start);
+        };
+        let test = test(builder, inner, latest);
+        let gate = truth(builder, test);
+        return Outline::Or(
+            inner
+                .instants(start)
+                .map(|t| Outline::Probe(gate, When::At(t + latest)))
+                .collect(),
+        );
+    }
     if let Some(when) = sole_time(formula) {
         let test = test(builder, formula, when.resolve(0));
         return Outline::Probe(truth(builder, test), when);
     }
     if let Formula::Not(inner) = formula {
-        return Outline::Not(Box::new(outline(builder, inner)));
+        return Outline::Not(Box::new(outline(builder, inner, start)));
     }
     let is_and = matches!(formula, Formula::And(_));
     let mut parts = Vec::new();
@@ -139,7 +152,7 @@ fn outline(builder: &mut Builder, formula: &Formula) -> Outline {
                 .entry((matches!(when, When::At(_)), when.resolve(0)))
                 .or_default()
                 .push(part.clone()),
-            None => parts.push(outline(builder, part)),
+            None => parts.push(outline(builder, part, start)),
         }
     }
     for group in by_time.into_values() {
@@ -150,6 +163,7 @@ fn outline(builder: &mut Builder, formula: &Formula) -> Outline {
             } else {
                 Formula::Or(group)
             },
+            start,
         ));
     }
     if is_and {
@@ -178,6 +192,7 @@ fn test(builder: &mut Builder, formula: &Formula, now: Time) -> Test {
                     .collect(),
             )
         }
+        Formula::Ever(_) => unreachable!("it counts as a fixed time, and never as a sole one"),
         Formula::And(_) | Formula::Or(_) => {
             let is_and = matches!(formula, Formula::And(_));
             let tests: Vec<Test> = formula

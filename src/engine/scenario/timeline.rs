@@ -6,7 +6,7 @@ use super::completion::{self, Completion};
 use super::solutions::Solutions;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::Literal;
-use crate::ir::{Flowgraph, FlowgraphTarget, Model, NodeId, NodeKind, State};
+use crate::ir::{Flowgraph, FlowgraphTarget, Model, Node, NodeId, NodeKind, State};
 use crate::lower::flowgraph::{Builder, Unrolling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,13 +106,14 @@ pub fn timeline(
             });
         }
     }
+    tracks.retain(|&(node, _)| flowgraph.node(node).is_shown());
     tracks
         .iter_mut()
         .for_each(|(_, entries)| entries.sort_by_key(|entry| entry.time));
     tracks.sort_by_key(|&(node, _)| {
         let node = flowgraph.node(node);
         (
-            matches!(node.kind, NodeKind::Computed { .. }),
+            matches!(node.declared_kind(), NodeKind::Computed { .. }),
             node.origin.instances.clone(),
             node.origin.span,
         )
@@ -132,7 +133,18 @@ pub fn timeline(
             {
                 return None;
             }
-            Some(node) => Departure::State { node, state: code },
+            Some(node) => match flowgraph.node(node) {
+                // A hidden draw shows as what it does to its node.
+                draw @ &Node {
+                    kind:
+                        NodeKind::Random {
+                            drawn_for: Some(node),
+                            ..
+                        },
+                    ..
+                } if !draw.is_shown() => Departure::State { node, state: code },
+                _ => Departure::State { node, state: code },
+            },
             None => {
                 let (&group, _) = network
                     .of_group

@@ -3,10 +3,11 @@
 use super::{Writer, list};
 use crate::export::text::emit;
 use crate::ir::{
-    Cell, Column, Distribution, Formula, Node, NodeId, NodeKind, Number, Outcome, State, Table,
-    When,
+    Cell, Column, Distribution, Formula, Node, NodeId, NodeKind, Number, Outcome, Role, Rule,
+    Scale, State, Table, state_values,
 };
 use crate::syntax::{spell, spell_state};
+use crate::words;
 
 impl<'a> Writer<'a> {
     pub(super) fn flowgraph(&mut self) {
@@ -18,7 +19,11 @@ impl<'a> Writer<'a> {
             }
         }
         for node in &flowgraph.nodes {
-            if let NodeKind::Computed { table, .. } = &node.kind {
+            if let NodeKind::Computed {
+                rule: Rule::Table(table),
+                ..
+            } = &node.kind
+            {
                 self.table(node, table);
             }
         }
@@ -30,7 +35,11 @@ impl<'a> Writer<'a> {
                 &format!("constraint {name}: {formula};"),
             );
         }
-        for group in &flowgraph.common_causes {
+        for group in flowgraph
+            .common_causes
+            .iter()
+            .chain(&flowgraph.groups_with_modes)
+        {
             self.group(group, |id| spell(&flowgraph.node(id).name).into_owned());
         }
     }
@@ -41,9 +50,14 @@ impl<'a> Writer<'a> {
 
     /// `None` for the draw behind a table's probabilistic rows, which those rows declare.
     fn node_declaration(&self, node: &Node) -> Option<String> {
-        let name = spell(&node.name);
+        let (name, number) = (spell(&node.name), |number: &Number| self.number(number));
+        let (words, (scale, values)) = (self.words(&number), state_values(&node.states));
         let states = if node.states == ["false", "true"] {
             "bool".to_owned()
+        } else if let (Scale::Integers, values @ [first, _, _, _, .., last]) = (scale, &values[..])
+            && values.iter().copied().eq(*first..=*last)
+        {
+            format!("{first}..{last}")
         } else {
             format!(
                 "{{ {} }}",
@@ -51,12 +65,19 @@ impl<'a> Writer<'a> {
             )
         };
         let init = |init: &Option<Distribution>| match init {
-            Some(init) => format!(" init {}", self.distribution(node, init)),
+            Some(init) => format!(" init {}", words.distribution(node, init)),
             None => String::new(),
         };
-        Some(match &node.kind {
+        let written = words.right_side(node);
+        Some(match node.declared_kind() {
+            _ if matches!(node.role, Role::Helper | Role::Link(_)) => return None,
             NodeKind::Computed { init: first, .. } => {
-                format!("node {name}: {states}{};", init(first))
+                let equation = written.map(|equation| format!(" = {equation}"));
+                format!(
+                    "node {name}: {states}{}{};",
+                    init(first),
+                    equation.unwrap_or_default()
+                )
             }
             NodeKind::Random {
                 drawn_for: Some(_), ..
@@ -66,15 +87,12 @@ impl<'a> Writer<'a> {
                 init: first,
                 ..
             } => {
-                let each_step = self.distribution(node, each_step);
+                let each_step = written.unwrap_or_else(|| words.distribution(node, each_step));
                 format!("random {name}: {states} = {each_step}{};", init(first))
             }
             NodeKind::Failure { modes, of } => {
                 let of = of.map(|of| format!(" of {}", spell(&self.node(of).name)));
-                let modes = match &modes[..] {
-                    [only] if node.states[1] == "failed" => self.number(only),
-                    _ => self.weights(node, (1..).zip(modes)),
-                };
+                let modes = written.unwrap_or_else(|| words.modes(node, (1..).zip(modes)));
                 format!(
                     "failure {name}{} = {modes} per step;",
                     of.unwrap_or_default()
@@ -83,28 +101,14 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn distribution(&self, node: &Node, distribution: &Distribution) -> String {
-        let Distribution::Weighted(weights) = distribution else {
-            return "any".into();
-        };
-        let even_share = Number::Constant(1.0 / node.states.len() as f64);
-        let is_uniform = weights.iter().all(|(_, weight)| *weight == even_share);
-        match &weights[..] {
-            [(only, Number::Constant(1.0))] => state(node, *only),
-            _ if is_uniform && !node.states.iter().any(|name| name == "uniform") => {
-                "uniform".into()
-            }
-            _ => self.weights(node, weights.iter().map(|(state, weight)| (*state, weight))),
+    fn words<'w>(&'w self, number: &'w dyn Fn(&Number) -> String) -> words::Writer<'w> {
+        words::Writer {
+            flowgraph: &self.model.flowgraph,
+            name: spell,
+            state: spell_state,
+            number,
+            is_source: true,
         }
-    }
-
-    fn weights<'n>(
-        &self,
-        node: &Node,
-        weights: impl Iterator<Item = (State, &'n Number)>,
-    ) -> String {
-        let entry = |(each, weight)| format!("{}: {}", state(node, each), self.number(weight));
-        format!("{{ {} }}", list(weights.map(entry)))
     }
 
     fn draw(&self, column: Column) -> Option<&'a Distribution> {
@@ -188,9 +192,9 @@ impl<'a> Writer<'a> {
                 let column = table.columns[index];
                 match self.draw(column) {
                     // Never `uniform`, which may name a column.
-                    Some(Distribution::Weighted(weights)) => {
-                        self.weights(node, weights.iter().map(|(state, weight)| (*state, weight)))
-                    }
+                    Some(Distribution::Weighted(weights)) => self
+                        .words(&|number| self.number(number))
+                        .weights(node, weights.iter().map(|(state, weight)| (*state, weight))),
                     Some(Distribution::Any) => "any".into(),
                     None if node.states.iter().any(|name| is_both(&column, name)) => {
                         format!("{} lag 0", self.column(table, column))
@@ -202,49 +206,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn formula(&self, formula: &Formula) -> String {
-        self.formula_within(formula, 0)
-    }
-
-    fn formula_within(&self, formula: &Formula, tightness: u8) -> String {
-        let (own, word, parts) = match formula {
-            Formula::Is { node, when, states } => return self.comparison(*node, *when, states),
-            Formula::Not(inner) => return format!("not {}", self.formula_within(inner, 2)),
-            Formula::And(parts) => (1, " and ", parts),
-            Formula::Or(parts) => (0, " or ", parts),
-        };
-        let (word, parts): (_, Vec<&Formula>) = match &parts[..] {
-            [Formula::Not(premise), conclusion] if own == 0 && tightness == 0 => {
-                (" implies ", vec![premise, conclusion])
-            }
-            _ => (word, parts.iter().collect()),
-        };
-        let parts = parts.into_iter().map(|part| self.formula_within(part, 1));
-        let text = parts.collect::<Vec<_>>().join(word);
-        if own < tightness {
-            format!("({text})")
-        } else {
-            text
-        }
-    }
-
-    fn comparison(&self, node: NodeId, when: When, states: &[State]) -> String {
-        let node = self.node(node);
-        let time = match when {
-            When::At(time) => time.to_string(),
-            When::Relative(0) => "t".into(),
-            When::Relative(offset @ ..0) => format!("t - {}", -offset),
-            When::Relative(offset) => format!("t + {offset}"),
-        };
-        let mut others = (0..node.states.len()).filter(|each| states.binary_search(each).is_err());
-        let test = match (states, others.next(), others.next()) {
-            ([only], ..) => format!("= {}", state(node, *only)),
-            (_, Some(other), None) => format!("!= {}", state(node, other)),
-            _ => format!(
-                "in {{ {} }}",
-                list(states.iter().map(|&each| state(node, each)))
-            ),
-        };
-        format!("{}({time}) {test}", spell(&node.name))
+        self.words(&|number| self.number(number)).formula(formula)
     }
 }
 

@@ -53,7 +53,7 @@ impl Writer<'_> {
         }
         let arithmetic = Arithmetic {
             param: &|id| spell(&self.model.params.0[id.0].name).into_owned(),
-            power: |base, exponent| format!("({base} ^ {exponent})"),
+            dialect: super::text::Dialect::Dfm,
         };
         arithmetic.write(number)
     }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Signals, columns};
+use super::Signals;
 use crate::export::dot::{Graph, QUERY, local_name};
 use crate::ir::{Constraint, Flowgraph, Formula, NodeKind, Query, Target};
 use crate::report::words;
@@ -11,8 +11,8 @@ use crate::report::words;
 pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Query]) {
     let signals = Signals::new(flowgraph);
     let id_of = |node| signals.variable(node, 0);
-    for (id, node) in flowgraph.iter() {
-        let style = match node.kind {
+    for (id, node) in flowgraph.shown() {
+        let style = match node.declared_kind() {
             NodeKind::Computed { .. } => "shape=circle, margin=0.02",
             NodeKind::Random { .. } => "shape=square",
             NodeKind::Failure { .. } => "shape=square, style=filled, fillcolor=mistyrose",
@@ -23,8 +23,10 @@ pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Q
             style,
             &node.origin,
         );
-        let reads: BTreeSet<_> = columns(node)
+        let reads: BTreeSet<_> = flowgraph
+            .shown_inputs(id)
             .iter()
+            .filter(|column| flowgraph.node(column.node).is_shown())
             .map(|column| (column.node, column.lag))
             .collect();
         for (input, lag) in reads {
@@ -36,7 +38,11 @@ pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Q
             graph.edge(&id_of(input), &id_of(id), &label);
         }
     }
-    for group in &flowgraph.common_causes {
+    for group in flowgraph
+        .common_causes
+        .iter()
+        .chain(&flowgraph.groups_with_modes)
+    {
         graph.common_cause(group, |&member| id_of(member));
     }
 
@@ -52,8 +58,15 @@ pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Q
             .collect();
         let note = graph.note(&lines, style, origin);
         let mut nodes = BTreeSet::new();
-        formula.for_each_atom(&mut |node, _| {
-            nodes.insert(node);
+        formula.for_each_atom(&mut |node, _| match flowgraph.node(node).is_shown() {
+            true => _ = nodes.insert(node),
+            false => nodes.extend(
+                flowgraph
+                    .shown_inputs(node)
+                    .iter()
+                    .map(|column| column.node)
+                    .filter(|&id| flowgraph.node(id).is_shown()),
+            ),
         });
         for node in nodes {
             graph.edge(&id_of(node), &note, "style=dotted, arrowhead=none");

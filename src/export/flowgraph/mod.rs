@@ -1,6 +1,7 @@
 //! Flowgraphs for model checkers, SWI-Prolog and Graphviz.
 
 pub mod dot;
+mod equation;
 mod history;
 mod monitor;
 pub mod nusmv;
@@ -82,10 +83,7 @@ fn conditions<'a>(table: &'a Table, row: &'a Row) -> impl Iterator<Item = (Colum
 }
 
 fn columns(node: &Node) -> &[Column] {
-    match &node.kind {
-        NodeKind::Computed { table, .. } => &table.columns,
-        _ => &[],
-    }
+    node.columns()
 }
 
 /// What a random node, or a computed one with `init`, is drawn from up to the start.
@@ -105,12 +103,16 @@ fn lacks_init(node: &Node) -> bool {
 }
 
 fn heading(node: &Node) -> String {
-    let kind = match node.kind {
+    let kind = match node.declared_kind() {
+        _ if !node.is_shown() => "Helper",
         NodeKind::Computed { .. } => "Node",
         NodeKind::Random { .. } => "Random node",
         NodeKind::Failure { .. } => "Failure node",
     };
-    format!("{kind} {}", words::name(&node.name))
+    format!(
+        "{kind} {}",
+        words::name(node.name.lines().next().unwrap_or_default())
+    )
 }
 
 /// The failures of a flowgraph, with common cause groups spelt out.

@@ -40,6 +40,8 @@ pub struct Monitors<'a> {
     pub reads: Vec<Column>,
     is_in: &'a dyn Fn(Column, &[State]) -> Logic,
     scope: Logic,
+    /// Of the question whose formulas are being read.
+    start: Time,
 }
 
 impl<'a> Monitors<'a> {
@@ -52,12 +54,16 @@ impl<'a> Monitors<'a> {
     ) -> Self {
         let mut monitors = Self::empty(is_in);
         let longest = questions.iter().map(Question::horizon).max().unwrap_or(0);
-        for constraint in &flowgraph.constraints {
+        let (own, shared): (Vec<_>, Vec<_>) = flowgraph
+            .constraints
+            .iter()
+            .partition(|each| each.formula.spans());
+        for constraint in shared {
             monitors.check(constraint, flowgraph, longest);
         }
         for (question, scope) in questions.iter().zip(scopes) {
-            monitors.scope = scope.clone();
-            for given in &question.target.given {
+            (monitors.scope, monitors.start) = (scope.clone(), question.target.start);
+            for given in own.iter().copied().chain(&question.target.given) {
                 monitors.check(given, flowgraph, question.horizon());
             }
             let top = monitors.fixed(&question.target.top);
@@ -87,6 +93,7 @@ impl<'a> Monitors<'a> {
             reads: Vec::new(),
             is_in,
             scope: TRUE,
+            start: 0,
         }
     }
 
@@ -161,6 +168,7 @@ impl<'a> Monitors<'a> {
                 self.read(Column { node: *node, lag }, states)
             }
             Formula::Not(inner) => !self.over_lags(inner, now, demands),
+            Formula::Ever(_) => unreachable!("it counts as fixed, and its run has a clock"),
             Formula::And(parts) | Formula::Or(parts) => {
                 let parts: Vec<Logic> = parts
                     .iter()
@@ -190,6 +198,19 @@ impl<'a> Monitors<'a> {
                 ),
             ),
             Formula::Not(inner) => negate(self.fixed(inner)),
+            Formula::Ever(inner) => {
+                let Some((earliest, latest)) = inner.offsets().filter(|_| !inner.has_fixed_times())
+                else {
+                    return self.fixed(&formula.at(0, self.start));
+                };
+                let now = compare("step", Relation::AtLeast, latest - earliest)
+                    & self.over_lags(inner, latest, None);
+                let name = format!("latch_{}", self.latches.len() + 1);
+                let held = word(&name) | now;
+                let next = self.scope.clone() & compare("time", Relation::Less, 0) & held.clone();
+                self.latches.push(Latch { name, next });
+                (Some(0), held)
+            }
             Formula::Or(parts) => {
                 let parts = parts.iter().map(|part| self.fixed(part)).collect();
                 self.either(parts)

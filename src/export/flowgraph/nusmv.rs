@@ -1,6 +1,7 @@
 //! A flowgraph for NuSMV. Every variable is assigned a set that is never empty and nothing else
 //! restricts a move, so there is no dead end to make a specification true in silence.
 
+use super::equation::{Equations, by_cases, integer};
 use std::collections::BTreeSet;
 
 use super::history::{FOR_EVER, depths, needed_steps};
@@ -10,11 +11,15 @@ use super::{
     lacks_init,
 };
 use crate::diagnostic::Diagnostic;
-use crate::export::logic::{FALSE, Logic, Relation, TRUE, all, any, compare, equal, word};
+use crate::export::logic::{
+    FALSE, Language, Logic, Relation, TRUE, all, any, compare, equal, word,
+};
 use crate::export::names::{comment, identifiers};
 use crate::export::nusmv::{case, set};
 use crate::export::text::{MADE_BY, emit, introduce, remark};
-use crate::ir::{Column, Flowgraph, Node, NodeId, NodeKind, OK, Outcome, State, Table};
+use crate::ir::{
+    Column, Expr, Flowgraph, NodeId, NodeKind, OK, Outcome, Rule, Scale, State, Table, state_values,
+};
 
 struct Vocabulary<'a> {
     flowgraph: &'a Flowgraph,
@@ -22,6 +27,8 @@ struct Vocabulary<'a> {
     /// Every state's name, in order, and the constant that stands for it.
     state_names: Vec<&'a str>,
     constants: Vec<String>,
+    /// For each node, whether its states are written as the integers that they are.
+    is_numeric: Vec<bool>,
 }
 
 pub fn export(flowgraph: &Flowgraph, questions: &[Question]) -> Result<String, Vec<Diagnostic>> {
@@ -213,28 +220,35 @@ impl<'a> Vocabulary<'a> {
     fn new(flowgraph: &'a Flowgraph) -> Self {
         let states = flowgraph.nodes.iter().flat_map(|node| &node.states);
         let state_names = Vec::from_iter(states.map(String::as_str).collect::<BTreeSet<_>>());
+        let has_equations = flowgraph.nodes.iter().any(|node| node.equation().is_some());
         let words = identifiers(state_names.iter().copied());
         Self {
             flowgraph,
             signals: Signals::new(flowgraph),
             state_names,
+            is_numeric: (flowgraph.nodes.iter())
+                .map(|node| has_equations && state_values(&node.states).0 == Scale::Integers)
+                .collect(),
             constants: words.iter().map(|word| format!("s_{word}")).collect(),
         }
     }
 
-    fn state(&self, node: &Node, state: State) -> String {
-        let name = node.states[state].as_str();
+    fn state(&self, id: NodeId, state: State) -> String {
+        let name = self.flowgraph.node(id).states[state].as_str();
+        if self.is_numeric[id.0] {
+            return name.to_owned();
+        }
         self.constants[self.state_names.partition_point(|&other| other < name)].clone()
     }
 
-    fn states(&self, node: &Node, states: impl IntoIterator<Item = State>) -> String {
-        set(states.into_iter().map(|state| self.state(node, state)))
+    fn states(&self, id: NodeId, states: impl IntoIterator<Item = State>) -> String {
+        set(states.into_iter().map(|state| self.state(id, state)))
     }
 
     fn is_in(&self, variable: &str, id: NodeId, states: &[State]) -> Logic {
         let node = self.flowgraph.node(id);
         in_states(variable, states, node.states.len(), |state| {
-            self.state(node, state)
+            self.state(id, state)
         })
     }
 
@@ -246,31 +260,37 @@ impl<'a> Vocabulary<'a> {
         introduce(text, "--", &heading(node), &node.origin);
         if count == 1 {
             // NuSMV cannot assign to a variable with one state.
-            return emit!(text, "DEFINE {now} := {};\n", self.state(node, 0));
+            return emit!(text, "DEFINE {now} := {};\n", self.state(id, 0));
         }
-        let domain = self.states(node, 0..count);
+        let domain = self.states(id, 0..count);
         let initial = self.states(
-            node,
+            id,
             initial_distribution(node).map_or(vec![OK], |init| init.possible_states(count)),
         );
         let cases = match &node.kind {
-            NodeKind::Computed { table, init: None } => self.rows(node, table, |column| {
-                self.signals.variable(column.node, column.lag)
-            }),
-            NodeKind::Computed { table, .. } => self.rows(node, table, |column| match column.lag {
-                0 => format!("next({})", self.signals.variable(column.node, 0)),
-                lag => self.signals.variable(column.node, lag - 1),
-            }),
+            NodeKind::Computed { rule, init } => {
+                let read = |column: Column| match column.lag {
+                    lag if init.is_none() => self.signals.variable(column.node, lag),
+                    0 => format!("next({})", self.signals.variable(column.node, 0)),
+                    lag => self.signals.variable(column.node, lag - 1),
+                };
+                match rule {
+                    Rule::Table(table) => self.rows(id, table, read),
+                    Rule::Equation(equation) => {
+                        vec![(TRUE, self.equation(text, id, &equation.expr, &read))]
+                    }
+                }
+            }
             NodeKind::Random { each_step, .. } => {
-                vec![(TRUE, self.states(node, each_step.possible_states(count)))]
+                vec![(TRUE, self.states(id, each_step.possible_states(count)))]
             }
             NodeKind::Failure { .. } => {
                 let causes = failures.causes_of[id.0].iter();
                 let struck =
                     any(causes.map(|&cause| word(format!("next({})", failures.variable(cause)))));
                 vec![
-                    (struck, self.state(node, 1)),
-                    (equal(&now, self.state(node, OK)), domain.clone()),
+                    (struck, self.state(id, 1)),
+                    (equal(&now, self.state(id, OK)), domain.clone()),
                     (TRUE, now.clone()),
                 ]
             }
@@ -308,14 +328,66 @@ impl<'a> Vocabulary<'a> {
         emit!(text);
     }
 
+    fn equation(
+        &self,
+        text: &mut String,
+        id: NodeId,
+        expr: &Expr,
+        read: &dyn Fn(Column) -> String,
+    ) -> String {
+        let values = |id: NodeId| state_values(&self.flowgraph.node(id).states);
+        let value = |column: Column| {
+            let case = |(state, value)| {
+                (
+                    format!("{} = {}", read(column), self.state(column.node, state)),
+                    integer(value),
+                )
+            };
+            match self.is_numeric[column.node.0] {
+                true => read(column),
+                false => by_cases(
+                    Language::Nusmv,
+                    (0..).zip(values(column.node).1).map(case).collect(),
+                ),
+            }
+        };
+        let mut writer = Equations {
+            flowgraph: self.flowgraph,
+            language: Language::Nusmv,
+            value: &value,
+            is_in: &|column, states| self.is_in(&read(column), column.node, states),
+            stem: self.signals.word(id).to_owned(),
+            parts: Vec::new(),
+        };
+        let (scale, own) = values(id);
+        let state_of =
+            |value: i64| self.state(id, own.iter().position(|&each| each == value).unwrap_or(0));
+        let result = writer.branches(expr, &|writer, leaf| match (scale, leaf) {
+            (Scale::Integers, _) => writer.number(leaf),
+            (_, &Expr::Constant(value)) => state_of(value),
+            (_, &Expr::Read(column)) if values(column.node).0 == scale => read(column),
+            _ => by_cases(
+                Language::Nusmv,
+                vec![
+                    (writer.test(leaf), state_of(1)),
+                    (String::new(), state_of(0)),
+                ],
+            ),
+        });
+        for (name, part) in writer.parts {
+            emit!(text, "DEFINE {name} := {part};");
+        }
+        result
+    }
+
     fn rows(
         &self,
-        node: &Node,
+        id: NodeId,
         table: &Table,
         read: impl Fn(Column) -> String,
     ) -> Vec<(Logic, String)> {
         let result = |outcome| match outcome {
-            Outcome::State(state) => self.state(node, state),
+            Outcome::State(state) => self.state(id, state),
             Outcome::Column(at) => read(table.columns[at]),
         };
         let rows = table.rows.iter().map(|row| {

@@ -1,5 +1,6 @@
 //! The dormancy that `csp`, `hsp` and `wsp` give to events that state none.
 
+use crate::syntax::ast::Attribute;
 use rustc_hash::FxHashMap;
 
 use super::statements::{Kind, Node, Statement, Warmth};
@@ -35,11 +36,18 @@ pub fn make_explicit(statements: &mut [Statement], diagnostics: &mut Vec<Diagnos
     }
     let mut defaults = Vec::new();
     for (index, statement) in statements.iter().enumerate() {
-        let Statement::Event(event @ Event { rate: Some(_), .. }) = statement else {
+        let Statement::Event(event) = statement else {
             continue;
         };
+        if event.get(Attribute::Rate).is_none() {
+            continue;
+        }
         let name = event.name.text.as_str();
-        match (&event.dormancy, own_gate.get(name), waiting.get(name)) {
+        match (
+            event.get(Attribute::Dormancy),
+            own_gate.get(name),
+            waiting.get(name),
+        ) {
             (Some(stated), Some(&gates), _) => diagnostics.extend(overrides(event, stated, gates)),
             (None, _, Some(&gates)) => defaults.push((index, default(event, gates, diagnostics))),
             _ => {}
@@ -47,7 +55,7 @@ pub fn make_explicit(statements: &mut [Statement], diagnostics: &mut Vec<Diagnos
     }
     for (index, dormancy) in defaults {
         if let Statement::Event(event) = &mut statements[index] {
-            event.dormancy = Some(dormancy);
+            event.set(Attribute::Dormancy, Some(dormancy));
         }
     }
 }

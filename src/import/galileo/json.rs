@@ -1,5 +1,6 @@
 //! Storm's JSON form of a tree, as the statements of a Galileo file.
 
+use crate::syntax::ast::Attribute;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scanner::{Parsed, Scanner};
@@ -95,15 +96,18 @@ fn event(name: Name, data: &mut Object) -> Parsed<Event> {
     let law = data.take("distribution").map(text).transpose()?;
     let law = law.unwrap_or_else(|| Name::new("exponential", span));
     match law.text.as_str() {
-        "exponential" | "exp" => event.rate = Some(data.value("rate")?),
+        "exponential" | "exp" => event.set(Attribute::Rate, Some(data.value("rate")?)),
         "erlang" => {
-            event.rate = Some(data.value("rate")?);
-            event.phases = Some(data.value("phases")?);
+            event.set(Attribute::Rate, Some(data.value("rate")?));
+            event.set(Attribute::Phases, Some(data.value("phases")?));
         }
-        "probability" => event.probability = Some(data.value("prob")?),
+        "probability" => event.set(Attribute::Prob, Some(data.value("prob")?)),
         "const" => {
             let failed = truth(data.required("failed")?)?;
-            event.probability = Some(build::number(failed.into(), law.span));
+            event.set(
+                Attribute::Prob,
+                Some(build::number(failed.into(), law.span)),
+            );
         }
         "weibull" => return Err(unsupported(&law, "a Weibull distribution", LAWS)),
         "lognormal" => return Err(unsupported(&law, "a log-normal distribution", LAWS)),
@@ -115,7 +119,10 @@ fn event(name: Name, data: &mut Object) -> Parsed<Event> {
             ));
         }
     }
-    event.dormancy = data.take("dorm").map(value).transpose()?;
+    event.set(
+        Attribute::Dormancy,
+        data.take("dorm").map(value).transpose()?,
+    );
     for (key, meaning) in [("transient", "a failure that passes"), ("repair", "repair")] {
         if let Some(given) = data.take(key)
             && text(given)?.text != "false"

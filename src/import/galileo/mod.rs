@@ -5,6 +5,7 @@ mod json;
 mod scanner;
 mod statements;
 
+use crate::syntax::ast::Attribute;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{self, Imported, Output};
@@ -12,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{AMBIGUOUS_INPUT, GALILEO_STRUCTURE};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
-    Declaration, DeclarationKind, Dependency, Event, Expr, ExprKind, Name, Param, Path, Restriction,
+    Declaration, DeclarationKind, Dependency, Event, Expr, ExprKind, Name, Param, Restriction,
 };
 pub use json::parse as parse_json;
 pub use statements::parse as parse_text;
@@ -175,7 +176,7 @@ impl Reader<'_> {
                 self.rename_params(left);
                 self.rename_params(right);
             }
-            ExprKind::Number(_) | ExprKind::Error => {}
+            _ => {}
         }
     }
 
@@ -192,24 +193,22 @@ impl Reader<'_> {
                 name.text = self.params[name.text.as_str()].as_str().into();
                 value.iter_mut().for_each(|value| self.rename_params(value));
                 let span = name.span;
-                let kind = DeclarationKind::Param(Param { name, value });
+                let kind = DeclarationKind::Param(Param {
+                    name,
+                    value,
+                    is_uncertain: false,
+                });
                 self.output.push(kind, span);
             }
             Statement::Event(mut event) => {
-                if event.rate.is_none() {
+                if event.get(Attribute::Rate).is_none() {
                     // Files give a `dorm` to every event, but a coin at time 0 does not age.
-                    event.dormancy = None;
-                    event
-                        .phases
-                        .take_if(|phases| build::constant(phases) == Some(1.0));
+                    event.set(Attribute::Dormancy, None);
+                    event.attributes.retain(|(key, value)| {
+                        *key != Attribute::Phases || build::constant(value) != Some(1.0)
+                    });
                 }
-                let values = [
-                    &mut event.rate,
-                    &mut event.probability,
-                    &mut event.dormancy,
-                    &mut event.phases,
-                ];
-                for value in values.into_iter().flatten() {
+                for (_, value) in &mut event.attributes {
                     self.rename_params(value);
                 }
                 let span = event.name.span;
@@ -243,14 +242,14 @@ impl Reader<'_> {
                 build::drop_repeats(&mut children);
                 let dependency = Dependency {
                     trigger,
-                    dependents: children.into_iter().map(Path::from).collect(),
+                    dependents: children.into_iter().map(Expr::from).collect(),
                     probability,
                 };
                 let kind = DeclarationKind::Dependency(dependency);
                 return self.output.push(kind, name.span);
             }
             Kind::Restriction(kind) => {
-                let members = children.into_iter().map(Path::from).collect();
+                let members = children.into_iter().map(Expr::from).collect();
                 let kind = DeclarationKind::Restriction(Restriction { kind, members });
                 return self.output.push(kind, name.span);
             }

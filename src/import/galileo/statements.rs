@@ -5,6 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::UNSUPPORTED;
 use crate::import::{build, is_minus};
 use crate::source::{FileId, Span};
+use crate::syntax::ast::Attribute;
 use crate::syntax::ast::{Event, Expr, Name, RestrictionKind};
 
 pub enum Statement {
@@ -151,7 +152,7 @@ fn event(scanner: &mut Scanner, name: Name, mut key: Name) -> Parsed<Event> {
         key = next.name;
     }
     let name = &event.name;
-    match (&event.rate, &event.probability) {
+    match (event.get(Attribute::Rate), event.get(Attribute::Prob)) {
         (Some(_), Some(probability)) => Err(unsupported(
             &build::word("prob", probability.span),
             "beside `lambda` on one event",
@@ -179,10 +180,10 @@ fn attribute(scanner: &mut Scanner, key: &Name, event: &mut Event) -> Parsed<()>
         Err(unsupported(key, meaning, &help))
     };
     let slot = match key.text.to_ascii_lowercase().as_str() {
-        "lambda" => &mut event.rate,
-        "prob" => &mut event.probability,
-        "dorm" => &mut event.dormancy,
-        "phases" => &mut event.phases,
+        "lambda" => Attribute::Rate,
+        "prob" => Attribute::Prob,
+        "dorm" => Attribute::Dormancy,
+        "phases" => Attribute::Phases,
         // The phase from which an inspection sees wear. Inspections are refused, so it is idle.
         "interval" => return scanner.value().map(drop),
         "repair" => return only_at(0.0, "repair"),
@@ -197,7 +198,9 @@ fn attribute(scanner: &mut Scanner, key: &Name, event: &mut Event) -> Parsed<()>
             return Err(error(key.span, message, "use lambda, prob, dorm or phases"));
         }
     };
-    if slot.replace(scanner.value()?).is_some() {
+    let is_repeated = event.get(slot).is_some();
+    event.set(slot, Some(scanner.value()?));
+    if is_repeated {
         let message = format!("`{}` is given twice", key.text);
         return Err(error(key.span, message, "keep one"));
     }

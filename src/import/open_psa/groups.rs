@@ -7,7 +7,7 @@ use super::{MissionTime, Reader, arguments, invalid, required, whole_number};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{INEXACT_FACTORS, RATE_SHARED};
 use crate::import::build::{binary, number};
-use crate::syntax::ast::{Ccf, CcfModel, DeclarationKind, Expr, Name, Operator, Path};
+use crate::syntax::ast::{Ccf, CcfModel, DeclarationKind, Expr, Name, Operator};
 
 /// How far rounding to two decimals moves a factor.
 const ROUNDING: f64 = 0.005;
@@ -69,7 +69,10 @@ impl Reader<'_> {
         }
         let ccf = Ccf {
             name: group.name.clone(),
-            members: members.into_iter().map(Path::from).collect(),
+            members: members
+                .into_iter()
+                .map(crate::syntax::ast::Expr::from)
+                .collect(),
             model,
             factors,
         };

@@ -10,6 +10,7 @@ mod laws;
 mod units;
 mod xml;
 
+use crate::syntax::ast::Attribute;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -242,13 +243,9 @@ impl Reader<'_> {
         {
             events.insert(name.text.to_string());
         }
-        let event = Event {
-            name,
-            rate,
-            probability,
-            dormancy: None,
-            phases: None,
-        };
+        let mut event = Event::named(name);
+        event.set(Attribute::Rate, rate);
+        event.set(Attribute::Prob, probability);
         self.output.push(DeclarationKind::Event(event), span);
         Ok(())
     }
@@ -316,7 +313,11 @@ impl Reader<'_> {
                     self.values.insert(name.text.to_string(), known);
                 }
                 let value = Some(value);
-                let kind = DeclarationKind::Param(Param { name, value });
+                let kind = DeclarationKind::Param(Param {
+                    name,
+                    value,
+                    is_uncertain: false,
+                });
                 self.output.push(kind, definition.element.span);
                 Ok(())
             }

@@ -269,7 +269,11 @@ fn condition(cell: &Cell) -> Result<ast::Cell, Box<Diagnostic>> {
         }
     }
     let span = cell.span;
-    Ok(ast::Cell { states, span })
+    Ok(ast::Cell {
+        intervals: Box::default(),
+        states,
+        span,
+    })
 }
 
 /// A state, or an input as `X` or `X lag 1`.

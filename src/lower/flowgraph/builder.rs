@@ -10,7 +10,10 @@ use super::failures::Failures;
 use super::folding::fold;
 use super::law::Law;
 use super::network::{Gate, GateId, Kind, LawId, Network, Wire};
-use crate::ir::{Cell, Distribution, Flowgraph, Node, NodeId, NodeKind, Outcome, Table, Values};
+use crate::ir::{
+    Cell, Distribution, Flowgraph, Node, NodeId, NodeKind, Outcome, Rule, Table, Values,
+    state_values,
+};
 
 /// What gives a node its state at the start, and at each earlier time that a lag reaches.
 #[derive(Clone, Copy)]
@@ -35,7 +38,7 @@ impl<'a> Initially<'a> {
 }
 
 pub struct Builder<'a> {
-    flowgraph: &'a Flowgraph,
+    pub(super) flowgraph: &'a Flowgraph,
     failures: Failures,
     points: &'a [Values],
     draft: Draft,
@@ -120,9 +123,7 @@ impl<'a> Builder<'a> {
         }
         let answer = match &self.flowgraph.node(node).kind {
             NodeKind::Random { .. } => true,
-            NodeKind::Computed { table, init: None } => table
-                .columns
-                .iter()
+            NodeKind::Computed { init: None, .. } => (self.flowgraph.node(node).columns().iter())
                 .all(|column| self.has_no_memory(column.node)),
             _ => false,
         };
@@ -143,7 +144,19 @@ impl<'a> Builder<'a> {
         let (id, declared) = (self.node(node), self.flowgraph.node(node));
         let size = self.size(id);
         let (inputs, kind) = match &declared.kind {
-            NodeKind::Computed { table, .. } => self.computed(table),
+            NodeKind::Computed {
+                rule: Rule::Table(table),
+                ..
+            } => self.computed(table),
+            NodeKind::Computed {
+                rule: Rule::Equation(equation),
+                ..
+            } => {
+                let (rows, otherwise) =
+                    super::equation::rows(self, &equation.expr, &state_values(&declared.states).1);
+                let (rows, otherwise) = self.folded(rows, otherwise);
+                self.draft.table(rows, otherwise)
+            }
             NodeKind::Random { each_step, .. } => {
                 (Vec::new(), Kind::Draw(self.law(Law::of(each_step, size))))
             }

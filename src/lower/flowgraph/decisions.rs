@@ -1,12 +1,12 @@
 //! Decision tables in the form that is quick to evaluate and to reason about.
 
-use crate::ir::{Outcome, State};
+use crate::ir::{Outcome, State, for_each_combination};
 
 /// A state, small enough to keep millions of them.
 pub type Code = u16;
 
 /// Tables with at most this many inputs are expanded: a kilobyte, which stays in the fastest cache.
-const MOST_LOOKUP_ENTRIES: usize = 512;
+pub const MOST_LOOKUP_ENTRIES: usize = 512;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Row {
@@ -53,17 +53,13 @@ impl Decisions {
     }
 
     fn for_each_input(&self, mut visit: impl FnMut(usize, &[Code])) {
-        let mut input: Vec<Code> = vec![0; self.sizes.len()];
-        for index in 0..self.sizes.iter().product() {
+        let (mut index, mut input) = (0, Vec::new());
+        for_each_combination(&self.sizes, |states| {
+            input.clear();
+            input.extend(states.iter().map(|&state| state as Code));
             visit(index, &input);
-            for (code, &size) in input.iter_mut().zip(&self.sizes).rev() {
-                *code += 1;
-                if usize::from(*code) < size {
-                    break;
-                }
-                *code = 0;
-            }
-        }
+            index += 1;
+        });
     }
 
     #[inline]

@@ -25,10 +25,13 @@
 mod builder;
 mod decisions;
 mod draft;
+mod equation;
 mod failures;
 mod folding;
 mod law;
+mod listing;
 mod network;
+pub mod sliding;
 mod unrolling;
 
 pub use builder::Builder;

@@ -124,6 +124,12 @@ impl<'a> Unrolling<'a> {
         Ok(match formula {
             Formula::And(parts) => Claim::And(each(parts)?),
             Formula::Or(parts) => Claim::Or(each(parts)?),
+            Formula::Ever(inner) => {
+                let claims = inner
+                    .instants(self.start)
+                    .map(|instant| self.claim(inner, instant));
+                Claim::Or(claims.collect::<Result<_, _>>()?)
+            }
             Formula::Not(inner) => Claim::Not(Box::new(self.claim(inner, instant)?)),
             Formula::Is { node, when, states } => {
                 Claim::Is(self.place(*node, when.resolve(instant).into())?, states)

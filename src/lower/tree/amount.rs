@@ -68,7 +68,7 @@ impl Formulas {
         let symbol = match formula {
             Number::Constant(_) => None,
             Number::Param(param) => Some(Symbol::of(param)),
-            Number::Binary(..) => {
+            _ => {
                 let mut symbols = self.symbols.lock().unwrap_or_else(PoisonError::into_inner);
                 let next = Symbol::of(ParamId(self.params + symbols.len()));
                 Some(*symbols.entry(format!("{formula:?}")).or_insert(next))
@@ -81,7 +81,7 @@ impl Formulas {
 /// One spelling for what is plainly the same, so that like parts stay alike.
 fn formula(left: Number, operator: Operator, right: Number) -> Number {
     let rank = |number: &Number| match number {
-        Number::Binary(..) => 0,
+        Number::Binary(..) | Number::Call(..) | Number::Time => 0,
         Number::Param(param) => 1 + param.0,
         Number::Constant(_) => usize::MAX,
     };
@@ -139,7 +139,17 @@ impl<'a> Setting<'a> {
 
     fn in_symbols(&self, number: &Number) -> Number {
         match number {
-            Number::Constant(_) => number.clone(),
+            Number::Constant(_) | Number::Time => number.clone(),
+            Number::Call(function, arguments) => {
+                let arguments = Vec::from_iter(arguments.iter().map(|each| self.in_symbols(each)));
+                match arguments
+                    .iter()
+                    .all(|each| matches!(each, Number::Constant(_)))
+                {
+                    true => Number::Constant(number.value(self.values)),
+                    false => Number::Call(*function, arguments),
+                }
+            }
             Number::Param(param) => self.params[param.0].number(),
             Number::Binary(left, operator, right) => {
                 match formula(self.in_symbols(left), *operator, self.in_symbols(right)) {

@@ -41,6 +41,12 @@ pub fn find(
         constraints: given,
     } in parts(flowgraph, &conjuncts)
     {
+        // Constraints over helpers alone still have a probability.
+        let nodes = if nodes.is_empty() {
+            vec![NodeId(first_node(&given[0]))]
+        } else {
+            nodes
+        };
         let own = FlowgraphTarget {
             top: Formula::And(Vec::new()),
             start,
@@ -86,6 +92,9 @@ pub fn find(
     }
     for ((node, steps), unweighted) in flowgraph.nodes.iter().zip(masses).zip(unweighted.cells) {
         options.budget.check()?;
+        if !node.is_shown() {
+            continue;
+        }
         for ((time, masses), is_unweighted) in (start..).zip(steps).zip(unweighted) {
             let (total, has_probabilities) = (total(&masses), !is_unweighted && !kept.is_zero());
             let possible = node
@@ -165,10 +174,8 @@ fn first_node(constraint: &Constraint) -> usize {
 fn ties(flowgraph: &Flowgraph, constraints: &[Constraint]) -> UnionFind<usize> {
     let mut ties = UnionFind::new(flowgraph.nodes.len());
     for (id, node) in flowgraph.iter() {
-        if let NodeKind::Computed { table, .. } = &node.kind {
-            for column in &table.columns {
-                ties.union(id.0, column.node.0);
-            }
+        for column in node.columns() {
+            ties.union(id.0, column.node.0);
         }
     }
     for pair in flowgraph
@@ -190,7 +197,7 @@ fn ties(flowgraph: &Flowgraph, constraints: &[Constraint]) -> UnionFind<usize> {
 fn parts(flowgraph: &Flowgraph, constraints: &[Constraint]) -> impl Iterator<Item = Part> {
     let ties = ties(flowgraph, constraints);
     let mut parts: BTreeMap<usize, Part> = BTreeMap::new();
-    for (node, _) in flowgraph.iter() {
+    for (node, _) in flowgraph.shown() {
         parts.entry(ties.find(node.0)).or_default().nodes.push(node);
     }
     for constraint in constraints {
@@ -244,7 +251,9 @@ impl Unweighted {
         for (index, place) in unrolling.places.iter().enumerate() {
             let node = network.gates[place.gate].node;
             let step = node.zip(usize::try_from(place.time - i64::from(start)).ok());
-            let is_fixed = step.is_some_and(|(node, step)| is_single(&masses[node.0][step]));
+            let is_fixed = step
+                .and_then(|(node, step)| masses[node.0].get(step))
+                .is_some_and(|masses| is_single(masses));
             let is_any = unrolling.is_unweighted(place);
             is_unweighted.push(
                 !is_fixed
@@ -254,7 +263,7 @@ impl Unweighted {
                             .iter()
                             .any(|&input| is_unweighted[input as usize])),
             );
-            if let Some((node, step)) = step {
+            if let Some((node, step)) = step.filter(|(node, _)| !masses[node.0].is_empty()) {
                 result.cells[node.0][step] = is_unweighted[index];
             }
             if let Some(node) = node.filter(|_| is_any && index < read_by_constraints) {

@@ -1,5 +1,6 @@
 //! Answers a query from the top event's diagram: probability, implicants, importance and sweeps.
 
+use super::dependence::Process;
 use super::question::Question;
 use super::{constraints, faults, importance};
 use crate::budget::Exhausted;
@@ -33,6 +34,23 @@ pub const TIME_SHARE: f64 = 0.7;
 const WHOLE_SET_WORK: u64 = 30_000_000;
 
 impl Question<'_> {
+    /// With importance and the probability, or as much of them as the limits allow.
+    pub fn find_implicants(&self, findings: &mut Findings) -> Result<(), Failure> {
+        if !self.options.counts && self.can_rank() && !self.wants(Find::Importance) {
+            return self.rank_only(findings);
+        }
+        match self.deduce(findings) {
+            Err(Failure::Exhausted(exhausted)) => {
+                if self.process.is_none() {
+                    self.salvage_probability(findings)?;
+                }
+                self.salvage_implicants(exhausted, findings);
+                Ok(())
+            }
+            outcome => outcome,
+        }
+    }
+
     /// Fails for lack of time or memory only before it has found anything.
     pub fn deduce(&self, findings: &mut Findings) -> Result<(), Failure> {
         let Self {
@@ -245,7 +263,17 @@ impl Question<'_> {
             &findings.probability,
             findings.approximations,
         ) {
-            let measures = importance::measures(unrolled, numbers, &implicants, [*exact, mcub])?;
+            let measures = {
+                let variables = unrolled.layout.variables.iter();
+                let watched =
+                    Vec::from_iter(variables.filter_map(|each| Some((each.node()?, each.time))));
+                let process = self
+                    .process
+                    .map(|question| Process::new(question, &watched))
+                    .transpose()?
+                    .flatten();
+                importance::measures(unrolled, numbers, &implicants, [*exact, mcub], process)?
+            };
             findings.importance = Some(Importance::Flowgraph(measures));
         }
         Ok(())

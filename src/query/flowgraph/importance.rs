@@ -1,5 +1,6 @@
 //! Importance measures (Tyrväinen 2013), each exact and from the implicants' `mcub`.
 
+use super::dependence::Process;
 use crate::budget::Exhausted;
 use crate::engine::implicants;
 use crate::engine::implicants::{Conditions, Implicants, Numbers, factors};
@@ -51,17 +52,27 @@ struct Study<'a, 'b> {
     /// Of the top event, given the constraints.
     top: Figure,
     found: FlowgraphImportance,
+    /// Where probabilities depend on the state, every figure comes from this, and none by `mcub`.
+    process: Option<Process<'a>>,
 }
 
-pub fn measures(
-    unrolled: &mut Unrolled,
-    numbers: &mut Numbers,
-    implicants: &Implicants,
-    top: Figure,
+pub fn measures<'a>(
+    unrolled: &'a mut Unrolled,
+    numbers: &'a mut Numbers,
+    implicants: &'a Implicants,
+    mut top: Figure,
+    mut process: Option<Process<'a>>,
 ) -> Result<FlowgraphImportance, Exhausted> {
     let flowgraph = unrolled.layout.flowgraph;
     let (covers, allowed) = (implicants::covers(unrolled)?, unrolled.allowed()?);
+    if let Some(process) = &mut process {
+        top = [
+            process.probability(unrolled, unrolled.actual().top)?,
+            f64::NAN,
+        ];
+    }
     let mut study = Study {
+        process,
         unrolled,
         numbers,
         implicants,
@@ -70,7 +81,7 @@ pub fn measures(
         top,
         found: FlowgraphImportance::default(),
     };
-    for (id, node) in flowgraph.iter() {
+    for (id, node) in flowgraph.shown() {
         study.unrolled.diagrams.budget().report(
             "importance",
             id.0 as u64,
@@ -345,6 +356,12 @@ impl<'b> Study<'_, 'b> {
         let covered = self.covers.of(diagrams, primes)?;
         let joined = diagrams.and(joined, self.allowed)?;
         let both = diagrams.and(covered, joined)?;
+        if let Some(process) = &mut self.process {
+            return Ok([
+                process.probability(self.unrolled, both)? / self.top[0],
+                f64::NAN,
+            ]);
+        }
         let odds = &mut self.numbers.odds;
         let allowed = diagrams.probability(odds, self.allowed)?;
         let (exact, scale) = (
@@ -377,6 +394,13 @@ impl<'b> Study<'_, 'b> {
         let diagrams = &mut self.unrolled.diagrams;
         let allowed = diagrams.all(&conditions.actual)?;
         let both = diagrams.and(top, allowed)?;
+        if let Some(process) = &mut self.process {
+            return Ok([
+                process.probability(self.unrolled, both)?
+                    / process.probability(self.unrolled, allowed)?,
+                f64::NAN,
+            ]);
+        }
         let whole = diagrams.probability(&mut numbers.odds, allowed)?;
         if whole == 0.0 {
             return Ok([f64::NAN; 2]);

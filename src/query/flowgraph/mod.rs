@@ -3,7 +3,9 @@
 mod chances;
 mod consequences;
 mod constraints;
+mod curve;
 mod deduction;
+mod dependence;
 mod faults;
 mod importance;
 mod question;
@@ -46,23 +48,25 @@ pub fn analyse(
         query,
         target,
         options,
+        process: None,
     };
     let mut findings = Findings::default();
-    if !options.counts && question.can_rank() && !question.wants(Find::Importance) {
-        question.rank_only(&mut findings)?;
-    } else if question.wants(Find::Implicants) || question.wants(Find::Importance) {
-        match question.deduce(&mut findings) {
-            Err(Failure::Exhausted(exhausted)) => {
-                question.salvage_probability(&mut findings)?;
-                question.salvage_implicants(exhausted, &mut findings);
-            }
-            outcome => outcome?,
+    if question.wants(Find::Implicants) || question.wants(Find::Importance) {
+        match question.reads_dependent_nodes() {
+            true => question.deduce_under_dependence(&mut findings)?,
+            false => question.find_implicants(&mut findings)?,
         }
     } else if question.needs_probabilities() {
         question.find_probability(options, true, &mut findings)?;
     }
     // The search and the probability may both find the top event certain.
     findings.warnings.dedup();
+    if question.wants(Find::Curve) && findings.stopped.is_none() {
+        match question.find_curve(&mut findings) {
+            Err(Failure::Exhausted(exhausted)) => findings.stopped = Some(exhausted),
+            outcome => outcome?,
+        }
+    }
     if question.wants(Find::Consequences) {
         match consequences::find(model, target, options, &mut findings) {
             Err(Failure::Exhausted(exhausted)) if query.finds.len() > 1 => {

@@ -11,6 +11,8 @@ pub struct Question<'a> {
     pub query: &'a Query,
     pub target: &'a FlowgraphTarget,
     pub options: &'a Options,
+    /// Where this asks about a flowgraph as declared: the question about its true process.
+    pub process: Option<&'a Question<'a>>,
 }
 
 impl<'a> Question<'a> {
@@ -28,6 +30,7 @@ impl<'a> Question<'a> {
         } = self.query;
         self.wants(Find::Probability)
             || self.wants(Find::Importance)
+            || self.wants(Find::Curve)
             || !sweep.is_empty()
             || truncation.cutoff.is_some()
     }

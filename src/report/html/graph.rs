@@ -110,14 +110,11 @@ fn flowgraph_vertices(flowgraph: &Flowgraph, values: &Values) -> Vec<Vertex> {
     let mut vertices = Vec::new();
     for (id, node) in flowgraph.iter() {
         let mut lags: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
-        let (class, mut detail) = match &node.kind {
-            NodeKind::Computed { table, .. } => {
-                table
-                    .columns
-                    .iter()
-                    .for_each(|column| lags.entry(column.node.0).or_default().push(column.lag));
-                ("computed", String::new())
-            }
+        for column in flowgraph.shown_inputs(id) {
+            lags.entry(column.node.0).or_default().push(column.lag);
+        }
+        let (class, mut detail) = match node.declared_kind() {
+            NodeKind::Computed { .. } => ("computed", String::new()),
             NodeKind::Random { .. } => ("random", "random".to_owned()),
             NodeKind::Failure { modes, .. } => {
                 let total = modes.iter().map(|mode| mode.probability(values)).sum();

@@ -111,9 +111,7 @@ fn query(answer: &Answer, model: &Model) -> String {
     html += &paragraphs("caveat", summary::caveats(findings));
     html += &paragraphs("caveat", findings.warnings.iter().map(warning));
     html += &graph::figure(model, &answer.query.target);
-    html.extend(
-        tables::curve(&findings.curve).map(|each| table(&each, &plot::curve(&findings.curve))),
-    );
+    html.extend(tables::curve(answer).map(|each| table(&each, &plot::curve(&findings.curve))));
     html.extend(
         tables::sweep(&findings.sweep).map(|each| table(&each, &plot::sweep(&findings.sweep))),
     );

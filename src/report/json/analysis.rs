@@ -108,8 +108,16 @@ enum MeanTime {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Abscissa {
+    Time(f64),
+    Steps(u32),
+}
+
+#[derive(Serialize)]
 struct CurvePoint {
-    time: f64,
+    #[serde(flatten)]
+    at: Abscissa,
     probability: Option<Figures>,
 }
 
@@ -193,7 +201,11 @@ fn query<'a>(answer: &Answer<'a>, model: &Model) -> Query<'a> {
     let quantity = findings.probability.as_ref();
     let headline = figures(quantity.map(|each| each.value), findings.approximations);
     let curve = findings.curve.iter().map(|&(time, value)| CurvePoint {
-        time,
+        at: if matches!(query.target, crate::ir::Target::Flowgraph(_)) {
+            Abscissa::Steps(time as u32)
+        } else {
+            Abscissa::Time(time)
+        },
         probability: figures(Some(value), None),
     });
     let warnings = findings.warnings.iter().map(|each| Warning {
@@ -304,7 +316,10 @@ fn sets<'a>(
         ("_list_is_cut", Some(OfSets::Flag(summary::is_cut(sets)))),
         (
             "_ranking_is_proved",
-            Some(OfSets::Flag(summary::is_ranking_proved(sets))),
+            Some(OfSets::Flag(summary::is_ranking_proved(
+                answer.findings,
+                sets,
+            ))),
         ),
         ("s", Some(OfSets::List(listed.collect()))),
     ]

@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::Find;
 use crate::source::Span;
-use crate::syntax::ast::{self, FieldKind, FormulaKind};
+use crate::syntax::ast::{self, ExprKind, FieldKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
@@ -26,7 +26,7 @@ impl Subject {
     pub fn offers(self, find: Find) -> bool {
         match find {
             Find::Probability | Find::Implicants | Find::Importance => true,
-            Find::Consequences => self == Self::Flowgraph,
+            Find::Consequences | Find::Curve => self == Self::Flowgraph,
             Find::CutSets | Find::CutSequences | Find::TieSets | Find::Mttf => self == Self::Tree,
         }
     }
@@ -43,14 +43,14 @@ impl Subject {
 /// A query's fields, each with the place of the whole field.
 #[derive(Default)]
 pub struct Fields<'a> {
-    pub top: Option<(&'a ast::Formula, Span)>,
+    pub top: Option<(&'a ast::Expr, Span)>,
     pub start: Option<(&'a ast::Expr, Span)>,
     pub time: Option<(&'a ast::Points, Span)>,
     pub find: Option<(&'a [ast::Name], Span)>,
     pub sweep: Option<(&'a [ast::Axis], Span)>,
     pub cutoff: Option<(&'a ast::Expr, Span)>,
     pub max_length: Option<(&'a ast::Expr, Span)>,
-    pub given: Vec<&'a ast::Formula>,
+    pub given: Vec<&'a ast::Expr>,
     pub has_errors: bool,
 }
 
@@ -73,6 +73,10 @@ impl<'a> Fields<'a> {
                     fields.given.push(formula);
                     None
                 }
+                FieldKind::Samples(_)
+                | FieldKind::Seed(_)
+                | FieldKind::Phase(_)
+                | FieldKind::Note(_) => None,
                 FieldKind::Error => {
                     fields.has_errors = true;
                     None
@@ -106,22 +110,23 @@ impl<'a> Fields<'a> {
         }
     }
 
-    fn is_about_a_tree(&self, env: Env, formula: &ast::Formula) -> bool {
+    fn is_about_a_tree(&self, env: Env, formula: &ast::Expr) -> bool {
         match &formula.kind {
-            FormulaKind::Element(path) => {
-                match path
-                    .single()
-                    .map(|name| env.visible(Namespace::Value, &name.text))
-                {
-                    Some(Lookup::Found(item)) => item.sort != Sort::Node,
-                    _ => self.start.is_none() || env.known.nodes.is_empty(),
-                }
-            }
-            FormulaKind::Comparison(_) => false,
-            FormulaKind::Not(inner) => self.is_about_a_tree(env, inner),
-            FormulaKind::And(parts) | FormulaKind::Or(parts) | FormulaKind::Implies(parts) => {
+            ExprKind::Name(path) => match path
+                .single()
+                .map(|name| env.visible(Namespace::Value, &name.text))
+            {
+                Some(Lookup::Found(item)) => item.sort != Sort::Node,
+                _ => self.start.is_none() || env.known.nodes.is_empty(),
+            },
+            ExprKind::Not(inner) | ExprKind::For(_, inner) => self.is_about_a_tree(env, inner),
+            ExprKind::And(parts) | ExprKind::Or(parts) | ExprKind::Implies(parts) => {
                 parts.iter().all(|part| self.is_about_a_tree(env, part))
             }
+            _ => (env
+                .built_in(formula, "any")
+                .or(env.built_in(formula, "all")))
+            .is_some_and(|parts| parts.iter().all(|part| self.is_about_a_tree(env, part))),
         }
     }
 }

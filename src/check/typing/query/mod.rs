@@ -3,8 +3,8 @@
 mod fields;
 mod request;
 
+use super::drafts::Nodes;
 use super::formula::Constraints;
-use super::nodes::Nodes;
 use super::tree::Elements;
 use crate::check::meaning::Env;
 use crate::check::overrides::{Overrides, Question};
@@ -25,10 +25,10 @@ pub struct Queries {
     pub misuse: Option<String>,
 }
 
-pub fn lower(
-    env: Env,
+pub fn lower<'a>(
+    env: Env<'a>,
     question: &Question,
-    nodes: &Nodes,
+    nodes: &mut Nodes<'a>,
     elements: &mut Elements,
     constraints: &Constraints,
 ) -> Queries {
@@ -55,10 +55,12 @@ pub fn lower(
         (fields.subject(env), top.span, fields)
     });
     let mut subjects = Vec::new();
-    for (item, ast::Query { name, .. }, mut fields) in written
-        .iter()
-        .map(|&(item, query)| (item, query, Fields::of(env, query)))
-    {
+    for &(item, query) in &written {
+        let (env, name) = (
+            env.at(item.scope),
+            &ast::Name::new(item.local_name(), query.name.span),
+        );
+        let mut fields = Fields::of(env, query);
         let (subject, origin) = (fields.subject(env), item.origin());
         let is_chosen = overrides
             .query

@@ -4,8 +4,8 @@ use super::fields::{Fields, Subject};
 use crate::check::log::every;
 use crate::check::meaning::{Env, Rule};
 use crate::check::overrides::Overrides;
-use crate::check::typing::formula::{Constraints, FormulaReader};
-use crate::check::typing::nodes::{NodeDraft, Nodes};
+use crate::check::typing::drafts::{NodeDraft, Nodes};
+use crate::check::typing::formula::{Constraints, FormulaReader, Times};
 use crate::check::typing::sweep;
 use crate::check::typing::tree::{Elements, top_element};
 use crate::check::wording::figure;
@@ -19,20 +19,20 @@ use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast;
 
-pub struct Request<'a> {
-    pub env: Env<'a>,
+pub struct Request<'e, 'a> {
+    pub env: Env<'e>,
     pub name: &'a ast::Name,
     pub origin: Origin,
     pub subject: Subject,
     pub fields: Fields<'a>,
     pub overrides: &'a Overrides,
-    pub given: &'a [ast::Formula],
+    pub given: &'a [ast::Expr],
 }
 
-impl Request<'_> {
+impl<'e> Request<'e, '_> {
     pub fn lower(
         self,
-        nodes: &Nodes,
+        nodes: &mut Nodes<'e>,
         elements: &mut Elements,
         constraints: &Constraints,
     ) -> Option<Query> {
@@ -130,18 +130,18 @@ impl Request<'_> {
 
     fn flowgraph_target(
         &self,
-        nodes: &Nodes,
+        nodes: &mut Nodes<'e>,
         constraints: &Constraints,
         finds: Option<&[Find]>,
     ) -> Option<FlowgraphTarget> {
         let fields = &self.fields;
-        let mut top_reader = FormulaReader::new(self.env, nodes, false);
+        let mut reader = FormulaReader::new(self.env.scope, nodes, None);
         let top = match (fields.top, finds) {
-            (Some((top, _)), _) => top_reader.formula(top),
+            (Some((top, _)), _) => reader.formula(self.env, top, Times::Fixed),
             (None, Some([Find::Consequences] | [])) => Some(Formula::And(Vec::new())),
             (None, _) => self.missing_field("top", "name the top event, as in `top: V(0) = open;`"),
         };
-        let mut given_reader = FormulaReader::new(self.env, nodes, true);
+
         let named = fields.given.iter().map(|&formula| ("given", formula));
         let named = named.chain(self.given.iter().map(|formula| ("--given", formula)));
         let given = every(named.map(|(name, written)| {
@@ -151,7 +151,7 @@ impl Request<'_> {
             };
             Some(Constraint {
                 name: name.to_owned(),
-                formula: given_reader.formula(written)?,
+                formula: reader.formula(self.env, written, Times::Every)?,
                 origin,
             })
         }));
@@ -177,11 +177,7 @@ impl Request<'_> {
                 );
             }
         };
-        let times = [
-            &top_reader.fixed_times,
-            &given_reader.fixed_times,
-            &constraints.fixed_times,
-        ];
+        let times = [&reader.fixed_times, &constraints.fixed_times];
         for &(scope, span, time) in times
             .into_iter()
             .flatten()
@@ -242,7 +238,7 @@ impl Request<'_> {
             self.mission_times(points, span)
         });
         let top = match fields.top {
-            Some((formula, _)) => top_element(self.env, elements, formula)?,
+            Some((formula, _)) => crate::ir::ElementId(top_element(self.env, elements, formula)?),
             None => {
                 return self.missing_field("top", "name the top gate, as in `top: system;`");
             }
@@ -278,5 +274,7 @@ fn lacks_probabilities(draft: &NodeDraft) -> bool {
         }) => (Some(each_step), init.as_ref()),
         _ => return false,
     };
-    draft.item.is_real() && [each_step, init].contains(&Some(&Distribution::Any))
+    draft.item.is_real()
+        && !matches!(draft.role, crate::ir::Role::Link(_))
+        && [each_step, init].contains(&Some(&Distribution::Any))
 }

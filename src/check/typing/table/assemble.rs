@@ -5,8 +5,8 @@ use super::verify::Prover;
 use crate::check::log::{CELLS_PER_ITEM, every};
 use crate::check::meaning::{DraftId, Signal};
 use crate::check::scope::{Item, Scope};
-use crate::check::typing::nodes::NodeDraft;
-use crate::ir::{self, Cell, NodeId, NodeKind, Outcome};
+use crate::check::typing::drafts::Nodes;
+use crate::ir::{self, Cell, NodeId, Outcome, Role};
 
 /// Rows that name a state, in place of those that copy a column of another type.
 pub fn convert_copies(scope: Scope, prover: &mut Prover, logic: &Logic) -> Option<Vec<ir::Row>> {
@@ -62,7 +62,7 @@ pub fn convert_copies(scope: Scope, prover: &mut Prover, logic: &Logic) -> Optio
 
 /// Takes the cells out of `logic`.
 pub fn assemble<'a>(
-    drafts: &mut Vec<NodeDraft<'a>>,
+    nodes: &mut Nodes<'a>,
     item: Item<'a>,
     node: DraftId,
     logic: &mut Logic,
@@ -79,30 +79,12 @@ pub fn assemble<'a>(
         Value::Faulty => None,
     };
     let mut signals: Vec<Signal> = logic.columns.iter().map(|column| column.signal).collect();
-    let owner = drafts[node].name.clone();
-    let mut names = (1..)
-        .map(|number| match number {
-            1 => format!("{owner}.draw"),
-            _ => format!("{owner}.draw_{number}"),
-        })
-        .filter(|name| !item.scope.expansion.dotted_names.contains(name));
-    for each_step in &logic.draws {
-        item.scope
-            .take_room(item.span(), logic.states.count() / CELLS_PER_ITEM)?;
+    for draw in nodes.add_draws(node, item, logic.draws.clone(), Role::Declared)? {
         let signal = Signal {
-            node: drafts.len(),
+            node: draw.node.0,
             lag: 0,
         };
-        drafts.push(NodeDraft {
-            kind: Some(NodeKind::Random {
-                each_step: each_step.clone(),
-                init: None,
-                drawn_for: Some(NodeId(node)),
-            }),
-            ..NodeDraft::new(item, names.next()?, Some(logic.states.clone()))
-        });
-        drafts[node].reads.push((signal, item.span()));
-
+        nodes.drafts[node].reads.push((signal, item.span()));
         signals.push(signal);
     }
     let kept = logic.rows.iter_mut().filter_map(|row| {

@@ -8,12 +8,12 @@ mod verify;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::nodes::NodeDraft;
+use super::drafts::{NodeDraft, Nodes};
 use crate::check::meaning::{DraftId, Env};
 use crate::check::scope::{Item, Lookup, Namespace, Scope, ScopeId, Sort, of_kind};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Distribution, NodeKind};
+use crate::ir::{Distribution, NodeKind, Rule};
 use crate::syntax::ast::{self, DeclarationKind};
 use crate::syntax::{nearest, spell};
 use logic::Logic;
@@ -29,15 +29,15 @@ pub struct SoundTable<'a> {
 }
 
 /// Completes the computed nodes. Gives the table of a component once for all its like instances.
-pub fn lower<'a>(env: Env<'a>, drafts: &mut Vec<NodeDraft<'a>>) -> Vec<SoundTable<'a>> {
+pub fn lower<'a>(env: Env<'a>, nodes: &mut Nodes<'a>) -> Vec<SoundTable<'a>> {
     let mut sound = Vec::new();
     let mut prover = Prover::default();
     let mut verified = FxHashSet::default();
     let mut strays: FxHashMap<ScopeId, Vec<&str>> = FxHashMap::default();
     for (item, written) in of_kind!(env.expansion, Table) {
-        let (scope, name) = (item.scope, written.node.text.as_str());
+        let (scope, name, drafts) = (item.scope, item.local_name(), &mut nodes.drafts);
         if matches!(scope.visible(Namespace::Value, name), Lookup::Missing) {
-            strays.entry(scope.id).or_default().push(name);
+            strays.entry(scope.home().id).or_default().push(name);
         }
         let node =
             table_node(env.at(scope), &written.node).filter(|&node| drafts[node].table.is_none());
@@ -56,23 +56,34 @@ pub fn lower<'a>(env: Env<'a>, drafts: &mut Vec<NodeDraft<'a>>) -> Vec<SoundTabl
         else {
             continue;
         };
-        let is_new = scope.frame().made_by.is_none() || {
+        let has_intervals = || {
+            written
+                .rows
+                .iter()
+                .flat_map(|row| row.cells.iter().flatten())
+                .any(|cell| !cell.intervals.is_empty())
+        };
+        let is_new = scope.id == 0 || has_intervals() || {
             let columns = logic
                 .columns
                 .iter()
                 .map(|column| column.states.names.clone());
-            verified.insert((written.body, columns.collect::<Vec<_>>()))
+            verified.insert((
+                written.body,
+                logic.states.names.clone(),
+                columns.collect::<Vec<_>>(),
+            ))
         };
         let converted = assemble::convert_copies(scope, &mut prover, &logic);
         let is_sound = is_new && prover.verify(scope, &logic);
         let Some(table) =
-            converted.and_then(|rows| assemble::assemble(drafts, item, node, &mut logic, rows))
+            converted.and_then(|rows| assemble::assemble(nodes, item, node, &mut logic, rows))
         else {
             continue;
         };
         let NodeDraft {
             item, init, kind, ..
-        } = &mut drafts[node];
+        } = &mut nodes.drafts[node];
         sound.extend(is_sound.then(|| SoundTable {
             logic,
             node,
@@ -80,12 +91,12 @@ pub fn lower<'a>(env: Env<'a>, drafts: &mut Vec<NodeDraft<'a>>) -> Vec<SoundTabl
             init: init.clone(),
         }));
         *kind = Some(NodeKind::Computed {
-            table,
+            rule: Rule::Table(table),
             init: init.take(),
         });
     }
     if !env.expansion.outline.has_unread {
-        report_missing_tables(drafts, &strays);
+        report_missing_tables(&nodes.drafts, &strays);
     }
     sound
 }
@@ -93,16 +104,18 @@ pub fn lower<'a>(env: Env<'a>, drafts: &mut Vec<NodeDraft<'a>>) -> Vec<SoundTabl
 /// `strays` are the names of tables that have no node, which may be slips for the missing.
 fn report_missing_tables(drafts: &[NodeDraft], strays: &FxHashMap<ScopeId, Vec<&str>>) {
     let lacks_table = |item: &Item| {
-        matches!(item.kind(), Some(DeclarationKind::Node(_)))
-            && matches!(
-                item.scope.own(Namespace::Table, item.local_name()),
-                Lookup::Missing
-            )
+        matches!(
+            item.kind(),
+            Some(DeclarationKind::Node(ast::Node { equation: None, .. }))
+        ) && matches!(
+            item.scope.own(Namespace::Table, item.local_name()),
+            Lookup::Missing
+        )
     };
     let bare = drafts.iter().filter(|draft| draft.table.is_none());
     let bare: Vec<Item> = bare.map(|draft| draft.item).filter(lacks_table).collect();
-    for nodes in bare.chunk_by(|one, other| one.scope.id == other.scope.id) {
-        let scope = nodes[0].scope;
+    for nodes in bare.chunk_by(|one, other| one.scope.home().id == other.scope.home().id) {
+        let scope = nodes[0].scope.home();
         let strays = strays.get(&scope.id).map_or(&[][..], Vec::as_slice);
         for node in nodes.iter().filter(|_| nodes.len() > strays.len()) {
             let name = node.local_name();
@@ -111,7 +124,7 @@ fn report_missing_tables(drafts: &[NodeDraft], strays: &FxHashMap<ScopeId, Vec<&
             {
                 let message = format!("the node `{name}` has no table");
                 let help = format!(
-                    "write `table {}(...) {{ ... }}`, or declare it with `random`",
+                    "write `table {}(...) {{ ... }}`, give it an equation after `=`, or declare it with `random`",
                     spell(name)
                 );
                 scope.report(Diagnostic::new(&codes::NO_TABLE, node.span(), message).help(help));
@@ -121,9 +134,15 @@ fn report_missing_tables(drafts: &[NodeDraft], strays: &FxHashMap<ScopeId, Vec<&
 }
 
 fn table_node(env: Env, name: &ast::Name) -> Option<DraftId> {
-    let item = env.resolve_name(name, Sort::Node)?;
+    let item = env.resolve(std::slice::from_ref(name), &[Sort::Node])?;
     let (message, help) = match item.kind() {
-        Some(DeclarationKind::Node(_)) if item.scope.id == env.id => {
+        Some(DeclarationKind::Node(ast::Node {
+            equation: Some(_), ..
+        })) => (
+            format!("`{}` has an equation, and so has no table", name.text),
+            "remove one of the two",
+        ),
+        Some(DeclarationKind::Node(_)) if item.scope.home().id == env.home().id => {
             return Some(env.signal(&name.clone().into())?.node);
         }
         Some(DeclarationKind::Node(_)) => (

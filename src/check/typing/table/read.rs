@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::cubes::Cubes;
 use super::logic::{Column, Logic, Row, Value};
 use crate::check::log::{CELLS_PER_ITEM, every};
-use crate::check::meaning::{Env, Signal, States};
+use crate::check::meaning::{Env, Place, Signal, States};
 use crate::check::scope::{Lookup, Namespace, only_match};
 use crate::check::typing::distribution::{
     DISTRIBUTION_WORDS, distribution_word, named_distribution, weighted,
@@ -54,12 +54,12 @@ pub fn column_signals(env: Env, table: &ast::Table) -> Vec<Option<Signal>> {
 
 fn heading(env: Env, column: &ast::Column) -> String {
     match column.lag.as_ref().filter(|_| has_lag(column)) {
-        None => column.node.to_string(),
+        None => env.path_text(&column.node),
         Some(ast::Expr {
             kind: ExprKind::Number(steps),
             ..
-        }) => format!("{} lag {steps}", column.node),
-        Some(lag) => format!("{} lag {}", column.node, env.text(lag.span)),
+        }) => format!("{} lag {steps}", env.path_text(&column.node)),
+        Some(lag) => format!("{} lag {}", env.path_text(&column.node), env.text(lag.span)),
     }
 }
 
@@ -163,6 +163,33 @@ pub fn read_rows<'a>(
     Some(logic)
 }
 
+/// The states of a cell such as `1..3` or `low..high`. Never empty.
+fn between(
+    env: Env,
+    node: &ast::Path,
+    states: &Rc<States>,
+    interval: &ast::Interval,
+) -> Option<Vec<usize>> {
+    let end = |end: &ast::Expr| {
+        env.typer(Place::Number)
+            .real(false)
+            .state_of(&node.to_string(), states, end)?
+            .constant()
+    };
+    let (first, last) = (end(&interval.first), end(&interval.last));
+    let (ends, span) = (first?..=last?, interval.first.span.to(interval.last.span));
+    let chosen =
+        Vec::from_iter((0..states.count()).filter(|&state| ends.contains(&states.values[state])));
+    if chosen.is_empty() {
+        let message = format!("`{node}` has no state in `{}`", env.excerpt(span));
+        let diagnostic = Diagnostic::new(&codes::UNKNOWN_STATE, span, message)
+            .note(format!("its states are {}", states.listed()));
+        return env.refuse(diagnostic.help("put the lower end first"));
+    }
+    env.take_room(span, chosen.len() / CELLS_PER_ITEM)
+        .map(|()| chosen)
+}
+
 impl Reading<'_, '_> {
     fn is_else_row(&self, row: &ast::Row, earlier: Option<&Row>) -> bool {
         let keyword = Span {
@@ -209,6 +236,9 @@ impl Reading<'_, '_> {
                     let mut chosen: SmallVec<_> = cell.states.iter().filter_map(state).collect();
                     if chosen.len() < cell.states.len() {
                         return None;
+                    }
+                    for interval in &cell.intervals {
+                        chosen.extend(between(self.env, &column.node, states, interval)?);
                     }
                     chosen.sort_unstable();
                     chosen.dedup();

@@ -1,13 +1,22 @@
-//! The elements of a tree, as declared and as the model numbers them.
+//! The elements of a tree while they are being made.
+//!
+//! Until `into_ordered`, every `ElementId` in the checker is that of a draft.
 
-use crate::check::meaning::DraftId;
-use crate::check::scope::Item;
-use crate::ir::{self, ElementId, ElementKind, GateKind, Law};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::check::meaning::{DraftId, Env};
+use crate::check::scope::{Item, Lookup, Namespace, Scope, ScopeId};
+use crate::check::typing::Declared;
+use crate::ir::{self, ElementId, ElementKind, GateKind, Law, Origin};
 use crate::source::Span;
 
 /// An element that has neither a law nor a kind of gate has errors.
 pub struct ElementDraft<'a> {
-    pub item: Item<'a>,
+    /// `None` for a gate that is written in place.
+    pub item: Option<Item<'a>>,
+    pub scope: Scope<'a>,
+    pub name: String,
+    pub span: Span,
     pub law: Option<Law>,
     pub gate: Option<GateKind>,
     /// With where each is named.
@@ -16,45 +25,114 @@ pub struct ElementDraft<'a> {
 
 pub struct Elements<'a> {
     pub drafts: Vec<ElementDraft<'a>>,
-    /// Where each draft stands in the model; those that are not real come after its end.
-    pub positions: Vec<usize>,
-    /// How many drafts are real.
-    pub declared: usize,
-    /// The gates that formulas stand for. They follow the declared elements in the model.
-    pub of_formulas: Vec<ir::Element>,
+    file: Scope<'a>,
+    made_names: FxHashSet<String>,
+    made_gates: FxHashMap<(ScopeId, GateKind, Vec<DraftId>), DraftId>,
+}
+
+pub fn ids(drafts: &[(DraftId, Span)]) -> Vec<ElementId> {
+    drafts.iter().map(|&(draft, _)| ElementId(draft)).collect()
 }
 
 impl<'a> Elements<'a> {
-    pub fn id(&self, draft: DraftId) -> ElementId {
-        ElementId(self.positions[draft])
+    pub fn new(env: Env<'a>) -> Self {
+        let draft = |&item| {
+            let item = env.expansion.item(item);
+            ElementDraft {
+                item: Some(item),
+                scope: item.scope,
+                name: item.full_name(),
+                span: item.span(),
+                law: None,
+                gate: None,
+                inputs: Vec::new(),
+            }
+        };
+        Self {
+            drafts: env.known.elements.iter().map(draft).collect(),
+            file: env.expansion.file(),
+            made_names: FxHashSet::default(),
+            made_gates: FxHashMap::default(),
+        }
     }
 
-    pub fn ids(&self, drafts: &[(DraftId, Span)]) -> Vec<ElementId> {
-        drafts.iter().map(|&(draft, _)| self.id(draft)).collect()
+    /// An element that no declaration names. It is called by `text`, unless that name is taken.
+    pub fn add(&mut self, env: Env, text: &str, span: Span) -> DraftId {
+        let mut name = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let is_declared = |name: &str| {
+            !matches!(self.file.own(Namespace::Value, name), Lookup::Missing)
+                || env.expansion.dotted_names.contains(name)
+        };
+        let (stem, mut count) = (name.clone(), self.made_names.len());
+        while is_declared(&name) || !self.made_names.insert(name.clone()) {
+            count += 1;
+            name = format!("{stem} #{count}");
+        }
+        let scope = self.file.expansion.scope(env.id);
+        self.drafts.push(ElementDraft {
+            item: None,
+            scope,
+            name,
+            span,
+            law: None,
+            gate: None,
+            inputs: Vec::new(),
+        });
+        self.drafts.len() - 1
     }
 
-    /// Those that have no errors. The gates of formulas have no declaration.
-    pub fn into_ordered(mut self) -> Vec<(Option<Item<'a>>, ir::Element)> {
-        let drafts = std::mem::take(&mut self.drafts);
-        let mut drafts: Vec<_> = drafts.into_iter().zip(&self.positions).collect();
+    /// Static gates of one kind over the same inputs are one.
+    pub fn add_gate(
+        &mut self,
+        env: Env,
+        text: &str,
+        span: Span,
+        kind: GateKind,
+        inputs: Vec<(DraftId, Span)>,
+    ) -> DraftId {
+        let key = (env.id, kind, inputs.iter().map(|input| input.0).collect());
+        if let Some(&known) = self.made_gates.get(&key).filter(|_| !kind.is_dynamic()) {
+            return known;
+        }
+        let gate = self.add(env, text, span);
+        (self.drafts[gate].gate, self.drafts[gate].inputs) = (Some(kind), inputs);
+        self.made_gates.insert(key, gate);
+        gate
+    }
+
+    /// Those that are real and have no errors, at their `positions`.
+    pub fn into_ordered(self, positions: &[usize]) -> Vec<Declared<'a, ir::Element>> {
+        let mut drafts: Vec<_> = self.drafts.into_iter().zip(positions).collect();
         drafts.sort_by_key(|&(_, position)| position);
         let element = |(draft, _): (ElementDraft<'a>, _)| {
+            let inputs = draft
+                .inputs
+                .iter()
+                .map(|&(input, _)| ElementId(positions[input]))
+                .collect();
             let kind = match draft.law {
                 Some(law) => ElementKind::Event(law),
                 None => ElementKind::Gate {
                     kind: draft.gate?,
-                    inputs: self.ids(&draft.inputs),
+                    inputs,
                 },
             };
-            let (name, origin) = (draft.item.full_name(), draft.item.origin());
-            Some((Some(draft.item), ir::Element { name, kind, origin }))
+            let origin = draft.item.map_or(
+                Origin {
+                    span: draft.span,
+                    ..Origin::default()
+                },
+                Item::origin,
+            );
+            (draft.item.is_some() || draft.scope.is_real()).then_some((
+                draft.item,
+                ir::Element {
+                    name: draft.name,
+                    kind,
+                    origin,
+                },
+            ))
         };
-        let mut all: Vec<_> = drafts.into_iter().filter_map(element).collect();
-        let end = self.declared.min(all.len());
-        all.splice(
-            end..end,
-            self.of_formulas.into_iter().map(|gate| (None, gate)),
-        );
-        all
+        drafts.into_iter().filter_map(element).collect()
     }
 }

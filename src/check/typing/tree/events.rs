@@ -9,16 +9,18 @@ use crate::syntax::ast;
 
 pub fn law(env: Env, event: &ast::Event) -> Option<Law> {
     let name = &event.name.text;
-    let (span, message, help) = match (&event.rate, &event.probability) {
+    let (span, message, help) = match (
+        event.get(ast::Attribute::Rate),
+        event.get(ast::Attribute::Prob),
+    ) {
         (Some(rate), None) => {
             let rate = env.ranged(rate, Rule::Rate);
             let dormancy = event
-                .dormancy
-                .as_ref()
+                .get(ast::Attribute::Dormancy)
                 .map_or(Some(Number::Constant(1.0)), |share| {
                     env.ranged(share, Rule::Dormancy)
                 });
-            let phases = event.phases.as_ref().map_or(Some(1), |phases| {
+            let phases = event.get(ast::Attribute::Phases).map_or(Some(1), |phases| {
                 env.whole(phases, "a number of phases", 1..=limits::PHASES.into())
             });
             return Some(Law::Rate {
@@ -31,10 +33,9 @@ pub fn law(env: Env, event: &ast::Event) -> Option<Law> {
             let chance = env.ranged(chance, Rule::Probability);
             // The coin is tossed at time 0, so a dormancy is harmless but changes nothing.
             event
-                .dormancy
-                .as_ref()
+                .get(ast::Attribute::Dormancy)
                 .and_then(|share| env.ranged(share, Rule::Dormancy));
-            let Some(phases) = &event.phases else {
+            let Some(phases) = event.get(ast::Attribute::Phases) else {
                 return chance.map(Law::Probability);
             };
             (
@@ -48,8 +49,8 @@ pub fn law(env: Env, event: &ast::Event) -> Option<Law> {
             format!("`{name}` has both a rate and a probability"),
             "keep one, or join two events with an `or` gate",
         ),
-        (None, None) if event.phases.is_none() => {
-            let dormancy = match &event.dormancy {
+        (None, None) if event.get(ast::Attribute::Phases).is_none() => {
+            let dormancy = match event.get(ast::Attribute::Dormancy) {
                 Some(share) => env.ranged(share, Rule::Dormancy)?,
                 None => Number::Constant(1.0),
             };

@@ -1,77 +1,37 @@
 //! A formula over the elements of a tree, as gates that are named by its text.
 
 use super::elements::Elements;
-use crate::check::log::every;
-use crate::check::meaning::Env;
-use crate::check::scope::{Lookup, Namespace};
-use crate::ir::{Element, ElementId, ElementKind, GateKind, Origin};
-use crate::source::Span;
-use crate::syntax::ast::{Formula, FormulaKind};
+use crate::check::meaning::{DraftId, Env};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::model as codes;
+use crate::ir::GateKind;
+use crate::syntax::ast::{Expr, ExprKind};
 
-pub fn top_element(env: Env, elements: &mut Elements, formula: &Formula) -> Option<ElementId> {
+pub fn top_element(env: Env, elements: &mut Elements, formula: &Expr) -> Option<DraftId> {
     let (kind, parts) = match &formula.kind {
-        FormulaKind::Element(path) => return Some(elements.id(env.element(path)?)),
-        FormulaKind::Comparison(_) => return None,
-        FormulaKind::Not(inner) => (GateKind::Not, std::slice::from_ref(&**inner)),
-        FormulaKind::And(parts) => (GateKind::And, &parts[..]),
-        FormulaKind::Or(parts) | FormulaKind::Implies(parts) => (GateKind::Or, &parts[..]),
+        ExprKind::Name(path) => return env.element(path),
+        ExprKind::Not(inner) => (GateKind::Not, std::slice::from_ref(&**inner)),
+        ExprKind::And(parts) => (GateKind::And, &parts[..]),
+        ExprKind::Or(parts) | ExprKind::Implies(parts) => (GateKind::Or, &parts[..]),
+        _ if let Some(parts) = env.built_in(formula, "all") => (GateKind::And, parts),
+        _ if let Some(parts) = env.built_in(formula, "any") => (GateKind::Or, parts),
+        _ => {
+            let message = "this is no event, gate, or formula of those";
+            let help = "join names with `and`, `or`, `not`, `any` and `all`, or declare a gate";
+            return env
+                .refuse(Diagnostic::new(&codes::WRONG_KIND, formula.span, message).help(help));
+        }
     };
-    let mut inputs = every(parts.iter().map(|part| top_element(env, elements, part)))?;
-    if matches!(formula.kind, FormulaKind::Implies(_)) {
-        for (input, premise) in inputs.iter_mut().zip(&parts[..parts.len() - 1]) {
-            let name = format!("not ({})", env.text(premise.span));
-            *input = formula_gate(
-                env,
-                elements,
-                &name,
-                premise.span,
-                GateKind::Not,
-                vec![*input],
-            );
+    let mut inputs = env.items(parts, |env, part| {
+        Some((top_element(env, elements, part)?, part.span))
+    })?;
+    if matches!(formula.kind, ExprKind::Implies(_)) {
+        for premise in &mut inputs[..parts.len() - 1] {
+            let name = format!("not ({})", env.text(premise.1));
+            premise.0 = elements.add_gate(env, &name, premise.1, GateKind::Not, vec![*premise]);
         }
     }
     inputs.sort_unstable();
-    inputs.dedup();
-    Some(formula_gate(
-        env,
-        elements,
-        env.text(formula.span),
-        formula.span,
-        kind,
-        inputs,
-    ))
-}
-
-fn formula_gate(
-    env: Env,
-    elements: &mut Elements,
-    text: &str,
-    span: Span,
-    kind: GateKind,
-    inputs: Vec<ElementId>,
-) -> ElementId {
-    let declared = elements.declared;
-    let gates = &elements.of_formulas;
-    let is_same = |gate: &Element| {
-        gate.inputs() == inputs
-            && matches!(gate.kind, ElementKind::Gate { kind: other, .. } if other == kind)
-    };
-    if let Some(index) = gates.iter().position(is_same) {
-        return ElementId(declared + index);
-    }
-    let mut name = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    while !matches!(env.own(Namespace::Value, &name), Lookup::Missing)
-        || gates.iter().any(|gate| gate.name == name)
-    {
-        name.push('\'');
-    }
-    elements.of_formulas.push(Element {
-        name,
-        kind: ElementKind::Gate { kind, inputs },
-        origin: Origin {
-            span,
-            ..Origin::default()
-        },
-    });
-    ElementId(declared + elements.of_formulas.len() - 1)
+    inputs.dedup_by_key(|input| input.0);
+    Some(elements.add_gate(env, env.text(formula.span), formula.span, kind, inputs))
 }

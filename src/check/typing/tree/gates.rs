@@ -1,5 +1,7 @@
 //! A gate's kind and inputs.
 
+use super::elements::Elements;
+use crate::check::log::every;
 use rustc_hash::FxHashMap;
 
 use crate::check::meaning::{DraftId, Env};
@@ -23,27 +25,85 @@ const GATES: [(&str, GateKind); 10] = [
     ("spare", GateKind::Spare),
 ];
 
-/// The elements that resolve, each once, with where they are named.
-pub fn distinct<'p>(
+/// The items of a list that resolve, each once, with where they are named; and whether all do.
+pub fn distinct(
     env: Env,
-    paths: impl IntoIterator<Item = &'p ast::Path>,
-) -> Vec<(DraftId, Span)> {
-    let mut seen = FxHashMap::default();
-    let element = |path: &ast::Path| {
-        let element = env.element(path)?;
-        let Some(first) = seen.insert(element, path.span) else {
-            return Some((element, path.span));
+    elements: &mut Elements,
+    owner: &str,
+    list: &[&ast::Expr],
+) -> (Vec<(DraftId, Span)>, bool) {
+    let (mut seen, mut found) = (FxHashMap::default(), Vec::with_capacity(list.len()));
+    let mut add = |env: Env, item: &ast::Expr| {
+        let element = input(env, elements, &format!("{owner}.{}", found.len() + 1), item)?;
+        let Some(first) = seen.insert(element, item.span) else {
+            found.push((element, item.span));
+            return Some(());
         };
-        let message = format!(
-            "`{}` is listed twice",
-            env.expansion.item(env.known.elements[element]).full_name()
-        );
-        let diagnostic = Diagnostic::new(&codes::REPEATED_INPUT, path.span, message)
-            .related(first, "the first is here")
-            .help("list it once");
-        env.refuse(diagnostic)
+        let message = format!("`{}` is listed twice", elements.drafts[element].name);
+        env.refuse(
+            Diagnostic::new(&codes::REPEATED_INPUT, item.span, message)
+                .related(first, "the first is here")
+                .help("list it once"),
+        )
     };
-    paths.into_iter().filter_map(element).collect()
+    let is_whole = every(
+        list.iter()
+            .map(|&item| env.items(std::slice::from_ref(item), &mut add)),
+    )
+    .is_some();
+    (found, is_whole)
+}
+
+/// A gate that is written in place is called `name`.
+fn input(env: Env, elements: &mut Elements, name: &str, item: &ast::Expr) -> Option<DraftId> {
+    match &item.kind {
+        ExprKind::Name(path) => env.element(path),
+        ExprKind::Error => None,
+        _ => {
+            let (kind, inputs) = in_place(env, elements, name, item)?;
+            Some(elements.add_gate(env, name, item.span, kind, inputs))
+        }
+    }
+}
+
+pub fn in_place(
+    env: Env,
+    elements: &mut Elements,
+    name: &str,
+    item: &ast::Expr,
+) -> Option<(GateKind, Vec<(DraftId, Span)>)> {
+    let (word, arguments) = match &item.kind {
+        ExprKind::Not(inner) => (
+            &ast::Name::new("not", item.span),
+            std::slice::from_ref(&**inner),
+        ),
+        ExprKind::Call(callee, arguments) if let Some(word) = callee.single() => {
+            (word, &arguments[..])
+        }
+        ExprKind::Number(_) | ExprKind::Negate(_) | ExprKind::Binary(..) => {
+            let diagnostic = Diagnostic::new(
+                &codes::BAD_ARITY,
+                item.span,
+                "a number cannot be an input of a gate",
+            );
+            return env.refuse(diagnostic.help(
+                "name an event or a gate; only `atleast` takes a number, before its inputs",
+            ));
+        }
+        _ => {
+            let diagnostic = Diagnostic::new(
+                &codes::BAD_ARITY,
+                item.span,
+                "a formula cannot be an input of a gate",
+            );
+            return env.refuse(diagnostic.help("write it as a gate, as in `and(a, b)`, or as an event, as in `event e when level(0) > 2;`"));
+        }
+    };
+    let mut inputs = Vec::new();
+    Some((
+        gate(env, elements, name, word, arguments, &mut inputs)?,
+        inputs,
+    ))
 }
 
 fn gate_kind(env: Env, word: &ast::Name) -> Option<GateKind> {
@@ -64,40 +124,44 @@ fn gate_kind(env: Env, word: &ast::Name) -> Option<GateKind> {
 }
 
 /// Fills in the `inputs` that resolve, even where the gate has errors.
-pub fn gate(env: Env, gate: &ast::Gate, inputs: &mut Vec<(DraftId, Span)>) -> Option<GateKind> {
-    let mut kind = gate_kind(env, &gate.kind);
-    let mut arguments = gate.arguments.as_slice();
-    if let (Some(GateKind::AtLeast(_)), [needed, inputs @ ..]) = (kind, arguments) {
-        arguments = inputs;
+pub fn gate(
+    env: Env,
+    elements: &mut Elements,
+    name: &str,
+    word: &ast::Name,
+    arguments: &[ast::Expr],
+    inputs: &mut Vec<(DraftId, Span)>,
+) -> Option<GateKind> {
+    let mut kind = gate_kind(env, word);
+    let (needed, arguments) = match (kind, arguments) {
+        (Some(GateKind::AtLeast(_)), [needed, rest @ ..]) => (Some(needed), rest),
+        _ => (None, arguments),
+    };
+    // Where the kind is unknown, a number may be that of a misspelt `atleast`.
+    let listed = arguments
+        .iter()
+        .filter(|each| kind.is_some() || matches!(each.kind, ExprKind::Name(_)));
+    let is_whole;
+    (*inputs, is_whole) = distinct(env, elements, name, &Vec::from_iter(listed));
+    let count = if is_whole {
+        inputs.len()
+    } else {
+        arguments.len().max(inputs.len())
+    };
+    if let Some(needed) = needed {
+        let has_loops = arguments
+            .iter()
+            .any(|each| matches!(each.kind, ExprKind::For(..)));
+        let most = if has_loops && !is_whole {
+            i64::MAX
+        } else {
+            count.max(1) as i64
+        };
         kind = env
-            .whole(
-                needed,
-                "the number of inputs needed",
-                1..=inputs.len().max(1) as i64,
-            )
+            .whole(needed, "the number of inputs needed", 1..=most)
             .map(|needed| GateKind::AtLeast(needed as usize));
     }
-    let mut paths = Vec::with_capacity(arguments.len());
-    for argument in arguments {
-        match &argument.kind {
-            ExprKind::Name(path) => paths.push(path),
-            ExprKind::Error => {}
-            _ if kind.is_none() => {}
-            _ => {
-                let diagnostic = Diagnostic::new(
-                    &codes::BAD_ARITY,
-                    argument.span,
-                    "a number cannot be an input of a gate",
-                )
-                .help("name an event or a gate; only `atleast` takes a number, before its inputs");
-                env.report(diagnostic);
-            }
-        }
-    }
-    *inputs = distinct(env, paths);
-    let is_whole = inputs.len() == arguments.len();
-
-    let (wanted, help) = match (kind?, arguments.len()) {
+    let (wanted, help) = match (kind?, count) {
         (GateKind::Not, 0 | 2..) => (
             "one input",
             "to negate several, join them with another gate first",
@@ -105,10 +169,6 @@ pub fn gate(env: Env, gate: &ast::Gate, inputs: &mut Vec<(DraftId, Span)>) -> Op
         (GateKind::And | GateKind::Or, _) | (_, 1..) => return kind.filter(|_| is_whole),
         (_, 0) => ("at least one input", "list its inputs between the brackets"),
     };
-    let message = format!(
-        "`{}` takes {wanted}, but is given {}",
-        gate.kind.text,
-        arguments.len()
-    );
-    env.refuse(Diagnostic::new(&codes::BAD_ARITY, gate.kind.span, message).help(help))
+    let message = format!("`{}` takes {wanted}, but is given {count}", word.text);
+    env.refuse(Diagnostic::new(&codes::BAD_ARITY, word.span, message).help(help))
 }

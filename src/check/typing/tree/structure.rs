@@ -10,10 +10,10 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::tree as codes;
 use crate::ir::GateKind;
 use crate::source::Span;
-use crate::syntax::ast::{self, DeclarationKind};
+use crate::syntax::ast::{self, Attribute, DeclarationKind};
 
 /// An element whose order of failure matters, where it is named, and what it serves as there.
-type Ordered = (DraftId, Span, &'static str);
+pub type Ordered = (DraftId, Span, &'static str);
 
 pub fn check(
     drafts: &[ElementDraft],
@@ -41,7 +41,7 @@ impl Shape<'_> {
     fn gates_where(&self, wanted: impl Fn(GateKind) -> bool) -> Vec<usize> {
         let drafts = &self.drafts;
         (0..drafts.len())
-            .filter(|&gate| drafts[gate].gate.is_some_and(&wanted) && drafts[gate].item.is_real())
+            .filter(|&gate| drafts[gate].gate.is_some_and(&wanted) && drafts[gate].scope.is_real())
             .collect()
     }
 
@@ -49,12 +49,19 @@ impl Shape<'_> {
         self.drafts[gate].inputs.iter().copied()
     }
 
+    fn event(&self, element: usize) -> Option<&ast::Event> {
+        match self.drafts[element].item?.kind()? {
+            DeclarationKind::Event(event) => Some(event),
+            _ => None,
+        }
+    }
+
     fn element_name(&self, element: usize) -> String {
-        self.drafts[element].item.full_name()
+        self.drafts[element].name.clone()
     }
 
     fn report_at(&self, element: usize, diagnostic: Diagnostic) {
-        self.drafts[element].item.scope.report(diagnostic);
+        self.drafts[element].scope.report(diagnostic);
     }
 
     /// `root` and what lies below it, leaving out and adding to what is `marked`.
@@ -95,13 +102,10 @@ impl Shape<'_> {
                         "`{}` can stop being failed, so it cannot be part of {role}",
                         self.element_name(element)
                     );
-                    let diagnostic = Diagnostic::new(
-                        &codes::NEGATION_IN_DYNAMIC_PART,
-                        draft.item.span(),
-                        message,
-                    )
-                    .related(span, format!("this is {role}"))
-                    .help("use `not` and `xor` only above the dynamic parts of a tree");
+                    let diagnostic =
+                        Diagnostic::new(&codes::NEGATION_IN_DYNAMIC_PART, draft.span, message)
+                            .related(span, format!("this is {role}"))
+                            .help("use `not` and `xor` only above the dynamic parts of a tree");
                     self.report_at(element, diagnostic);
                 }
             }
@@ -171,13 +175,13 @@ impl Shape<'_> {
         for &gate in spare_gates {
             for (spare, span) in self.inputs(gate).skip(1) {
                 for element in self.below(spare, &mut seen) {
-                    let kind = self.drafts[element].item.kind();
-                    let Some(DeclarationKind::Event(ast::Event {
-                        name,
-                        probability: None,
-                        dormancy: None,
-                        ..
-                    })) = kind
+                    let states_neither = |event: &&ast::Event| {
+                        event
+                            .get(Attribute::Prob)
+                            .or(event.get(Attribute::Dormancy))
+                            .is_none()
+                    };
+                    let Some(ast::Event { name, .. }) = self.event(element).filter(states_neither)
                     else {
                         continue;
                     };
@@ -195,10 +199,9 @@ impl Shape<'_> {
         }
         // Outside a spare, a dormancy alone is most likely an event whose rate was forgotten.
         for element in (0..seen.len()).filter(|&element| !seen[element]) {
-            let item = self.drafts[element].item;
-            if let Some(DeclarationKind::Event(event)) = item.kind()
-                && let (None, None, Some(_)) = (&event.rate, &event.probability, &event.dormancy)
-                && item.is_real()
+            if let Some(event) = self.event(element)
+                && let [(Attribute::Dormancy, _)] = event.attributes[..]
+                && self.drafts[element].scope.is_real()
             {
                 self.report_at(element, no_law(&event.name));
             }

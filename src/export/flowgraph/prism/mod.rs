@@ -155,7 +155,7 @@ fn needs_clock(flowgraph: &Flowgraph, questions: &[Question], horizon: i64, phas
         || most_moves > i64::from(i32::MAX)
         || questions
             .iter()
-            .any(|q| q.target.constraints(flowgraph).next().is_some())
+            .any(|q| q.target.top.spans() || q.target.constraints(flowgraph).next().is_some())
 }
 
 impl Chain<'_> {

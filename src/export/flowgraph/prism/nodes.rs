@@ -1,6 +1,7 @@
 //! One PRISM module for each node. A node is a variable and never a formula, because the tools
 //! replace a formula by its definition, which is exponential along a chain of tables.
 
+use crate::export::flowgraph::equation::{Equations, by_cases, integer};
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
@@ -11,7 +12,10 @@ use crate::export::logic::{Language, Logic, Relation, TRUE, all, any, compare, e
 use crate::export::names::comment;
 use crate::export::prism::{assign, command, update};
 use crate::export::text::{chain, emit, introduce, remark};
-use crate::ir::{Column, Distribution, Node, NodeId, NodeKind, Number, OK, Outcome, State, Table};
+use crate::ir::{
+    Column, Distribution, Expr, Node, NodeId, NodeKind, Number, OK, Outcome, Rule, State, Table,
+    state_values,
+};
 
 /// The value of a variable that is not in use, so that states which differ only there are one.
 const UNUSED: i32 = -1;
@@ -84,13 +88,12 @@ impl Chain<'_> {
         for line in states.chunks(8) {
             remark(text, "//", &comment(&line.join(", ")));
         }
-        if let NodeKind::Computed { table, .. } = &node.kind {
-            emit!(
-                text,
-                "formula table_{} =\n{}",
-                self.signals.word(id),
-                self.table(node, table)
-            );
+        if let NodeKind::Computed { rule, .. } = &node.kind {
+            let body = match rule {
+                Rule::Table(table) => self.table(node, table),
+                Rule::Equation(equation) => self.equation(text, id, &equation.expr),
+            };
+            emit!(text, "formula table_{} =\n{}", self.signals.word(id), body);
         }
         emit!(text, "module node_{}", self.signals.word(id));
         for lag in 0..=depth {
@@ -216,6 +219,63 @@ impl Chain<'_> {
             .map(|(_, (state, weight))| (weight, set(*state)))
             .collect();
         self.constants.choice(&others, &set(weights[likeliest].0))
+    }
+
+    /// A variable holds the place of a state, which differs from its value by a constant, as a rule.
+    fn equation(&self, text: &mut String, id: NodeId, expr: &Expr) -> String {
+        let values = |id: NodeId| state_values(&self.flowgraph.node(id).states).1;
+        let offset = |values: &[i64]| {
+            values
+                .iter()
+                .zip(values[0]..)
+                .all(|(value, next)| *value == next)
+                .then_some(values[0])
+        };
+        let value = |column: Column| {
+            let (variable, values) = (
+                self.signals.variable(column.node, column.lag),
+                values(column.node),
+            );
+            match offset(&values) {
+                Some(0) => variable,
+                Some(first) => format!("({variable} + {})", integer(first)),
+                None => by_cases(
+                    Language::Prism,
+                    (0..)
+                        .zip(values)
+                        .map(|(state, value)| (format!("{variable} = {state}"), integer(value)))
+                        .collect(),
+                ),
+            }
+        };
+        let mut writer = Equations {
+            flowgraph: self.flowgraph,
+            language: Language::Prism,
+            value: &value,
+            is_in: &|column, states| is_in(self.flowgraph, self.signals, column, states),
+            stem: self.signals.word(id).to_owned(),
+            parts: Vec::new(),
+        };
+        let state = match offset(&values(id)) {
+            Some(0) => writer.number(expr),
+            Some(first) => format!("{} - {}", writer.number(expr), integer(first)),
+            None => {
+                let result = writer.shared(expr);
+                by_cases(
+                    Language::Prism,
+                    (0..)
+                        .zip(values(id))
+                        .map(|(state, value): (State, _)| {
+                            (format!("{result} = {}", integer(value)), state.to_string())
+                        })
+                        .collect(),
+                )
+            }
+        };
+        for (name, part) in writer.parts {
+            emit!(text, "formula {name} = {part};");
+        }
+        format!("    {state};")
     }
 
     /// Rows that overlap agree, so they may be grouped by their results in any order.

@@ -208,10 +208,17 @@ value(Expression, Value) :-
     ->  Value = Expression
     ;   Expression = param(Name)
     ->  param_value(Name, Value)
+    ;   Expression = choose(compare(Relation, Left, Right), Then, Else)
+    ->  maplist(value, [Left, Right], [A, B]),
+        (   related(Relation, A, B) -> value(Then, Value) ; value(Else, Value) )
     ;   Expression =.. [Operator|Operands],
         maplist(value, Operands, Values),
         Evaluable =.. [Operator|Values],
         Value is Evaluable
     ).
+
+related(Relation, A, B) :-
+    memberchk(Relation-Test, ['='-(=:=), '!='-(=\=), '<'-(<), '<='-(=<), '>'-(>), '>='-(>=)]),
+    call(Test, A, B).
 
 param_value(Name, Value) :- param(Name, Expression), value(Expression, Value).

@@ -4,12 +4,14 @@ use super::{Failures, Question, conditions, heading, initial_distribution};
 use crate::export::names::comment;
 use crate::export::text::{Arithmetic, MADE_BY, emit, introduce, remark};
 use crate::ir::{
-    Column, Constraint, Distribution, Flowgraph, Formula, Model, Node, NodeId, NodeKind, Outcome,
-    ParamId, State, Table, When,
+    Column, Constraint, Distribution, Expr, Flowgraph, Fold, Formula, Model, Node, NodeId,
+    NodeKind, Outcome, ParamId, Rule, State, Table, When,
 };
 use crate::report::words;
 
 const ENGINE: &str = include_str!("engine.pl");
+
+const EQUATIONS: &str = include_str!("equations.pl");
 
 struct Program<'a> {
     flowgraph: &'a Flowgraph,
@@ -24,7 +26,7 @@ pub fn export(model: &Model, questions: &[Question]) -> String {
         flowgraph,
         arithmetic: Arithmetic {
             param: &|id: ParamId| format!("param({})", atom(&model.params.0[id.0].name)),
-            power: |base, exponent| format!("({base} ** {exponent})"),
+            dialect: crate::export::text::Dialect::Prolog,
         },
         failures: Failures::new(flowgraph),
         text: format!(
@@ -32,6 +34,9 @@ pub fn export(model: &Model, questions: &[Question]) -> String {
         ),
     };
     program.text.push_str(ENGINE);
+    if flowgraph.nodes.iter().any(|node| node.equation().is_some()) {
+        program.text.push_str(EQUATIONS);
+    }
     emit!(program.text, "\n% The model.\n");
     for param in &model.params.0 {
         let value = program.arithmetic.write(&param.definition);
@@ -49,21 +54,39 @@ pub fn export(model: &Model, questions: &[Question]) -> String {
     flowgraph
         .constraints
         .iter()
+        .filter(|each| !each.formula.spans())
         .for_each(|constraint| program.constraint("_", constraint));
     for question in questions {
         let name = atom(&question.query.name);
-        question
-            .target
-            .given
-            .iter()
-            .for_each(|given| program.constraint(&name, given));
+        let (start, spanning) = (
+            question.target.start,
+            flowgraph
+                .constraints
+                .iter()
+                .filter(|each| each.formula.spans()),
+        );
+        for given in spanning.chain(&question.target.given) {
+            let instants = given.instants(start).map(|t| given.formula.at(t, start));
+            let formula = if given.formula.spans() {
+                Formula::And(instants.collect())
+            } else {
+                given.formula.clone()
+            };
+            program.constraint(
+                &name,
+                &Constraint {
+                    formula,
+                    ..given.clone()
+                },
+            );
+        }
         introduce(
             &mut program.text,
             "%",
             &question.summary(flowgraph),
             &question.query.origin,
         );
-        let top = program.formula(&question.target.top);
+        let top = program.formula(&question.target.top.at(0, start));
         emit!(
             program.text,
             "query({name}, {}, {top}).\n",
@@ -123,7 +146,20 @@ impl Program<'_> {
             );
         }
         match &node.kind {
-            NodeKind::Computed { table, .. } => self.table(node, table),
+            NodeKind::Computed {
+                rule: Rule::Table(table),
+                ..
+            } => self.table(node, table),
+            NodeKind::Computed {
+                rule: Rule::Equation(equation),
+                ..
+            } => {
+                let term = self.term(&equation.expr);
+                emit!(
+                    self.text,
+                    "row({name}, State, T, Start) -->\n    equation({name}, {term}, State, T, Start)."
+                );
+            }
             NodeKind::Random { each_step, .. } => {
                 emit!(
                     self.text,
@@ -145,6 +181,33 @@ impl Program<'_> {
             emit!(self.text, "common_causes({name}, {causes}).");
         }
         emit!(self.text);
+    }
+
+    fn term(&self, expr: &Expr) -> String {
+        let operands = list(expr.operands().iter().map(|operand| self.term(operand)));
+        match expr {
+            Expr::Constant(value) => value.to_string(),
+            Expr::Read(column) => format!(
+                "node({}, {})",
+                atom(&self.flowgraph.node(column.node).name),
+                column.lag
+            ),
+            Expr::Not(_) => format!("op(not, {operands})"),
+            Expr::Abs(_) => format!("op(abs, {operands})"),
+            Expr::In(_, values) => format!(
+                "op(in({}), {operands})",
+                list(values.iter().map(i64::to_string))
+            ),
+            Expr::If(_) => format!("if({operands})"),
+            Expr::Fold(Fold::All, _) => format!("junction(0, {operands})"),
+            Expr::Fold(Fold::Any, _) => format!("junction(1, {operands})"),
+            Expr::Fold(Fold::Compare(relation), _) => {
+                format!("op(compare('{relation}'), {operands})")
+            }
+            Expr::Fold(fold, _) => {
+                format!("op({}, {operands})", format!("{fold:?}").to_lowercase())
+            }
+        }
     }
 
     fn cause(&self, cause: usize) -> String {
@@ -249,6 +312,7 @@ impl Program<'_> {
                 states,
             } => self.is_in(*node, states, &shifted(i64::from(*offset))),
             Formula::Not(inner) => format!("not({})", self.formula(inner)),
+            Formula::Ever(_) => unreachable!("each has been written out for its query"),
             Formula::And(all) => format!("and({})", parts(all)),
             Formula::Or(any) => format!("or({})", parts(any)),
         }

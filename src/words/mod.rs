@@ -5,7 +5,9 @@ use std::fmt::Display;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::ir::{Flowgraph, Formula, When};
+mod logic;
+
+pub use logic::{Writer, formula};
 
 /// `digits` significant digits, without trailing zeros; in powers of ten when far from 1.
 pub fn significant(value: f64, digits: usize) -> String {
@@ -39,63 +41,22 @@ pub fn counted(count: impl Display, noun: &str) -> String {
 
 /// Quotes a name that would not read as one word.
 pub fn name(name: &str) -> Cow<'_, str> {
-    let is_word = !name.is_empty()
-        && name
-            .chars()
-            .all(|c| c.is_alphanumeric() || c == '_' || c == '.');
+    let is_plain = |text: &str| {
+        text.chars()
+            .all(|c| c.is_alphanumeric() || c == '_' || c == '.')
+    };
+    let mut parts = name.split('[');
+    let is_word = parts
+        .next()
+        .is_some_and(|first| !first.is_empty() && is_plain(first))
+        && parts.all(|part| {
+            part.split_once(']')
+                .is_some_and(|(index, rest)| index.parse::<i64>().is_ok() && is_plain(rest))
+        });
     if is_word || name.parse::<i64>().is_ok() {
         name.into()
     } else {
         format!("{name:?}").into()
-    }
-}
-
-pub fn formula(formula: &Formula, flowgraph: &Flowgraph) -> String {
-    let comparison = |node, when: &When, states: &[usize], negated: bool| {
-        let node = flowgraph.node(node);
-        let time = match *when {
-            When::At(time) => time.to_string(),
-            When::Relative(0) => "t".to_owned(),
-            When::Relative(offset) => {
-                format!("t {} {}", if offset < 0 { '-' } else { '+' }, offset.abs())
-            }
-        };
-        let states: Vec<_> = states
-            .iter()
-            .map(|&state| name(&node.states[state]))
-            .collect();
-        match &states[..] {
-            [state] => format!(
-                "{}({time}) {} {state}",
-                name(&node.name),
-                if negated { "!=" } else { "=" }
-            ),
-            _ => format!(
-                "{}{}({time}) in {{ {} }}",
-                if negated { "not " } else { "" },
-                name(&node.name),
-                states.join(", ")
-            ),
-        }
-    };
-    let inner = |part: &Formula| self::formula(part, flowgraph);
-    match formula {
-        Formula::Is { node, when, states } => comparison(*node, when, states, false),
-        Formula::Not(part) => match &**part {
-            Formula::Is { node, when, states } => comparison(*node, when, states, true),
-            part => format!("not ({})", inner(part)),
-        },
-        Formula::And(parts) => {
-            let tight = |part: &Formula| {
-                if matches!(part, Formula::Or(_)) {
-                    format!("({})", inner(part))
-                } else {
-                    inner(part)
-                }
-            };
-            parts.iter().map(tight).collect::<Vec<_>>().join(" and ")
-        }
-        Formula::Or(parts) => parts.iter().map(inner).collect::<Vec<_>>().join(" or "),
     }
 }
 

@@ -1,24 +1,22 @@
-//! Defines names in the order in which they need each other, and parameters first of all.
+//! Defines names in the order in which they need each other.
 //!
 //! A definition is simply tried. If it asks for names that have no meaning yet, those are defined
 //! and it is tried again. A chain may be as long as a model, so this keeps a stack of its own.
 
+use crate::syntax::ast::DeclarationKind;
 use rustc_hash::FxHashSet;
 
-use super::env::{Env, Meaning, Meanings};
-use super::rules::Rule;
-use crate::check::scope::Item;
+use crate::check::meaning::{Env, Meaning, Meanings};
+use crate::check::scope::{Item, Sort};
 use crate::check::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Number, Param, ParamId};
-use crate::syntax::ast::DeclarationKind;
 
 /// `commit` gets what the last `attempt` at an item gave.
 pub fn define<'a, T>(
     known: &mut Meanings,
     items: impl Iterator<Item = Item<'a>>,
-    attempt: impl Fn(Env, Item) -> T,
+    attempt: impl for<'e> Fn(Env<'e>, Item<'e>) -> T,
     commit: impl Fn(&mut Meanings, Item, T) -> Option<Meaning>,
 ) {
     let mut pending: Vec<Item> = items.collect();
@@ -70,54 +68,6 @@ fn report_cycle(mut cycle: Vec<Item>) {
     };
     scope.report(
         Diagnostic::new(&codes::CIRCULAR_DEFINITION, span, message)
-            .help("define one of these without the others"),
+            .help(match cycle[0].sort { Sort::Node if cycle.iter().any(|item| matches!(item.kind(), Some(DeclarationKind::Node(_)))) => "a feedback loop needs a lag, and a node with a type and an `init`, as in `node x: bool init false = ...`", _ => "define one of these without the others" }),
     );
-}
-
-pub fn define_params<'a>(known: &mut Meanings, params: impl Iterator<Item = Item<'a>>) {
-    define(
-        known,
-        params,
-        param_definition,
-        |known, item, definition| {
-            let definition = definition?;
-            let value = definition.value(&known.values);
-            if !item.is_real() {
-                return Some(Meaning::Number(Number::Constant(value)));
-            }
-            let id = ParamId(known.params.0.len());
-            known.params.0.push(Param {
-                name: item.full_name(),
-                definition,
-                origin: item.origin(),
-            });
-            known.values.0.push(value);
-            Some(Meaning::Number(Number::Param(id)))
-        },
-    );
-}
-
-fn param_definition(env: Env, item: Item) -> Option<Number> {
-    let written = match item.kind() {
-        Some(DeclarationKind::Param(param)) => param.value.as_ref().map(|value| (env, value)),
-        _ => (item.argument()).map(|(caller, argument)| (env.at(caller), &argument.value)),
-    };
-    // Its names are checked even where `--set` replaces it.
-    let written = written.map(|(env, value)| (env, value.span, env.number(value)));
-    let name = item.full_name();
-    match (
-        env.known.settings.get(&name).filter(|_| item.is_real()),
-        written,
-    ) {
-        (Some(&value), _) => env.require(item.span(), Number::Constant(value), Rule::Finite),
-        (None, Some((env, span, number))) => env.require(span, number?, Rule::Finite),
-        (None, None) if item.kind().is_none() || !item.is_real() => None,
-        (None, None) => {
-            let message = format!("the parameter `{name}` has no value");
-            env.refuse(
-                Diagnostic::new(&codes::NO_VALUE, item.span(), message)
-                    .help(format!("give it one, here or with `--set {name}=VALUE`")),
-            )
-        }
-    }
 }

@@ -1,0 +1,130 @@
+//! The states of a node, as declared or inferred, and what an instance gives for one.
+
+use std::rc::Rc;
+
+use super::Definition;
+use crate::check::meaning::{Env, Meaning, Place, States, Value};
+use crate::check::scope::{Item, Member, Sort};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::model as codes;
+use crate::ir::Scale;
+use crate::syntax::ast::{self, DeclarationKind, ExprKind};
+
+pub fn definition<'e>(env: Env<'e>, item: Item<'e>) -> Option<Definition> {
+    let states = match (item.member, item.kind()) {
+        (Member::Parameter(parameter), _) => {
+            let wanted = env.states_of_type(&parameter.name, &parameter.kind);
+            // A stand-in for a missing or faulty argument lets the component be checked.
+            return Some(
+                argument(env, item, wanted.as_ref()).unwrap_or(Definition::Node(wanted, None)),
+            );
+        }
+        (_, Some(DeclarationKind::Lag(lag))) => {
+            return Some(Definition::Known(Meaning::Signal(
+                env.delayed(&lag.node, Some(&lag.steps))?,
+            )));
+        }
+        (
+            _,
+            Some(
+                DeclarationKind::Node(ast::Node {
+                    name,
+                    states: Some(states),
+                    ..
+                })
+                | DeclarationKind::Random(ast::Random { name, states, .. }),
+            ),
+        ) => env.states_of_type(name, states),
+        (_, Some(DeclarationKind::Node(node))) => inferred(env, node),
+        (_, Some(DeclarationKind::Failure(failure))) => modes(env, failure),
+        _ => None,
+    };
+    Some(Definition::Node(states, None))
+}
+
+fn modes(env: Env, failure: &ast::Failure) -> Option<Rc<States>> {
+    match failure.mode_names() {
+        Some(names) => States::declare(env.scope, &failure.name, &["ok"], names),
+        None => Some(env.known.ok_or_failed.clone()),
+    }
+}
+
+fn inferred(env: Env, node: &ast::Node) -> Option<Rc<States>> {
+    let (name, equation) = (&node.name, node.equation.as_ref()?);
+    if node.init.is_some() {
+        let message = format!("`{}` has an `init`, so it needs a type", name.text);
+        let help = format!(
+            "write it after the name, as in `node {}: bool init ...`",
+            name.text
+        );
+        return env.refuse(Diagnostic::new(&codes::WRONG_TYPE, name.span, message).help(help));
+    } else if equation
+        .branches()
+        .any(|branch| env.built_in(branch, "chance").is_some())
+    {
+        return Some(env.known.bool.clone());
+    }
+    let typer = env.typer(Place::Equation);
+    match typer.value(equation, None)? {
+        value if value.is_condition() => Some(env.known.bool.clone()),
+        Value::Discrete {
+            scale: Scale::Names,
+            states,
+            ..
+        } => states,
+        value => {
+            let (low, high) = env.ends(&typer.fix(value, equation.span)?, equation.span)?;
+            env.integer_states(name, low..=high, equation.span)
+        }
+    }
+}
+
+fn argument<'e>(
+    env: Env<'e>,
+    parameter: Item<'e>,
+    wanted: Option<&Rc<States>>,
+) -> Option<Definition> {
+    let (caller, given) = env.argument(parameter)?;
+    let is_state = |word: &ast::Name| {
+        caller.index(word).is_some()
+            || !caller.declares(word)
+                && wanted.is_some_and(|states| states.find(&word.text).is_some())
+    };
+    if let ExprKind::Name(path) = &given.value.kind
+        && !path.single().is_some_and(is_state)
+        && caller
+            .resolve(&path.segments, &[Sort::Node, Sort::Number, Sort::Element])?
+            .sort
+            == Sort::Node
+    {
+        let signal = caller.delayed(path, given.lag)?;
+        let (own, wanted) = (env.states(signal.node)?, wanted?);
+        let are_known = own.names.iter().all(|state| wanted.find(state).is_some());
+        // Another order matters to `<` alone, so the node itself serves, as it does for a table.
+        if are_known && own.count() == wanted.count() {
+            return Some(Definition::Known(Meaning::Signal(signal)));
+        } else if !are_known {
+            let message = format!(
+                "`{path}` has the states {}, but `{}` takes {}",
+                own.listed(),
+                parameter.local_name(),
+                wanted.listed()
+            );
+            return caller.refuse(
+                Diagnostic::new(&codes::BAD_ARGUMENT, path.span, message)
+                    .related(parameter.span(), "the parameter is declared here")
+                    .help("give a node with the same states, or convert this one with a table or an equation"),
+            );
+        }
+    }
+    let (wanted, span) = (wanted?, given.value.span);
+    let steps = given.lag.map_or(Some(0), |steps| caller.lag(steps));
+    let mut expr =
+        caller
+            .typer(Place::Equation)
+            .state_of(parameter.local_name(), wanted, given.value)?;
+    let steps = steps?;
+    expr.for_each_column_mut(&mut |column| column.lag += steps);
+    caller.prove_within(parameter.local_name(), wanted, &expr, span)?;
+    Some(Definition::Node(Some(wanted.clone()), Some(expr)))
+}
