@@ -47,4 +47,7 @@ for k in 1..2 {
 instance rods = Relay(any(for k in 1..2: breaker[k].out), 0.00001);
 node relief = any(for k in 1..2: valve[k].out);
 
-query unsafe_plant { top: any(for v in 1..variables: level[v](0) = 2); start: -5; }
+query unsafe_plant {
+    top: any(for v in 1..variables: level[v](0) = 2);
+    start: -5;
+}

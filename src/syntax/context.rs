@@ -280,6 +280,12 @@ impl Reader<'_> {
 
     /// Whether an `if` is the keyword. Where a name could stand too, a `then` must follow.
     fn branches_here(&mut self, following: &[Lexeme]) -> bool {
+        let in_condition = matches!(
+            self.behind(1),
+            Some(Token::Keyword(
+                And | Or | Implies | Not | Keyword::If | Keyword::When
+            ))
+        );
         match token_at(following, 0) {
             _ if self.names_here() => false,
             Some(Token::Word | Token::Quoted | Token::Number) => true,
@@ -318,17 +324,10 @@ impl Reader<'_> {
         };
         match token_at(following, 0) {
             _ if self.names_here() => false,
-            Some(Token::Word | Token::Quoted) => true,
+            Some(Token::Word | Token::Quoted | Token::Number) => true,
+            Some(Token::Minus) => in_condition,
             Some(Token::OpenParen) => !(formula_may_begin && is_compared()),
-            Some(Token::Keyword(next)) => {
-                let in_condition = matches!(
-                    self.behind(1),
-                    Some(Token::Keyword(
-                        And | Or | Implies | Not | Keyword::If | Keyword::When
-                    ))
-                );
-                formula_may_begin || in_condition || !is_infix(next)
-            }
+            Some(Token::Keyword(next)) => formula_may_begin || in_condition || !is_infix(next),
             _ => false,
         }
     }

@@ -235,10 +235,10 @@ proptest! {
         };
         check(low, high).success();
         let error = check(low + 1, high + 1).stderr;
-        prop_assert!(error.contains("E0124") && error.contains(&format!("can give {low}\n")), "{error}");
+        prop_assert!(error.contains("E0124") && error.contains(&format!("can give {low};")), "{error}");
         if let Some((_, input)) = error.split_once("it does so where ") {
             let mut values = INPUTS.map(|ends| ends.0);
-            for (name, value) in input.lines().next().unwrap().split(", ").filter_map(|each| each.split_once(" = ")) {
+            for (name, value) in input.split(';').next().unwrap().split(", ").filter_map(|each| each.split_once(" = ")) {
                 values[name[1..].parse::<usize>().unwrap()] = value.parse().unwrap();
             }
             prop_assert_eq!(term.value(&values), low, "{}", error);

@@ -7,7 +7,14 @@ use crate::support::checkers::{nusmv, swipl};
 use crate::{Export, analyses, assert_agrees, storm};
 
 fn written_models() -> Vec<String> {
-    let models = ["odd_names", "deep_lags", "common_causes", "arithmetic", "spans"].map(model);
+    let models = [
+        "odd_names",
+        "deep_lags",
+        "common_causes",
+        "arithmetic",
+        "spans",
+    ]
+    .map(model);
     SMALL_FLOWGRAPHS
         .map(example)
         .into_iter()

@@ -32,7 +32,7 @@ random F: bool = uniform;
      needed, say, or a table for a node that is drawn at random.",
     "check model.dfm", ["model.dfm" => "\
 failure F = 0.01 per step;
-failure G = 2 * F per step;
+event G prob 2 * F;
 "];
 
     AMBIGUOUS = "E0105", "a word has two meanings here",

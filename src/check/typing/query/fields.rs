@@ -126,7 +126,10 @@ impl<'a> Fields<'a> {
             _ => (env
                 .built_in(formula, "any")
                 .or(env.built_in(formula, "all")))
-            .is_some_and(|parts| parts.iter().all(|part| self.is_about_a_tree(env, part))),
+            .is_some_and(|parts| {
+                (self.start.is_none() || !parts.is_empty())
+                    && parts.iter().all(|part| self.is_about_a_tree(env, part))
+            }),
         }
     }
 }
