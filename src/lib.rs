@@ -97,5 +97,5 @@ pub fn main_with_gauge(gauge: fn() -> usize) -> std::process::ExitCode {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/reference/library.md")]
 struct Manual;

@@ -1,4 +1,4 @@
-//! Bounds on input, set well above real use. `docs/limits.md` lists them.
+//! Bounds on input, set well above real use. `docs/reference/limits.md` lists them.
 
 pub const FILE_BYTES: usize = 64 << 20;
 /// Depth of brackets, formulas, XML elements, imports and components.

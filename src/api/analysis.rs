@@ -86,7 +86,7 @@ impl Options {
     }
 }
 
-/// A form of results. `docs/output.md` describes each.
+/// A form of results. `docs/reference/output.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {

@@ -1,4 +1,4 @@
-//! Dynamic fault trees, in continuous time. `docs/trees.md` gives their meaning.
+//! Dynamic fault trees, in continuous time. `docs/reference/trees.md` gives their meaning.
 
 use super::{CcfGroup, Number, Origin};
 

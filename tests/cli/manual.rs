@@ -4,17 +4,23 @@
 //! also saved for the page's later commands, and `faulty` after that spares it the check.
 //! A `console` block holds commands with their output, where a line `...` skips any lines.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::support::{Scratch, root};
 
 fn pages() -> Vec<PathBuf> {
-    let docs = std::fs::read_dir(root().join("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
-        .chain([root().join("README.md")])
-        .collect()
+    let (mut pages, mut folders) = (vec![root().join("README.md")], vec![root().join("docs")]);
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            if path.is_dir() {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "md") {
+                pages.push(path);
+            }
+        }
+    }
+    pages
 }
 
 fn with_examples() -> Scratch {
@@ -103,20 +109,37 @@ fn models_check_and_commands_print_what_the_manual_says() {
 }
 
 #[test]
-fn links_lead_to_files_and_the_readme_lists_every_page() {
+fn links_lead_to_files_and_headings_and_the_readme_lists_every_page() {
     let readme = std::fs::read_to_string(root().join("README.md")).unwrap();
+    let mut faults = Vec::new();
     for page in pages() {
-        let name = page.file_name().unwrap().to_str().unwrap();
-        assert!(
-            name == "README.md" || readme.contains(&format!("(docs/{name})")),
-            "the README does not list {name}"
-        );
+        let name = page.strip_prefix(root()).unwrap().to_str().unwrap();
+        let name = name.replace('\\', "/");
+        if name != "README.md" && !readme.contains(&format!("({name})")) {
+            faults.push(format!("the README does not list {name}"));
+        }
         for link in std::fs::read_to_string(&page).unwrap().split("](").skip(1) {
-            let target = link.split([')', '#']).next().unwrap();
-            assert!(
-                target.contains("://") || page.with_file_name(target).exists() || target.is_empty(),
-                "{name} links to {target}"
-            );
+            let link = link.split(')').next().unwrap();
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = match file {
+                "" => page.clone(),
+                _ => page.with_file_name(file),
+            };
+            let is_there = target.exists() && (anchor.is_empty() || has_heading(&target, anchor));
+            if !is_there && !link.contains("://") {
+                faults.push(format!("{name} links to {link}"));
+            }
         }
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+fn has_heading(page: &Path, anchor: &str) -> bool {
+    let text = std::fs::read_to_string(page).unwrap();
+    let mut headings = text.lines().filter(|line| line.starts_with('#'));
+    headings.any(|line| {
+        let mut title = line.trim_start_matches('#').trim().to_lowercase();
+        title.retain(|c| c.is_alphanumeric() || " -_".contains(c));
+        title.replace(' ', "-") == anchor
+    })
 }

@@ -1,4 +1,4 @@
-//! The sets of `docs/sequences.md`, from a list of every order in which events can fail.
+//! The sets of `docs/reference/sequences.md`, from a list of every order in which events can fail.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 

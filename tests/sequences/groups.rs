@@ -1,4 +1,4 @@
-//! Which events interact, as `docs/sequences.md` says it.
+//! Which events interact, as `docs/reference/sequences.md` says it.
 
 use std::collections::BTreeSet;
 

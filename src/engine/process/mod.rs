@@ -1,4 +1,4 @@
-//! The random process of a net, as `docs/trees.md` defines it, and ways to shrink its state space.
+//! The random process of a net, as `docs/reference/trees.md` defines it, and ways to shrink its state space.
 
 mod forget;
 mod orders;

@@ -1,5 +1,5 @@
 //! Minimal cut sequences, and minimal tie sets with sequences, after Duroeulx et al. 2019.
-//! `docs/sequences.md` defines them.
+//! `docs/reference/sequences.md` defines them.
 //!
 //! Take `or(pand(a, b), c)`.
 //!

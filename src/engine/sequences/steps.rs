@@ -1,4 +1,4 @@
-//! The steps of `docs/trees.md` as a circuit, for one set of nodes that interact.
+//! The steps of `docs/reference/trees.md` as a circuit, for one set of nodes that interact.
 //!
 //! All that a tree remembers is latches, which are set once and stay so. There is one copy of a
 //! step for each event: it starts from the latches that the events before it set.

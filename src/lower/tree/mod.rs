@@ -1,4 +1,4 @@
-//! What a fault tree means. `docs/trees.md` says the same in words.
+//! What a fault tree means. `docs/reference/trees.md` says the same in words.
 //!
 //! The analyses, the simulator and the exports all start from a [`Net`], in which every way that
 //! one element can influence another is an edge, and all step it by the [`rules`]. Take

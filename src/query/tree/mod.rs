@@ -1,4 +1,4 @@
-//! The analyses of fault trees. `docs/trees.md` gives their meaning.
+//! The analyses of fault trees. `docs/reference/trees.md` gives their meaning.
 
 pub mod figures;
 mod importance;

@@ -1,4 +1,4 @@
-//! Results for programs. `docs/output.md` lists the keys; a released key never changes.
+//! Results for programs. `docs/reference/output.md` lists the keys; a released key never changes.
 
 mod analysis;
 mod layout;

@@ -1,4 +1,4 @@
-//! Small random fault trees, and what `docs/trees.md` says of them, worked out the plain way.
+//! Small random fault trees, and what `docs/reference/trees.md` says of them, worked out the plain way.
 
 mod chain;
 mod generate;

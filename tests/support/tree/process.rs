@@ -1,4 +1,4 @@
-//! The steps of `docs/trees.md`, one rule at a time.
+//! The steps of `docs/reference/trees.md`, one rule at a time.
 
 use std::collections::BTreeSet;
 
