@@ -80,12 +80,14 @@ fn tidied(path: &Path) -> PathBuf {
     tidy
 }
 
+type FileBytes = (PathBuf, Vec<u8>);
+
 /// The files of one compilation.
 pub struct Reader<'a> {
     pub source: &'a Source,
     pub budget: &'a Budget,
     /// Where it is wanted: the very bytes that were read from each file, the main one first.
-    pub record: Option<RefCell<Vec<(PathBuf, Vec<u8>)>>>,
+    pub record: Option<RefCell<Vec<FileBytes>>>,
 }
 
 impl Files for Reader<'_> {
