@@ -280,12 +280,6 @@ impl Reader<'_> {
 
     /// Whether an `if` is the keyword. Where a name could stand too, a `then` must follow.
     fn branches_here(&mut self, following: &[Lexeme]) -> bool {
-        let in_condition = matches!(
-            self.behind(1),
-            Some(Token::Keyword(
-                And | Or | Implies | Not | Keyword::If | Keyword::When
-            ))
-        );
         match token_at(following, 0) {
             _ if self.names_here() => false,
             Some(Token::Word | Token::Quoted | Token::Number) => true,
@@ -310,6 +304,12 @@ impl Reader<'_> {
                     Token::Colon | Token::OpenParen | Token::Keyword(And | Or | Implies | Not)
                 )
             );
+        let in_condition = matches!(
+            self.behind(1),
+            Some(Token::Keyword(
+                And | Or | Implies | Not | Keyword::If | Keyword::When
+            ))
+        );
         let is_compared = || {
             let mut depth = 0;
             let close = following.iter().take(limits::NESTING).position(|lexeme| {
