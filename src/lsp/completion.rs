@@ -27,6 +27,24 @@ const FIELDS: &[&str] = &[
     "sweep",
     "cutoff",
     "max_length",
+    "samples",
+    "seed",
+];
+const ATTRIBUTES: &[&str] = &[
+    "rate", "prob", "dormancy", "phases", "repair", "tested", "first", "shape", "scale", "mu",
+    "sigma", "when",
+];
+const OPENERS: &[&str] = &[
+    "if", "not", "count", "any", "all", "sum", "min", "max", "abs", "clamp", "chance",
+];
+const INFIXES: &[&str] = &["and", "or", "implies", "in", "div", "mod", "then", "else"];
+const UNCERTAIN: &[&str] = &[
+    "lognormal",
+    "normal",
+    "beta",
+    "gamma",
+    "uniform",
+    "histogram",
 ];
 const GATES: &[&str] = &[
     "and",
@@ -126,6 +144,16 @@ fn before_open_set(tokens: &[Lexeme]) -> Option<&[Lexeme]> {
     (tokens[brace].token == Token::OpenBrace(Braces::Set)).then(|| &tokens[..brace])
 }
 
+/// What stands before the bracket that the last token closes, where that is a `closer`.
+fn before_brackets(tokens: &[Lexeme], opener: Token, closer: Token) -> Option<&[Lexeme]> {
+    let mut depth = 0;
+    let start = tokens.iter().rposition(|lexeme| {
+        depth += i32::from(lexeme.token == closer) - i32::from(lexeme.token == opener);
+        depth == 0
+    })?;
+    (last(tokens) == Some(closer)).then(|| &tokens[..start])
+}
+
 impl Place<'_> {
     fn suggest(&self, tokens: &[Lexeme]) -> Items {
         if let Some((dot, before)) = tokens.split_last()
@@ -161,10 +189,11 @@ impl Place<'_> {
                     .rsplit(|lexeme| lexeme.token == Token::Semicolon)
                     .next()
                     .unwrap_or_default();
-                if keyword == Keyword::Table {
-                    self.in_row(&rest[..body], entry)
-                } else {
-                    self.in_field(entry)
+                match keyword {
+                    Keyword::Table => self.in_row(&rest[..body], entry),
+                    Keyword::EventTree if position(entry, Token::Arrow).is_some() => Vec::new(),
+                    Keyword::EventTree => keywords(&["ok", "failed", "_"]),
+                    _ => self.in_field(entry),
                 }
             }
             None => self.in_declaration(keyword, rest),
@@ -189,6 +218,17 @@ impl Place<'_> {
                 };
                 [self.visible(&[SymbolKind::Type]), keywords(built_in)].concat()
             }
+            Keyword::Node if position(rest, Token::Equals).is_some() => self.in_equation(rest),
+            Keyword::Event if position(&rest[1..], Token::Keyword(Keyword::When)).is_some() => {
+                self.in_formula(rest)
+            }
+            Keyword::Param if previous == Some(Token::Tilde) => keywords(UNCERTAIN),
+            Keyword::House => keywords(&["false", "true"]),
+            Keyword::EventTree if previous == Some(Token::CloseParen) => keywords(&["frequency"]),
+            Keyword::EventTree if position(rest, Token::CloseParen).is_none() => {
+                self.visible(ELEMENTS)
+            }
+            Keyword::For | Keyword::EventTree => self.visible(NUMBERS),
             Keyword::Node | Keyword::Random => match before_open_set(rest) {
                 Some(before) if last(before) == Some(Token::Colon) => Vec::new(),
                 Some(_) => self.in_weights(rest, &self.declared_states(rest)),
@@ -225,7 +265,7 @@ impl Place<'_> {
             Keyword::Event
                 if matches!(previous, Some(Token::Word | Token::Quoted | Token::Number)) =>
             {
-                keywords(&["rate", "prob", "dormancy", "phases"])
+                keywords(ATTRIBUTES)
             }
             Keyword::Event | Keyword::Ccf | Keyword::Param => self.visible(NUMBERS),
             _ => Vec::new(),
@@ -238,7 +278,7 @@ impl Place<'_> {
             return Vec::new();
         };
         if let Some(end) = position(rest, Token::CloseBrace(Braces::Set))
-            .filter(|&end| end > 2 && !first.token.is_name())
+            .filter(|&end| end > 2 && first.token == Token::OpenBrace(Braces::Set))
         {
             let state =
                 |tokens: &[Lexeme]| tokens.iter().map(|&lexeme| self.name(lexeme)).collect();
@@ -331,27 +371,58 @@ impl Place<'_> {
         }
     }
 
+    /// The states of the node that is being compared, if one is.
+    fn compared_states(&self, tokens: &[Lexeme]) -> Option<Items> {
+        use Token::{AtLeast, AtMost, Equals, Greater, Less, NotEquals};
+        let (relation, left) = before_open_set(tokens).unwrap_or(tokens).split_last()?;
+        let compares = matches!(
+            relation.token,
+            Equals | NotEquals | Less | AtMost | Greater | AtLeast | Token::Keyword(Keyword::In)
+        );
+        let path = before_brackets(left, Token::OpenParen, Token::CloseParen).unwrap_or(left);
+        compares.then(|| {
+            self.resolve(path)
+                .map_or_else(Vec::new, |node| states(&node.states))
+        })
+    }
+
     fn in_formula(&self, tokens: &[Lexeme]) -> Items {
-        let comparison = before_open_set(tokens).unwrap_or(tokens);
-        match last(comparison) {
-            Some(Token::Equals | Token::NotEquals | Token::Keyword(Keyword::In)) => {
-                let mut depth = 0;
-                let time = comparison[..comparison.len() - 1]
-                    .iter()
-                    .rposition(|lexeme| {
-                        depth += i32::from(lexeme.token == Token::CloseParen)
-                            - i32::from(lexeme.token == Token::OpenParen);
-                        depth == 0
-                    });
-                time.and_then(|time| self.resolve(&comparison[..time]))
-                    .map(|node| states(&node.states))
-                    .unwrap_or_default()
-            }
-            Some(Token::Colon | Token::OpenParen | Token::Keyword(_)) => {
-                [self.visible(NODES), keywords(&["not"])].concat()
-            }
-            _ => keywords(&["and", "or", "implies", "in"]),
-        }
+        self.compared_states(tokens)
+            .unwrap_or_else(|| match last(tokens) {
+                Some(Token::Colon | Token::OpenParen | Token::Comma | Token::Keyword(_)) => {
+                    [self.visible(NODES), keywords(&["not", "ever", "always"])].concat()
+                }
+                _ => keywords(&["and", "or", "implies", "in"]),
+            })
+    }
+
+    /// `rest` is `NAME: TYPE = ...`.
+    fn in_equation(&self, rest: &[Lexeme]) -> Items {
+        let equation = &rest[position(rest, Token::Equals).map_or(0, |sign| sign + 1)..];
+        self.compared_states(equation)
+            .unwrap_or_else(|| match last(equation) {
+                Some(
+                    Token::Word
+                    | Token::Quoted
+                    | Token::Number
+                    | Token::CloseParen
+                    | Token::CloseBracket,
+                ) => keywords(INFIXES),
+                _ => {
+                    let has_type = rest.get(1).is_some_and(|next| next.token == Token::Colon);
+                    let own = if has_type {
+                        self.declared_states(rest)
+                    } else {
+                        Vec::new()
+                    };
+                    [
+                        self.visible(&[NODES, NUMBERS].concat()),
+                        states(&own),
+                        keywords(OPENERS),
+                    ]
+                    .concat()
+                }
+            })
     }
 
     fn name(&self, lexeme: Lexeme) -> String {
@@ -371,7 +442,10 @@ impl Place<'_> {
     }
 
     /// What the path at the end of `tokens` names.
-    fn resolve(&self, tokens: &[Lexeme]) -> Option<&Symbol> {
+    fn resolve(&self, mut tokens: &[Lexeme]) -> Option<&Symbol> {
+        while let Some(bare) = before_brackets(tokens, Token::OpenBracket, Token::CloseBracket) {
+            tokens = bare;
+        }
         let (&last_token, before) = tokens.split_last()?;
         let name = self.name(last_token);
         let is_value = |kind| {

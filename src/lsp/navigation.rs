@@ -71,15 +71,19 @@ fn describe(kind: SymbolKind) -> (&'static str, lsp_types::SymbolKind) {
 
 /// `node V: { closed, open }`
 pub fn signature(symbol: &Symbol) -> String {
-    let states: Vec<_> = symbol
-        .states
-        .iter()
-        .map(|state| spell_state(state))
-        .collect();
-    let states = if states.is_empty() {
-        String::new()
-    } else {
-        format!(": {{ {} }}", states.join(", "))
+    let integers: Option<Vec<i64>> = symbol.states.iter().map(|each| each.parse().ok()).collect();
+    let states = match (&symbol.states[..], integers.as_deref()) {
+        ([], _) => String::new(),
+        (names, _) if names == ["false", "true"] => ": bool".to_owned(),
+        (_, Some(all @ [first, .., last]))
+            if all.is_sorted_by(|a, b| a.checked_add(1) == Some(*b)) =>
+        {
+            format!(": {first}..{last}")
+        }
+        (names, _) => {
+            let names: Vec<_> = names.iter().map(|state| spell_state(state)).collect();
+            format!(": {{ {} }}", names.join(", "))
+        }
     };
     format!(
         "{} {}{states}",

@@ -41,6 +41,42 @@ fdep A -> B, g1;
 seq A, B;
 mutex A, B;
 
+type Depth = -4..n - 1;
+node depth: Depth init 0 = clamp(depth(t - 1) + net, -4, 4);
+node net = if depth >= 2 then -abs(depth) div 2
+    else if not -1 < depth then max(depth mod 2, min(0, 1))
+    else sum(for i in 1..2: count(on[i], all(on[1], any(on[2]))));
+
+for i in 1..2 {
+    random on[i]: bool = chance(exp(-1) * ln(2) / sqrt(i));
+    instance unit[i][1] = C(depth <= -2, i);
+}
+
+table band(depth) {
+    -4..-1 | 3 -> false;
+    else       -> chance(0.5);
+}
+
+param u ~ lognormal(1e-3, 3);
+house service = false;
+event H rate 1 repair 2 tested 10 first 5;
+event I shape 2 scale 9;
+event J mu 5 sigma 1;
+event K when ever(depth = 4) or always(depth in -1..1);
+
+event_tree trip(H, K) frequency 0.1 {
+    ok,     _ -> safe;
+    failed, _ -> damage;
+}
+
+query plant {
+    top: damage;
+    samples: 100;
+    seed: 1;
+    phase: mended = 0.1 with service = true;
+    note: "Remark";
+}
+
 query all {
     top: V(0) = true
         or V(-1) = true;

@@ -21,6 +21,22 @@ fn it_lays_out_a_cramped_model() {
 }
 
 #[test]
+fn it_lays_out_equations_loops_and_event_trees() {
+    let text = include_str!("every_keyword.dfm");
+    let (_, text) = text.split_once("mutex A, B;\n\n").unwrap();
+    let mut cramped = text.replace("    ", "");
+    for sign in ["=", "<", ">", "~", ",", ":", "+", "*", "/", "|", "{"] {
+        cramped = cramped
+            .replace(&format!(" {sign}"), sign)
+            .replace(&format!("{sign} "), sign);
+    }
+    assert_eq!(
+        formatted(&cramped.replace("..", " .. ").replace('[', " [ ")),
+        text
+    );
+}
+
+#[test]
 fn the_examples_are_formatted() {
     let examples = std::fs::read_dir(root().join("examples"))
         .unwrap()

@@ -205,12 +205,25 @@ fn completion_knows_the_place() {
         ("query q { top: c.§ }", "out"),
         (
             "query q { start: 0; § }",
-            "top start time find given sweep cutoff max_length",
+            "top start time find given sweep cutoff max_length samples seed",
         ),
         ("node W: §", "Level bool"),
         ("node W: { -1, 1 } init §", "-1 1 uniform any"),
         ("random R: Level = { low: §", "p"),
         ("instance d = §", "C"),
+        ("node W = if L >= §", "low high"),
+        ("node W = F = ok §", "and or implies in div mod then else"),
+        (
+            "for i in 1..2 { instance k[i] = C(); } node W = k[1 + 1].§",
+            "out",
+        ),
+        (
+            "param u ~ §",
+            "lognormal normal beta gamma uniform histogram",
+        ),
+        ("event e when L(0) = §", "low high"),
+        ("event e prob p; event_tree t(§", "c e"),
+        ("event e prob p; event_tree t(e) { §", "ok failed _"),
         ("// nothing § here", ""),
     ] {
         let text = format!("{declarations}{text}");
@@ -451,4 +464,46 @@ fn an_editor_gets_only_the_forms_that_it_knows() {
             .contains("m.dfm:1: the first"),
         "{error}"
     );
+}
+
+const LOOPS: &str = "param n = 2;
+component Unit(on: bool) { failure worn = 0.1 per step; node runs = on and worn = ok; }
+for i in 1..n {
+    random supply[i]: bool = chance(0.9);
+    for k in 1..2 { instance unit[i][k] = Unit(supply[i]); }
+}
+node running = count(for j in 1..n: unit[j][1].runs, unit[1][2].runs);
+query q { top: ever(running = 0) and supply[1](0); start: -2; }
+";
+
+#[test]
+fn hover_gives_an_inferred_type() {
+    let mut client = Client::with(LOOPS);
+    for (marker, heading) in [
+        ("running = 0", "node running: 0..3\n"),
+        ("runs);", "node runs: bool\n"),
+        ("supply[1]", "random supply: bool\n"),
+    ] {
+        let hover = client.ask("hover", "m.dfm", at(LOOPS, marker))["result"].take();
+        let text = hover["contents"]["value"].as_str().unwrap();
+        assert!(text.contains(heading), "{text}");
+    }
+}
+
+#[test]
+fn rename_follows_indexed_names_and_indices() {
+    let mut client = Client::with(LOOPS);
+    for (marker, old) in [
+        ("supply[1]", "supply"),
+        ("unit[j]", "unit"),
+        ("runs)", "runs"),
+        ("j]", "j"),
+    ] {
+        assert_eq!(
+            renamed(&mut client, "m.dfm", LOOPS, marker),
+            LOOPS.replace(old, "W")
+        );
+    }
+    let expected = LOOPS.replace("[i]", "[W]").replace("for i", "for W");
+    assert_eq!(renamed(&mut client, "m.dfm", LOOPS, "i in"), expected);
 }

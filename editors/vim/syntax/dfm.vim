@@ -3,17 +3,19 @@ if exists('b:current_syntax')
   finish
 endif
 
-syntax match dfmOperator "->\|!=\|[-+*/^=|]"
-syntax match dfmKeyword "\v<%(init|of|lag|by|from|to|sheet|rate|prob|dormancy|phases|beta|alpha|mgl|phi)>%(\s*%([:,;)|=]|-\>))@!"
+syntax match dfmOperator "->\|[!<>]=\|\.\.\|[-+*/^=|<>~]"
+syntax match dfmKeyword "\v<%(init|of|lag|by|from|to|sheet|rate|prob|dormancy|phases|beta|alpha|mgl|phi|repair|tested|first|shape|scale|mu|sigma|when|frequency|with)>%(\s*%([:,;)|=]|-\>))@!"
 syntax match dfmKeyword "\v<per\s+step>"
-syntax match dfmKeyword "\v<%(not|and|or|implies|in|else)>"
-syntax match dfmKeyword "\v<%(top|start|time|find|given|sweep|cutoff|max_length)\ze\s*:"
-syntax match dfmKeyword "\v<%(xor|atleast|pand|pand_strict|por|por_strict|spare)\ze\s*\("
-syntax match dfmDeclaration "\v%(%(^|[;{}]|\*/)\s*)@80<=<%(param|type|node|random|failure|lag|table|constraint|ccf|component|instance|import|query|event|gate|fdep|seq|mutex)>\ze\s*%(\k|\")" nextgroup=dfmName skipwhite
+syntax match dfmKeyword "\v<%(not|and|or|implies|in|if|then|else|div|mod)>"
+syntax match dfmKeyword "\v<%(top|start|time|find|given|sweep|cutoff|max_length|samples|seed|phase|note)\ze\s*:"
+syntax match dfmKeyword "\v<%(xor|atleast|pand|pand_strict|por|por_strict|spare|ever|always|chance|count|any|all|sum|min|max|abs|clamp|exp|ln|sqrt)\ze\s*\("
+syntax match dfmDeclaration "\v%(%(^|[;{}]|\*/)\s*)@80<=<%(param|type|node|random|failure|lag|table|constraint|ccf|component|instance|import|query|event|gate|fdep|seq|mutex|house|event_tree)>\ze\s*%(\k|\")" nextgroup=dfmName skipwhite
+syntax match dfmKeyword "\v<for\ze\s+\k+\s+in>"
 syntax match dfmName "\k\+" contained
 syntax match dfmType "\v<%(bool|number)>"
-syntax match dfmConstant "\v<%(uniform|any|true|false|ok|failed|_)>"
-syntax match dfmNumber "\v%(<\d+\.?\d*|\.\d+)%([eE][-+]?\d+)?"
+syntax match dfmConstant "\v<%(uniform|any|true|false|ok|failed|_)>%(\s*\()@!"
+syntax match dfmKeyword "\v%(\~\s*)@20<=\k+"
+syntax match dfmNumber "\v%(<\d+%(\.\.@!\d*)?|\.\d+)%([eE][-+]?\d+)?"
 syntax region dfmString start=+"+ skip=+\\.+ end=+"+ oneline
 syntax match dfmComment "//.*" contains=@Spell
 syntax match dfmDocComment "////\@!.*" contains=@Spell
