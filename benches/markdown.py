@@ -37,11 +37,22 @@ def cells(row: Row, peer: str | None) -> list[str]:
     ]
 
 
+def beside_baseline(row: Row) -> list[str]:
+    if row.run.baseline and row.slowdown:
+        return [figure(row.run.baseline.seconds), f"{figure(row.slowdown)}×"]
+    return ["no answer" if row.run.baseline else "", ""]
+
+
 def table(results: Table) -> str:
     peer = results.peer
     peer_columns = [f"{peer} s", f"{peer} MB", "ratio"] if peer else []
     header = ["job", "dfmc s", "dfmc MB", *peer_columns, "answer"]
-    body = grid(header, (cells(row, peer) for row in results.rows))
+    lines = [cells(row, peer) for row in results.rows]
+    if any(row.run.baseline for row in results.rows):
+        header += ["baseline s", "over baseline"]
+        for line, row in zip(lines, results.rows, strict=True):
+            line += beside_baseline(row)
+    body = grid(header, lines)
     parts = [f"## {results.title}", results.about, body]
     if len(results.rows) > 1 and (mean := mean_ratio(results.rows)):
         parts.append(f"Geometric mean of the ratios: {mean[1]}.")

@@ -16,6 +16,8 @@ from pathlib import Path
 # The kernel counts this script's own memory in a direct child's peak, so GNU time stands between.
 GNU_TIME = "/usr/bin/time"
 MOST_RUNS = 7
+# Telling a tenth of a few milliseconds from noise takes more runs.
+MOST_PAIRS = 41
 SECONDS_FOR_REPEATS = 1.5
 
 
@@ -27,6 +29,8 @@ class Run:
     """None where the time cap ended the process."""
     stdout: str = ""
     stderr: str = ""
+    baseline: "Run | None" = None
+    """The same job done by an older dfmc."""
 
     def last_words(self) -> str:
         lines = (self.stderr or self.stdout).strip().splitlines()
@@ -133,3 +137,23 @@ def median_of(attempt: Callable[[bool], Run]) -> Run:
 
 def run(command: Sequence[str], cap: float) -> Run:
     return median_of(lambda first: run_once(command, cap, with_memory=first))
+
+
+def run_in_turn(command: Sequence[str], baseline: Sequence[str], cap: float) -> Run:
+    """Alternate the two, so that a slow spell of the machine falls on both."""
+    deadline = time.perf_counter() + SECONDS_FOR_REPEATS
+    first = run_once(command, cap, with_memory=True)
+    if first.status != 0:
+        return first
+    new, old = [first], [run_once(baseline, cap, with_memory=True)]
+    if old[0].status != 0:
+        return replace(run(command, cap), baseline=old[0])
+    while len(new) < MOST_PAIRS and time.perf_counter() < deadline:
+        new.append(run_once(command, cap, with_memory=False))
+        old.append(run_once(baseline, cap, with_memory=False))
+    new_seconds, old_seconds = (
+        statistics.median(each.seconds for each in runs) for runs in (new, old)
+    )
+    return replace(
+        first, seconds=new_seconds, baseline=replace(old[0], seconds=old_seconds)
+    )

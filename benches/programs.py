@@ -1,6 +1,7 @@
 """Run dfmc, Storm and SCRAM, and read their answers."""
 
 import json
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -40,9 +41,16 @@ class PeerAnswer:
 class Programs:
     dfmc: Path
     storm_python: str
+    baseline: Path | None = None
+    storm_cap: float = math.inf
 
     def run_dfmc(self, *arguments: str | Path, cap: float = 60) -> Run:
-        return measure.run([str(self.dfmc), *map(str, arguments)], cap)
+        words = list(map(str, arguments))
+        if self.baseline is None:
+            return measure.run([str(self.dfmc), *words], cap)
+        return measure.run_in_turn(
+            [str(self.dfmc), *words], [str(self.baseline), *words], cap
+        )
 
     def analyze(
         self, file: Path, *arguments: str, cap: float, memory: str = "4G"
@@ -80,6 +88,7 @@ class Programs:
     ) -> PeerAnswer:
         """The time is the one that the script reports, which leaves out Python's start."""
         command = [self.storm_python, str(ROOT / "tools" / script), *arguments]
+        cap = min(cap, self.storm_cap)
 
         def attempt(first: bool) -> Run:
             # A little over the cap, so that Storm itself has had all of it.

@@ -9,6 +9,8 @@ from enum import Enum
 from measure import Run
 from programs import LIMIT_REACHED, Analysis, PeerAnswer
 
+MOST_SLOWDOWN = 1.1
+
 
 class Verdict(Enum):
     RIGHT = "right"
@@ -41,6 +43,12 @@ class Row:
         if self.peer is None or self.peer.status not in (0, None) or not self.answered:
             return None
         return self.peer.seconds / self.run.seconds
+
+    @property
+    def slowdown(self) -> float | None:
+        """dfmc's time over the baseline's, where both finished."""
+        old = self.run.baseline
+        return self.run.seconds / old.seconds if old and old.status == 0 else None
 
 
 @dataclass(frozen=True)
@@ -194,3 +202,22 @@ def never_slower_target(job: str, rows: Sequence[Row]) -> list[Target]:
     return [
         Target(job, target.goal, f"{target.measured} ({worst.job})", target.outcome)
     ]
+
+
+def baseline_targets(tables: Sequence[Table]) -> list[Target]:
+    """For each table, its row that has slowed most since the baseline."""
+    targets = []
+    for table in tables:
+        ratios = [(row.slowdown, row.job) for row in table.rows if row.slowdown]
+        if ratios:
+            worst, job = max(ratios)
+            mean = statistics.geometric_mean(ratio for ratio, _ in ratios)
+            targets.append(
+                Target(
+                    f"{table.title}: each row's time over the baseline's",
+                    f"at most {MOST_SLOWDOWN:g}×",
+                    f"{figure(worst)}× ({job}); mean {figure(mean)}× over {len(ratios)}",
+                    outcome(worst / MOST_SLOWDOWN),
+                )
+            )
+    return targets

@@ -6,6 +6,7 @@ It needs Linux and GNU time; tools/install-checkers.sh installs Storm, and Debia
 """
 
 import argparse
+import math
 import os
 import platform
 import re
@@ -21,11 +22,12 @@ import markdown
 import measure
 from bench import Bench
 from programs import ROOT, Programs
-from results import Table, Verdict
-from suites import aralia, editor, flowgraphs, galileo, tie_sets
+from results import Table, Verdict, baseline_targets
+from suites import aralia, editor, equations, flowgraphs, galileo, tie_sets
 
 SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "flowgraphs": flowgraphs.run,
+    "equations": equations.run,
     "editor": editor.run,
     "tie-sets": tie_sets.run,
     "galileo": galileo.run,
@@ -114,7 +116,22 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--dfmc", type=Path, metavar="PATH", help="measure this binary; no build"
     )
+    parser.add_argument(
+        "--baseline",
+        type=Path,
+        metavar="BINARY",
+        help="time each row with this older dfmc too",
+    )
+    parser.add_argument(
+        "--storm-cap",
+        type=float,
+        default=math.inf,
+        metavar="SECONDS",
+        help="give Storm at most this long for a row",
+    )
     options = parser.parse_args()
+    if options.baseline and not output_of(str(options.baseline.resolve()), "--version"):
+        parser.error(f"{options.baseline} does not run")
     options.suites = options.only or [
         name for name in SUITES if options.peers or name not in NEED_PEER_FILES
     ]
@@ -128,7 +145,12 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_arguments()
-    programs = Programs((options.dfmc or build()).resolve(), storm_python())
+    programs = Programs(
+        (options.dfmc or build()).resolve(),
+        storm_python(),
+        options.baseline and options.baseline.resolve(),
+        options.storm_cap,
+    )
     print(introduction(versions(programs, options.suites)), flush=True)
     if options.jobs.pattern:
         print(
@@ -149,9 +171,8 @@ def main() -> int:
                     print(f"\n{markdown.table(table)}", flush=True)
     if not tables:
         sys.exit("error: no row matches --jobs")
-    print(
-        f"\n{markdown.targets(target for table in tables for target in table.targets)}"
-    )
+    targets = [target for table in tables for target in table.targets]
+    print(f"\n{markdown.targets(targets + baseline_targets(tables))}")
     wrong = [
         row.job
         for table in tables

@@ -5,6 +5,8 @@ import statistics
 import subprocess
 import time
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import IO, Any
 
 import generate
@@ -80,12 +82,12 @@ def edit(client: Client, uri: str, text: str) -> tuple[list[float], bool]:
     return delays, right
 
 
-def time_edits(bench: Bench) -> Row:
+def time_edits(bench: Bench, dfmc: Path) -> Row:
     text = generate.voting_logic()
     uri = bench.write("edited.dfm", text).as_uri()
     pipe = subprocess.PIPE
     server = subprocess.Popen(
-        [bench.programs.dfmc, "lsp"], stdin=pipe, stdout=pipe, start_new_session=True
+        [dfmc, "lsp"], stdin=pipe, stdout=pipe, start_new_session=True
     )
     assert server.stdin and server.stdout
     with measure.capped(server, CAP):
@@ -106,5 +108,8 @@ def run(bench: Bench) -> list[Table]:
         f"`publishDiagnostics` from `dfmc lsp`. It is the median of {EDITS} edits, which make and "
         "mend a mistake in turn."
     )
-    rows = [time_edits(bench)] if bench.starts(JOB) else []
+    rows = [time_edits(bench, bench.programs.dfmc)] if bench.starts(JOB) else []
+    if rows and bench.programs.baseline:
+        old = time_edits(bench, bench.programs.baseline).run
+        rows[0] = replace(rows[0], run=replace(rows[0].run, baseline=old))
     return [Table("Editor", about, rows=rows, targets=limit_target(JOB, rows, 0.05))]

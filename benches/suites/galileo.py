@@ -12,9 +12,11 @@ from programs import Analysis
 from results import (
     Row,
     Table,
+    Target,
     Verdict,
     judge,
     limit_target,
+    mean_ratio,
     never_slower_target,
     peer_remark,
     ratio_target,
@@ -51,6 +53,10 @@ def run(bench: Bench) -> list[Table]:
     )
     table.targets = [
         *ratio_target(f"{those}: geometric mean", slow, 10),
+        *(
+            Target("All Galileo files: geometric mean", "none", words, "")
+            for _, words in filter(None, [mean_ratio(table.rows)])
+        ),
         *never_slower_target(f"{those}: lowest ratio", slow),
         *never_slower_target(
             "All Galileo files that Storm finishes: lowest ratio", table.rows
