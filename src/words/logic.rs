@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::ir::{
-    Column, Distribution, Expr, Flowgraph, Fold, Formula, Node, NodeId, NodeKind, Number, OK, Role,
-    Scale, State, When, state_values,
+    Column, Distribution, Expr, Flowgraph, Fold, Formula, Node, NodeId, NodeKind, Number, OK,
+    Relation, Role, Scale, State, When, state_values,
 };
 
 /// How tightly each form binds.
@@ -39,6 +39,12 @@ fn bracketed((own, text): (u8, String), tightness: u8) -> String {
     } else {
         text
     }
+}
+
+fn negation(text: String) -> (u8, String) {
+    // `not -1` would subtract from something called `not`.
+    let tightness = if text.starts_with('-') { ATOM } else { NOT };
+    (NOT, format!("not {}", bracketed((NOT, text), tightness)))
 }
 
 fn time(when: When) -> String {
@@ -99,7 +105,7 @@ impl<'a> Writer<'a> {
             }
             Formula::Ever(inner) => (ATOM, format!("ever({})", self.formula(inner))),
             Formula::Is { node, when, states } => self.comparison(*node, *when, states),
-            Formula::Not(inner) if self.is_source => (NOT, format!("not {}", within(inner, NOT))),
+            Formula::Not(inner) if self.is_source => negation(within(inner, NOT)),
             Formula::Not(inner) => match &**inner {
                 Formula::Is { node, when, states }
                     if let ([state], true) =
@@ -264,6 +270,18 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Whether `value` is no state of the integer node in `expr`, which `=` would take for a slip.
+    fn lacks(self, expr: &Expr, value: &Expr) -> bool {
+        match (expr, value.constant()) {
+            (Expr::Read(column), Some(value)) => {
+                let (scale, values) = state_values(&self.flowgraph.node(column.node).states);
+                matches!(scale, Scale::Integers) && !values.contains(&value)
+            }
+            (Expr::If(parts), _) => parts[1..].iter().any(|branch| self.lacks(branch, value)),
+            _ => false,
+        }
+    }
+
     fn constant(self, value: i64, wanted: Wanted) -> (u8, String) {
         match wanted {
             Wanted::Truth => (ATOM, (value == 1).to_string()),
@@ -340,7 +358,7 @@ impl<'a> Writer<'a> {
                 format!("count({})", within(expr, Wanted::Truth, BRANCH)),
             ),
             Expr::Read(column) => (ATOM, self.read(*column, now)),
-            Expr::Not(inner) => (NOT, format!("not {}", within(inner, Wanted::Truth, NOT))),
+            Expr::Not(inner) => negation(within(inner, Wanted::Truth, NOT)),
             Expr::Abs(inner) => (
                 ATOM,
                 format!("abs({})", within(inner, Wanted::Integer, BRANCH)),
@@ -352,6 +370,12 @@ impl<'a> Writer<'a> {
                     COMPARISON,
                     format!("{} in {{ {members} }}", within(inner, kind, SUM)),
                 )
+            }
+            Expr::Fold(Fold::Compare(relation @ (Relation::Equal | Relation::Unequal)), parts)
+                if self.is_source && self.lacks(&parts[0], &parts[1]) =>
+            {
+                let [left, right] = [0, 1].map(|side| within(&parts[side], Wanted::Integer, SUM));
+                (COMPARISON, format!("{left} + 0 {relation} {right}"))
             }
             Expr::Fold(fold, parts) => match fold {
                 Fold::All => (AND, join(parts, " and ", Wanted::Truth, NOT)),

@@ -231,7 +231,7 @@ proptest! {
         let scratch = Scratch::new();
         let check = |low: i64, high: i64| {
             scratch.write("model.dfm", format!("{}node y: {low}..{high} = {};", declarations(), term.text()));
-            scratch.dfmc(&["check", "model.dfm"])
+            scratch.dfmc(&["check", "model.dfm", "--message-format", "short"])
         };
         check(low, high).success();
         let error = check(low + 1, high + 1).stderr;

@@ -97,7 +97,6 @@ fn each_mistake_gets_one_error_at_its_place() {
         ("\"0.5\"", "-1", "-1"),
         ("\"0.5\"", "'0.5'", "well-formed"),
         ("\"0.5\"", "1, \"rate\": 2", "given twice"),
-        ("\"0.5\"", "1, \"transient\": true", "not supported"),
         ("\"0.5\"", "1, \"repair\": 2", "not supported"),
         ("\"0.5\"", "1, \"distribution\": \"weibull\"", "Weibull"),
         ("\"or\"", "\"xor\"", "no type of node"),
@@ -112,13 +111,13 @@ fn each_mistake_gets_one_error_at_its_place() {
         &run("check", "t.json", "[".repeat(100_000), &[]),
         &["E0435"],
     );
-    let slip = run(
-        "check",
-        "t.json",
-        sound.replace("\"0.5\"", "1, \"drom\": 0"),
-        &[],
-    );
-    assert!(slip.success().stderr.contains("W0434"));
+    for (entry, warning) in [
+        ("1, \"drom\": 0", "W0434"),
+        ("1, \"transient\": true", "is read as lasting"),
+    ] {
+        let slip = run("check", "t.json", sound.replace("\"0.5\"", entry), &[]);
+        assert!(slip.success().stderr.contains(warning));
+    }
 }
 
 #[test]

@@ -118,6 +118,15 @@ fn argument<'e>(
         }
     }
     let (wanted, span) = (wanted?, given.value.span);
+    if matches!(given.value.kind, ExprKind::Number(_)) && wanted.scale == Scale::Truth {
+        let (name, takes) = (parameter.local_name(), wanted.describe());
+        let message = format!("`{name}` is {takes}, but is given a number");
+        return caller.refuse(
+            Diagnostic::new(&codes::BAD_ARGUMENT, span, message)
+                .related(parameter.span(), "the parameter is declared here")
+                .help("give a node or a state, or declare the parameter as a `number`"),
+        );
+    }
     let steps = given.lag.map_or(Some(0), |steps| caller.lag(steps));
     let mut expr =
         caller

@@ -73,7 +73,8 @@ codes! {
 
     AMBIGUOUS_INPUT = "W0406", "tools read this input in different ways",
     "An input that a voting or parity gate lists twice counts twice. A dependency or restriction \
-     that is listed as an input is left out. Remove the input, so that every tool agrees.",
+     that is listed as an input is left out. Remove the input, so that every tool agrees. \
+     A failure that Storm's JSON calls transient is read as lasting.",
     "check tree.dft", ["tree.dft" =>
     "toplevel \"V\";\n\"V\" 2of3 \"A\" \"B\" \"A\";\n\"A\" lambda=1;\n\"B\" lambda=1;\n"];
 

@@ -114,8 +114,8 @@ component Train() { instance spare = Train(); }
 "];
 
     BAD_ARGUMENT = "E0115", "an instance's arguments do not fit its component",
-    "An instance gives one argument for each parameter, in order: a node with the same states \
-     for a type, an expression for `number`, and an event or a gate for `event`.",
+    "An instance gives one argument for each parameter, in order: a node or an expression \
+     with the same states for a type, an expression for `number`, and an event or a gate for `event`.",
     "check model.dfm", ["model.dfm" => "\
 component Pump(q: number) { failure F = q per step; }
 instance a = Pump();
@@ -167,8 +167,8 @@ query q { top: F(0) = failed; start: -n; sweep: n from 1 to 5 by 1; }
 "];
 
     BAD_MEMBER = "E0121", "a common cause group cannot have this member",
-    "A group has at least two members, all failure nodes with one mode, all events with a rate \
-     and one phase, or all events with a probability. Nothing is in two groups.",
+    "A group has at least two members, all failure nodes with constant probabilities and the same \
+     modes, all events with a rate and one phase, or all events with a probability. Nothing is in two groups.",
     "check model.dfm", ["model.dfm" => "\
 failure F = 0.01 per step;
 random L: bool = uniform;

@@ -6,7 +6,7 @@ mod tree;
 use rustc_hash::FxHashSet;
 
 use super::text::{Arithmetic, MADE_BY, emit};
-use crate::ir::{CcfGroup, CcfModel, Model, Number, Origin, Query, Target};
+use crate::ir::{CcfGroup, CcfModel, Find, Formula, Model, Number, Origin, Query, Target};
 use crate::source::FileId;
 use crate::syntax::format::format;
 use crate::syntax::spell;
@@ -75,7 +75,11 @@ impl Writer<'_> {
         let mut fields = Vec::new();
         match &query.target {
             Target::Flowgraph(target) => {
-                fields.push(format!("top: {}", self.formula(&target.top)));
+                let has_no_top = matches!(&target.top, Formula::And(parts) if parts.is_empty())
+                    && query.finds == [Find::Consequences];
+                if !has_no_top {
+                    fields.push(format!("top: {}", self.formula(&target.top)));
+                }
                 fields.push(format!("start: {}", target.start));
                 let given = target
                     .given

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::scanner::{Parsed, Scanner};
 use super::statements::{Kind, Node, Statement, Warmth, unsupported};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::{JSON_STRUCTURE, UNKNOWN_KEY};
+use crate::diagnostic::codes::import::{AMBIGUOUS_INPUT, JSON_STRUCTURE, UNKNOWN_KEY};
 use crate::import::build;
 use crate::import::json::{self, Json};
 use crate::source::{FileId, Span};
@@ -72,7 +72,9 @@ fn statements(root: &Json, diagnostics: &mut Vec<Diagnostic>) -> Parsed<Vec<Stat
     );
     for (name, kind, mut data) in nodes {
         let statement = match kind.text.as_str() {
-            "be" | "be_exp" => event(name, &mut data).map(Statement::Event),
+            "be" | "be_exp" => lasting(&name, &mut data, diagnostics)
+                .and_then(|()| event(name, &mut data))
+                .map(Statement::Event),
             _ => node(name, kind, &mut data, &named).map(Statement::Node),
         };
         match statement {
@@ -123,16 +125,35 @@ fn event(name: Name, data: &mut Object) -> Parsed<Event> {
         Attribute::Dormancy,
         data.take("dorm").map(value).transpose()?,
     );
-    for (key, meaning) in [("transient", "a failure that passes"), ("repair", "repair")] {
-        if let Some(given) = data.take(key)
-            && text(given)?.text != "false"
-            && build::constant(&value(given)?) != Some(0.0)
-        {
-            let help = "in dfmc an event that has failed stays failed";
-            return Err(unsupported(&Name::new(key, given.span), meaning, help));
-        }
+    if let Some(given) = data.take("repair")
+        && build::constant(&value(given)?) != Some(0.0)
+    {
+        let help = "in dfmc an event that has failed stays failed";
+        return Err(unsupported(
+            &Name::new("repair", given.span),
+            "repair",
+            help,
+        ));
     }
     Ok(event)
+}
+
+/// A transient failure is read as Galileo, which has no such thing, would hold it.
+fn lasting(name: &Name, data: &mut Object, diagnostics: &mut Vec<Diagnostic>) -> Parsed<()> {
+    if let Some(given) = data.take("transient")
+        && truth(given)?
+    {
+        let message = format!(
+            "the transient failure of `{}` is read as lasting",
+            name.text
+        );
+        diagnostics.push(
+            Diagnostic::new(&AMBIGUOUS_INPUT, given.span, message).help(
+                "Storm forgets it unless it fails the system at once, so its figure may differ",
+            ),
+        );
+    }
+    Ok(())
 }
 
 fn node(

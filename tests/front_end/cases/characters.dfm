@@ -12,4 +12,4 @@ event E rate 1,5e-4; //~ E0004
 constraint i: R(t) == true; //~ E0002
 constraint j: R(t) = true && R(t) = true; //~ E0002
 constraint k: R(t) = true => R(t) = true; //~ E0002
-constraint l: R(t) >= true; //~ E0002
+constraint l: R(t) <> true; //~ E0002

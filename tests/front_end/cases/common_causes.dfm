@@ -13,7 +13,7 @@ instance c = Parts();
 instance d = Parts();
 ccf alone { a.A } beta 0.1; //~ E0121
 ccf again { a.A, a.B } beta 1.1; //~ E0121 E0108
-ccf kinds { a.Modes, a.Phased, a.Gate } beta 0.1; //~ E0121 E0121 E0121
+ccf kinds { a.Modes, a.Phased, a.Gate } beta 0.1; //~ E0121 E0121
 ccf mixed { a.Rate, a.Coin } beta 0.1; //~ E0121
 ccf counted { b.A, b.B } mgl [0.1, 0.2]; //~ E0122
 ccf zeros { c.A, c.B } alpha [0, 0]; //~ E0109

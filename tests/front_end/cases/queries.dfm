@@ -12,7 +12,7 @@ query d { top: R(1) = true or R(t) = true or earlier(-2) = true; start: -2; } //
 query e { top: R; start: 2; start: -2; } //~ E0104 E0103
 query f { top: R(0) = true; time: 10; find: mttf, everything; } //~ E0118 E0118 E0118
 query g { top: E; start: -2; given: R(0) = true; time: -1; } //~ E0118 E0118 E0119
-query h { top: E and R(0) = true; start: -2; cutoff: 2; max_length: -1; } //~ E0104 E0108 E0110
+query h { top: E and R(0) = true; start: -2; cutoff: 2; max_length: -1; } //~ E0108 E0110
 query i { top: R(0) = true; start: -2; sweep: p from 0 to 1 by 0.2; }
 query j { top: R(0) = true; start: -2; sweep: n in [1, 2]; }
 query k { top: E; sweep: p from 1 to 0 by 0.1, n in [], R in [1]; } //~ E0110 E0110 E0104

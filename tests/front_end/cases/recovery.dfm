@@ -34,7 +34,7 @@ query q {
     strat: -1; //~ E0001
     find: probabilty; //~ E0118
 }
-query r { top: A = true; start: -1; } //~ E0001
+query r { top: A = true; start: -1; } //~ E0104
 query s {
     top: A(0) = true //~ E0001
     start: -1;

@@ -142,8 +142,12 @@ impl Typer<'_> {
             _ => "use `div` in place of `/`, and whole numbers".to_owned(),
         };
         let message = format!("`{text}` is {given}, but {wanted} is needed here");
+        let code = match (value.scale(), wanted) {
+            (Some(Scale::Names), "a number") => &codes::WRONG_KIND,
+            _ => &codes::WRONG_TYPE,
+        };
         self.env
-            .refuse(Diagnostic::new(&codes::WRONG_TYPE, span, message).help(help))
+            .refuse(Diagnostic::new(code, span, message).help(help))
     }
 
     pub(super) fn mismatch<T>(
