@@ -59,6 +59,8 @@ mod lower;
 #[cfg(feature = "lsp")]
 #[allow(clippy::disallowed_methods, reason = "a shell owns its process")]
 mod lsp;
+#[cfg(feature = "python")]
+mod python;
 mod query;
 mod report;
 mod source;

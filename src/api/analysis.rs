@@ -7,11 +7,11 @@ use super::answer::Answer;
 use super::compiled::Compiled;
 use super::diagnostics::Diagnostics;
 use super::error::Error;
-use super::stack::{self, Deep};
+use super::limits::Limits;
+use super::stack;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::{self, Failure, Optimisation};
-use crate::ir::Query;
-use crate::query::{self, Findings};
+use crate::query::{self, Findings, Illustration};
 use crate::report::{self, Provenance, Report};
 
 /// How to analyse. Nothing here changes a figure.
@@ -20,7 +20,6 @@ use crate::report::{self, Provenance, Report};
 pub struct Options {
     limit: usize,
     counts: bool,
-    plots: bool,
     disabled: Vec<String>,
 }
 
@@ -29,7 +28,6 @@ impl Default for Options {
         Self {
             limit: 1000,
             counts: true,
-            plots: false,
             disabled: Vec::new(),
         }
     }
@@ -50,12 +48,6 @@ impl Options {
     /// With `false`, seeks only a flowgraph's listed implicants, which reaches far larger models.
     pub fn counts(mut self, counts: bool) -> Self {
         self.counts = counts;
-        self
-    }
-
-    /// With `true`, adds the times before a tree's lone mission time that the HTML page plots.
-    pub fn plots(mut self, plots: bool) -> Self {
-        self.plots = plots;
         self
     }
 
@@ -103,9 +95,9 @@ pub enum Format {
 /// The answers to a model's queries.
 pub struct Analysis {
     compiled: Arc<Compiled>,
-    /// As they were answered, with any times to plot.
-    queries: Deep<Vec<Query>>,
     answers: Vec<Answer>,
+    /// One for each answer, or none.
+    illustrations: Vec<Illustration>,
     warnings: Diagnostics,
 }
 
@@ -116,12 +108,9 @@ impl Analysis {
         budget: &Budget,
     ) -> Result<Self, Error> {
         let for_engines = options.for_engines(budget)?;
-        let mut queries = compiled.queries()?.to_vec();
+        let queries = compiled.queries()?;
         let (mut answers, mut diagnostics, mut has_results) = (Vec::new(), Vec::new(), false);
-        for query in &mut queries {
-            if options.plots {
-                report::add_times_to_plot(&compiled.model, query);
-            }
+        for query in queries {
             let outcome = query::analyse(&compiled.model, query, &for_engines);
             has_results |= outcome.is_ok();
             let findings = match outcome {
@@ -144,11 +133,11 @@ impl Analysis {
         diagnostics.dedup();
         let analysis = Self {
             compiled: Arc::clone(compiled),
-            queries: Deep(queries),
             answers,
+            illustrations: Vec::new(),
             warnings: compiled.diagnostics(diagnostics),
         };
-        if analysis.answers.len() < analysis.queries.len() {
+        if analysis.answers.len() < queries.len() {
             return Err(Error::Model(analysis.warnings));
         }
         match analysis.stopped() {
@@ -172,6 +161,21 @@ impl Analysis {
         self.answers.iter().find_map(Answer::stopped)
     }
 
+    /// Works out what only the HTML page shows: the probability of each gate, and a tree's curve up
+    /// to its mission time. The page says what did not fit the limits.
+    pub fn illustrate(&mut self, limits: &Limits) -> Result<(), Error> {
+        let model = &*self.compiled.model;
+        self.illustrations = limits.run(|budget| {
+            let options = Options::new().for_engines(budget)?;
+            let answers = model.queries.iter().zip(&self.answers);
+            let each = |(query, answer): (_, &Answer)| {
+                query::illustrate(model, query, &answer.findings, &options)
+            };
+            Ok::<_, Error>(answers.map(each).collect())
+        })?;
+        Ok(())
+    }
+
     /// Everything that was found, as `dfmc analyze` writes it.
     pub fn render(&self, format: Format) -> Result<String, Error> {
         self.render_for(format, None)
@@ -183,7 +187,7 @@ impl Analysis {
         format: Format,
         arguments: Option<&[String]>,
     ) -> Result<String, Error> {
-        let answers = self.queries.iter().zip(&self.answers);
+        let answers = self.compiled.model.queries.iter().zip(&self.answers);
         let answers = answers.map(|(query, answer)| report::Answer {
             query,
             findings: &answer.findings,
@@ -203,7 +207,8 @@ impl Analysis {
             Format::Text => Ok(report::text(&report)),
             Format::Json => Ok(report::json::analysis(&report)),
             Format::Csv => report::csv(&report).map_err(|cause| failed(&cause)),
-            Format::Html => report::html(&report, &provenance).map_err(|cause| failed(&cause)),
+            Format::Html => report::html(&report, &self.illustrations, &provenance)
+                .map_err(|cause| failed(&cause)),
         })?
     }
 }

@@ -28,11 +28,32 @@ pub fn check(
     overrides: &Overrides,
     limits: &Limits,
 ) -> Result<Diagnostics, Error> {
+    check_into(None, source, overrides, limits).map(|(found, _)| found)
+}
+
+/// Also gives each file that was read, so that the model can be compiled elsewhere.
+#[cfg(feature = "python")]
+pub fn check_and_keep(
+    source: &Source,
+    overrides: &Overrides,
+    limits: &Limits,
+) -> Result<(Diagnostics, Inputs), Error> {
+    check_into(Some(Vec::new()), source, overrides, limits)
+}
+
+type Inputs = Vec<(std::path::PathBuf, Vec<u8>)>;
+
+fn check_into(
+    record: Option<Inputs>,
+    source: &Source,
+    overrides: &Overrides,
+    limits: &Limits,
+) -> Result<(Diagnostics, Inputs), Error> {
     limits.run(|budget| {
         let reader = Reader {
             source,
             budget,
-            record: None,
+            record: record.map(RefCell::new),
         };
         let mut compilation = front_end(&reader, overrides, true)?;
         let found = compilation
@@ -40,10 +61,8 @@ pub fn check(
             .iter()
             .flat_map(|model| flowgraph::constraint_warnings(model, budget));
         compilation.diagnostics.extend(found);
-        Ok(Diagnostics::new(
-            Arc::new(compilation.sources),
-            compilation.diagnostics,
-        ))
+        let found = Diagnostics::new(Arc::new(compilation.sources), compilation.diagnostics);
+        Ok((found, reader.record.unwrap_or_default().into_inner()))
     })
 }
 

@@ -1,5 +1,6 @@
 //! `dfmc analyze`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
@@ -78,6 +79,23 @@ fn parse_limit(text: &str) -> Result<usize, &'static str> {
 }
 
 impl Args {
+    pub fn overrides(&self) -> Overrides {
+        (self.model.overrides())
+            .with(&self.find, Overrides::find)
+            .with(self.cutoff, Overrides::cutoff)
+            .with(self.max_length, Overrides::max_length)
+    }
+
+    pub fn options(&self, format: crate::Format) -> Options {
+        let limit = self
+            .limit
+            .or((format == crate::Format::Text).then_some(TEXT_LIMIT));
+        Options::new()
+            .with(limit, Options::limit)
+            .with(&self.disable, Options::disable)
+            .counts(!self.no_count)
+    }
+
     fn format(&self) -> crate::Format {
         let by_extension = || {
             let extension = self.output.as_ref()?.extension()?.to_str()?;
@@ -92,35 +110,29 @@ impl Args {
     }
 }
 
-pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
-    let overrides = (args.model.overrides())
-        .with(&args.find, Overrides::find)
-        .with(args.cutoff, Overrides::cutoff)
-        .with(args.max_length, Overrides::max_length);
-    let model = args.model.load(&overrides, limits)?;
+pub fn run(args: &Args, arguments: &[OsString], limits: &Limits) -> Result<(), Stop> {
+    let model = args.model.load(&args.overrides(), limits)?;
     if let Some(path) = &args.output {
         output::check_destination(path, &model)?;
     }
     let format = args.format();
-    let limit = args
-        .limit
-        .or((format == crate::Format::Text).then_some(TEXT_LIMIT));
-    let options = Options::new()
-        .with(limit, Options::limit)
-        .with(&args.disable, Options::disable)
-        .counts(!args.no_count)
-        .plots(format == crate::Format::Html);
-    let outcome = progress::showing(limits, || model.analyse(&options, limits));
+    let outcome = progress::showing(limits, || {
+        let mut analysis = model.analyse(&args.options(format), limits)?;
+        if format == crate::Format::Html {
+            analysis.illustrate(limits)?;
+        }
+        Ok(analysis)
+    });
     let analysis = args.model.reporting(outcome)?;
     args.model.messages.report(analysis.warnings());
-    let text = analysis.render_for(format, Some(&recorded_options()))?;
+    let text = analysis.render_for(format, Some(&recorded_options(arguments)))?;
     output::write(args.output.as_deref(), &text)?;
     Stop::after_results(analysis.stopped())
 }
 
 /// The arguments, less those that cannot change the page, so that it is the same wherever it goes.
-fn recorded_options() -> Vec<String> {
-    let mut arguments = std::env::args_os()
+pub fn recorded_options(arguments: &[OsString]) -> Vec<String> {
+    let mut arguments = (arguments.iter())
         .skip(1)
         .map(|argument| argument.to_string_lossy().into_owned());
     let mut kept = Vec::new();

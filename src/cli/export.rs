@@ -39,10 +39,10 @@ Examples:
   dfmc export tree.dft --to dfm -o tree.dfm")]
 pub struct Args {
     #[command(flatten)]
-    model: ModelArgs,
+    pub model: ModelArgs,
     /// The language to write
     #[arg(long, value_name = "TARGET", value_parser = language_parser())]
-    to: Language,
+    pub to: Language,
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,

@@ -13,10 +13,13 @@ mod lsp;
 mod messages;
 mod output;
 mod progress;
+#[cfg(feature = "python")]
+pub mod request;
 mod resources;
 mod simulate;
 mod stop;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -61,15 +64,19 @@ enum Command {
 }
 
 pub fn main(gauge: Option<fn() -> usize>) -> ExitCode {
-    let outcome = run(Cli::parse().command, gauge);
-    ExitCode::from(outcome.map_or_else(|stop| stop.report(), |()| 0))
+    ExitCode::from(exit_status(&Vec::from_iter(std::env::args_os()), gauge))
 }
 
-fn run(command: Command, gauge: Option<fn() -> usize>) -> Result<(), Stop> {
+/// The first of `arguments` names the program.
+pub fn exit_status(arguments: &[OsString], gauge: Option<fn() -> usize>) -> u8 {
+    run(arguments, gauge).map_or_else(|stop| stop.report(), |()| 0)
+}
+
+fn run(arguments: &[OsString], gauge: Option<fn() -> usize>) -> Result<(), Stop> {
     let defaults = || Resources::default().start(gauge);
-    match command {
+    match Cli::parse_from(arguments).command {
         Command::Check(args) => check::run(&args, &defaults()?),
-        Command::Analyze(args) => analyze::run(&args, &args.resources.start(gauge)?),
+        Command::Analyze(args) => analyze::run(&args, arguments, &args.resources.start(gauge)?),
         Command::Simulate(args) => simulate::run(&args, &args.resources.start(gauge)?),
         Command::Export(args) => export::run(&args, &defaults()?),
         Command::Fmt(args) => defaults()?.run(|_| fmt::run(&args)),

@@ -23,14 +23,16 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// The limits of a whole command, which run from now on.
-    pub fn start(&self, gauge: Option<fn() -> usize>) -> Result<Limits, Stop> {
-        let limits = Limits::new()
+    pub fn limits(&self) -> Limits {
+        Limits::new()
             .with(self.timeout, Limits::time)
             .with(self.max_memory, Limits::memory)
             .with(self.threads.map(usize::from), Limits::threads)
-            .with(gauge, Limits::gauge);
-        let (limits, budget) = limits.started()?;
+    }
+
+    /// The limits of a whole command, which run from now on.
+    pub fn start(&self, gauge: Option<fn() -> usize>) -> Result<Limits, Stop> {
+        let (limits, budget) = self.limits().with(gauge, Limits::gauge).started()?;
         guard::start(budget, self.timeout, limits.max_bytes());
         Ok(limits)
     }

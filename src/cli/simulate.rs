@@ -56,21 +56,28 @@ fn parse_runs(text: &str) -> Result<u64, &'static str> {
         .ok_or("expected a whole number from 1 to 1e15, such as 100000 or 1e6")
 }
 
+impl Args {
+    pub fn overrides(&self) -> Overrides {
+        self.model
+            .overrides()
+            .with(&self.scenario, Overrides::given)
+    }
+
+    pub fn what(&self) -> Simulate {
+        match (self.runs, self.implicant) {
+            (Some(runs), _) => Simulate::runs(runs, self.seed),
+            (None, Some(rank)) => Simulate::implicant(rank as usize),
+            (None, None) => Simulate::scenario(),
+        }
+    }
+}
+
 pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
-    let overrides = args
-        .model
-        .overrides()
-        .with(&args.scenario, Overrides::given);
-    let model = args.model.load(&overrides, limits)?;
+    let model = args.model.load(&args.overrides(), limits)?;
     if let Some(path) = &args.output {
         output::check_destination(path, &model)?;
     }
-    let what = match (args.runs, args.implicant) {
-        (Some(runs), _) => Simulate::runs(runs, args.seed),
-        (None, Some(rank)) => Simulate::implicant(rank as usize),
-        (None, None) => Simulate::scenario(),
-    };
-    let outcome = progress::showing(limits, || model.simulate(what, limits));
+    let outcome = progress::showing(limits, || model.simulate(args.what(), limits));
     let simulation = args.model.reporting(outcome)?;
     let extension = args.output.as_ref().and_then(|path| path.extension());
     let is_json = args.format.map_or(

@@ -93,6 +93,11 @@ pub fn export(
     }
 }
 
+/// The whole model in dfmc's own language, which can say all of it.
+pub fn as_dfm(model: &Model) -> String {
+    dfm::export(model, &model.queries)
+}
+
 /// A query whose kind is known.
 struct Question<'a, Kind> {
     query: &'a Query,

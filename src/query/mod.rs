@@ -2,11 +2,13 @@
 
 mod findings;
 pub mod flowgraph;
+mod illustration;
 pub mod simulation;
 pub mod sweep;
 pub mod tree;
 
 pub use findings::*;
+pub use illustration::{Illustration, illustrate};
 
 use crate::engine::{Failure, Optimisation, Options};
 use crate::ir::{Model, Query, Target};

@@ -12,5 +12,5 @@ pub mod words;
 
 pub use answers::{Answer, Report};
 pub use csv::csv;
-pub use html::{Provenance, add_times_to_plot, html};
+pub use html::{Provenance, html};
 pub use text::text;

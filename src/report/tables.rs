@@ -64,7 +64,7 @@ pub fn figures(
     figures
 }
 
-fn table(
+pub fn table(
     title: &str,
     remark: &'static str,
     header: &[&str],
@@ -80,19 +80,18 @@ fn table(
 
 pub fn all(answer: &Answer) -> Vec<Table> {
     let findings = answer.findings;
-    let mut tables = Vec::from_iter(curve(answer));
+    let mut tables = Vec::from_iter(curve(&answer.query.target, &findings.curve));
     tables.extend(sweep(&findings.sweep));
     tables.extend(findings.importance.iter().flat_map(importance));
     tables.extend(consequences(&findings.consequences));
     tables
 }
 
-pub fn curve(answer: &Answer) -> Option<Table> {
-    let curve = &answer.findings.curve;
+pub fn curve(target: &Target, curve: &[(f64, Value)]) -> Option<Table> {
     let rows = curve
         .iter()
         .map(|&(time, value)| vec![Cell::number(time, 10), Cell::value(value)]);
-    let (title, abscissa) = match answer.query.target {
+    let (title, abscissa) = match target {
         Target::Flowgraph(_) => ("Probability for each horizon", "steps"),
         Target::Tree(_) => ("Unreliability over time", "time"),
     };
@@ -153,9 +152,14 @@ fn descending(a: f64, b: f64) -> std::cmp::Ordering {
     key(b).total_cmp(&key(a))
 }
 
-fn event_importance(events: &[EventImportance]) -> Table {
+/// By Fussell-Vesely.
+pub fn ranked_events(events: &[EventImportance]) -> impl Iterator<Item = &EventImportance> {
     let mut events: Vec<&EventImportance> = events.iter().collect();
     events.sort_by(|a, b| descending(a.fussell_vesely, b.fussell_vesely));
+    events.into_iter()
+}
+
+fn event_importance(events: &[EventImportance]) -> Table {
     let has_cut_sets = events.iter().any(|event| event.cut_sets.is_some());
     let row = |event: &EventImportance| {
         let mut cells = vec![Cell::Text(words::name(&event.event).into_owned())];
@@ -181,7 +185,12 @@ fn event_importance(events: &[EventImportance]) -> Table {
             "Ranked by Fussell-Vesely: the share of the risk that goes if the event cannot fail."
         }
     };
-    table("Importance", remark, &header, events.into_iter().map(row))
+    table(
+        "Importance",
+        remark,
+        &header,
+        ranked_events(events).map(row),
+    )
 }
 
 type EventMeasure = fn(&EventImportance) -> f64;
@@ -255,14 +264,13 @@ pub fn histories(measures: &[Measure]) -> Vec<(String, Vec<&Measure>)> {
             )
         })
         .collect();
-    let peak = |history: &[&Measure]| {
-        history
-            .iter()
-            .map(|measure| measure.exact)
-            .fold(f64::NAN, f64::max)
-    };
     histories.sort_by(|a, b| descending(peak(&a.1), peak(&b.1)));
     histories
+}
+
+pub fn peak(history: &[&Measure]) -> f64 {
+    let figures = history.iter().map(|measure| measure.exact);
+    figures.fold(f64::NAN, f64::max)
 }
 
 fn flowgraph_importance(importance: &FlowgraphImportance) -> Vec<Table> {

@@ -35,12 +35,23 @@ pub struct TreeDiagram {
 
 impl TreeDiagram {
     pub fn new(circuit: &Circuit, options: &Options) -> Result<Self, Exhausted> {
+        Self::within(circuit, u64::MAX, options)
+    }
+
+    /// Gives up where a module needs more than `most_work` steps.
+    pub fn within(circuit: &Circuit, most_work: u64, options: &Options) -> Result<Self, Exhausted> {
         let inputs = circuit.inputs().len();
         let (mut parts, mut constants) = (Vec::new(), vec![None; inputs]);
         for module in modules(circuit, options.uses(&STATIC_MODULES)) {
             options.budget.check()?;
             let (circuit, known) = (&module.circuit, gather(&module.sources, &constants));
-            let (diagram, order) = race(circuit, &known, heuristics(options), &options.budget)?;
+            let (diagram, order) = race(
+                circuit,
+                &known,
+                heuristics(options),
+                most_work,
+                &options.budget,
+            )?;
             let effects = |&output: &_| gather(&order, &circuit.effects(output));
             constants.extend((0..circuit.outputs.len()).map(|n| diagram.function(n).constant()));
             parts.push(Part {

@@ -95,6 +95,7 @@ pub fn race(
     circuit: &Circuit,
     constants: &[Option<bool>],
     heuristics: &[Heuristic],
+    most_work: u64,
     budget: &Budget,
 ) -> Result<(SharedDiagram, Vec<usize>), Exhausted> {
     let mut quota = FIRST_QUOTA + 4 * circuit.wires() as u64;
@@ -107,7 +108,7 @@ pub fn race(
             outcome => return outcome.map(|()| attempt.finish()),
         }
     }
-    loop {
+    while quota <= most_work {
         quota = quota.saturating_add(quota / 2);
         let lags = Vec::from_iter(attempts.iter().map(|attempt| attempt.lag(&attempts)));
         let mut ranked: Vec<(f64, Attempt)> = lags.into_iter().zip(attempts).collect();
@@ -130,4 +131,5 @@ pub fn race(
             return Ok(winner.finish());
         }
     }
+    Err(Exhausted::Quota)
 }

@@ -176,7 +176,7 @@ pub fn setting<'a>(params: &Params, query: &Query, values: &'a Values) -> Settin
     }
 }
 
-fn value(solver: &Solver, estimate: &Estimate) -> Value {
+pub fn value(solver: &Solver, estimate: &Estimate) -> Value {
     let (least, most, error) = (
         estimate.least.failed,
         estimate.most.failed,

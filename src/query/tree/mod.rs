@@ -1,5 +1,6 @@
 //! The analyses of fault trees. `docs/reference/trees.md` gives their meaning.
 
+pub mod elements;
 pub mod figures;
 mod importance;
 pub mod mistakes;

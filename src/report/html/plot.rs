@@ -1,17 +1,19 @@
-//! Line plots in SVG.
+//! Plots of lines and of bars.
 
-use super::escape;
+use super::picture::{Picture, shortened};
 use crate::engine::Value;
 use crate::query::{Measure, SweepPoint};
 use crate::report::{tables, words};
 
-const MOST_LINES: usize = 8;
-const MOST_MARKERS: usize = 40;
-/// Okabe and Ito's colours, with dashes too, so that lines differ in grey print.
-const COLOURS: [&str; MOST_LINES] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777",
+/// The style sheet has a colour and a dash for each.
+const PENS: [&str; 8] = [
+    "pen1", "pen2", "pen3", "pen4", "pen5", "pen6", "pen7", "pen8",
 ];
-const DASHES: [&str; 4] = ["none", "7 3", "2 3", "9 3 2 3"];
+const MOST_LINES: usize = PENS.len();
+const MOST_MARKERS: usize = 40;
+const MOST_BARS: usize = 12;
+/// Of a line's name, in characters.
+const LEGEND_WIDTH: usize = 64;
 const LEFT: f64 = 72.0;
 const RIGHT: f64 = 540.0;
 const TOP: f64 = 12.0;
@@ -44,18 +46,15 @@ fn lines_of(name: &str, points: &[(f64, Value)]) -> Vec<Line> {
     }
 }
 
-pub fn curve(curve: &[(f64, Value)]) -> String {
-    figure("time", "unreliability", lines_of("", curve), false)
+pub fn curve(x_label: &str, y_label: &str, curve: &[(f64, Value)]) -> Option<Picture> {
+    let is_whole = curve.iter().all(|(x, _)| x.fract() == 0.0);
+    figure(x_label, y_label, lines_of("", curve), is_whole)
 }
 
 /// The first parameter runs along the axis, and each setting of the others is a line.
-pub fn sweep(points: &[SweepPoint]) -> String {
-    let Some((first, (axis, _))) = points
-        .first()
-        .and_then(|first| Some((first, first.params.first()?)))
-    else {
-        return String::new();
-    };
+pub fn sweep(points: &[SweepPoint]) -> Option<Picture> {
+    let first = points.first()?;
+    let (axis, _) = first.params.first()?;
     let mut settings: Vec<(String, Vec<(f64, Value)>)> = Vec::new();
     for point in points {
         let Some(value) = point.probability.or(point.mttf) else {
@@ -88,23 +87,65 @@ pub fn sweep(points: &[SweepPoint]) -> String {
     )
 }
 
-pub fn importance(fussell_vesely: &[Measure]) -> String {
-    let line = |(name, history): (String, Vec<&Measure>)| Line {
-        name,
-        points: history
-            .iter()
-            .map(|each| (f64::from(each.time.unwrap_or_default()), each.exact))
-            .collect(),
+/// States whose Fussell-Vesely is the same at every step share a line.
+pub fn histories(fussell_vesely: &[Measure]) -> Option<Picture> {
+    let mut alike: Vec<(Line, Vec<String>)> = Vec::new();
+    for (name, history) in tables::histories(fussell_vesely) {
+        let point = |each: &&Measure| (f64::from(each.time.unwrap_or_default()), each.exact);
+        let points = Vec::from_iter(history.iter().map(point));
+        let is_same = |line: &Line| {
+            let is_near = |(a, b): (&(f64, f64), &(f64, f64))| {
+                a.0 == b.0 && (a.1 - b.1).abs() <= 1e-9 * a.1.abs()
+            };
+            line.points.len() == points.len() && line.points.iter().zip(&points).all(is_near)
+        };
+        match alike.iter().position(|(line, _)| is_same(line)) {
+            Some(known) => alike[known].1.push(name),
+            None if alike.len() <= MOST_LINES => alike.push((Line { name, points }, Vec::new())),
+            None => {}
+        }
+    }
+    let named = |(mut line, others): (Line, Vec<String>)| {
+        let fits = |name: &&String| {
+            let fits = line.name.len() + name.len() + 14 <= LEGEND_WIDTH;
+            line.name.extend(fits.then(|| format!(", {name}")));
+            fits
+        };
+        let left_out = others.len() - others.iter().take_while(fits).count();
+        line.name
+            .extend((left_out > 0).then(|| format!(" and {left_out} alike")));
+        line
     };
     figure(
         "step",
         "Fussell-Vesely",
-        tables::histories(fussell_vesely)
-            .into_iter()
-            .map(line)
-            .collect(),
+        alike.into_iter().map(named).collect(),
         true,
     )
+}
+
+/// A bar for each of the first positive shares.
+pub fn ranking<'a>(measure: &str, shares: impl Iterator<Item = (&'a str, f64)>) -> Option<Picture> {
+    const BASE: f64 = 190.0;
+    const PITCH: f64 = 20.0;
+    let shares = shares.filter(|(_, share)| *share > 0.0 && share.is_finite());
+    let shares = Vec::from_iter(shares.take(MOST_BARS));
+    let most = shares.iter().map(|each| each.1).reduce(f64::max)?;
+    let mut picture = Picture {
+        class: "plot",
+        label: measure.to_owned(),
+        caption: format!("{measure}: the {} largest.", shares.len()),
+        width: 440.0,
+        height: shares.len() as f64 * PITCH + 4.0,
+        ..Picture::default()
+    };
+    for ((name, share), row) in shares.into_iter().zip(0..) {
+        let (top, length) = (f64::from(row) * PITCH + 4.0, 190.0 * share / most);
+        picture.text("end", (BASE - 6.0, top + 11.0), shortened(name, 24));
+        picture.frame("bar", (BASE, top), (length, 14.0));
+        picture.text("", (BASE + length + 5.0, top + 11.0), words::percent(share));
+    }
+    Some(picture)
 }
 
 struct Axis {
@@ -145,26 +186,49 @@ impl Axis {
     }
 }
 
-fn figure(x_label: &str, y_label: &str, mut lines: Vec<Line>, whole_steps: bool) -> String {
-    let caption = if lines.len() > MOST_LINES {
-        format!(
-            "<figcaption>The first {MOST_LINES} lines are drawn. The table has all.</figcaption>"
-        )
-    } else {
-        String::new()
+/// An empty plot with its grid and its labels.
+fn frame(x_label: &str, x: &Axis, y_label: &str, y: &Axis) -> Picture {
+    let mut picture = Picture {
+        class: "plot",
+        label: format!("{y_label} against {x_label}"),
+        width: RIGHT + 30.0,
+        height: BOTTOM + 46.0,
+        ..Picture::default()
     };
+    for &tick in &x.ticks {
+        let at = x.place(tick);
+        picture.path("grid", format!("M{at:.1} {TOP}V{BOTTOM}"));
+        picture.text("middle", (at, BOTTOM + 17.0), words::significant(tick, 10));
+    }
+    for &tick in &y.ticks {
+        let at = y.place(tick);
+        picture.path("grid", format!("M{LEFT} {at:.1}H{RIGHT}"));
+        picture.text("end", (LEFT - 7.0, at + 4.0), words::significant(tick, 10));
+    }
+    picture.text("middle", ((LEFT + RIGHT) / 2.0, BOTTOM + 36.0), x_label);
+    picture.group("", (13.0, (TOP + BOTTOM) / 2.0), "", |picture| {
+        picture.text("middle upright", (0.0, 0.0), y_label);
+    });
+    picture
+}
+
+fn figure(
+    x_label: &str,
+    y_label: &str,
+    mut lines: Vec<Line>,
+    whole_steps: bool,
+) -> Option<Picture> {
+    let is_cut = lines.len() > MOST_LINES;
     lines.truncate(MOST_LINES);
     for line in &mut lines {
         line.points.retain(|(_, y)| y.is_finite());
         line.points.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let points = || lines.iter().flat_map(|line| &line.points);
-    if points().next().is_none() {
-        return String::new();
-    }
+    points().next()?;
     let x = Axis::new(
         points().map(|point| point.0),
-        if whole_steps { 1.0 } else { 0.0 },
+        f64::from(whole_steps),
         (LEFT, RIGHT),
     );
     let y = Axis::new(
@@ -172,66 +236,32 @@ fn figure(x_label: &str, y_label: &str, mut lines: Vec<Line>, whole_steps: bool)
         0.0,
         (BOTTOM, TOP),
     );
-    let (x_label, y_label) = (escape(x_label), escape(y_label));
-    let mut svg = String::new();
-    for &tick in &x.ticks {
-        let (at, text) = (x.place(tick), words::significant(tick, 10));
-        svg += &format!(
-            r#"<path class="grid" d="M{at:.1} {TOP}V{BOTTOM}"/><text x="{at:.1}" y="{}" text-anchor="middle">{text}</text>"#,
-            BOTTOM + 17.0
-        );
+    let mut picture = frame(x_label, &x, y_label, &y);
+    if is_cut {
+        picture.caption = format!("The first {MOST_LINES} lines are drawn. The table has all.");
     }
-    for &tick in &y.ticks {
-        let (at, text) = (y.place(tick), words::significant(tick, 10));
-        svg += &format!(
-            r#"<path class="grid" d="M{LEFT} {at:.1}H{RIGHT}"/><text x="{}" y="{:.1}" text-anchor="end">{text}</text>"#,
-            LEFT - 7.0,
-            at + 4.0
-        );
+    for (line, pen) in lines.iter().zip(PENS) {
+        let placed =
+            |&(at, value): &(f64, f64)| format!("{:.1} {:.1}", x.place(at), y.place(value));
+        let placed = Vec::from_iter(line.points.iter().map(placed));
+        picture.group(pen, (0.0, 0.0), &line.name, |picture| {
+            if !placed.is_empty() {
+                picture.path("line", format!("M{}", placed.join("L")));
+            }
+            if (1..=MOST_MARKERS).contains(&placed.len()) {
+                picture.path("dots", format!("M{}h0", placed.join("h0M")));
+            }
+            if !line.name.is_empty() {
+                picture.height += 17.0;
+                let depth = picture.height - 10.0;
+                picture.path("key", format!("M{LEFT} {depth}h34"));
+                picture.text(
+                    "",
+                    (LEFT + 42.0, depth + 4.0),
+                    shortened(&line.name, LEGEND_WIDTH),
+                );
+            }
+        });
     }
-    svg += &format!(
-        r#"<text x="{}" y="{}" text-anchor="middle">{x_label}</text><text transform="translate(13 {}) rotate(-90)" text-anchor="middle">{y_label}</text>"#,
-        (LEFT + RIGHT) / 2.0,
-        BOTTOM + 36.0,
-        (TOP + BOTTOM) / 2.0
-    );
-    let mut height = BOTTOM + 46.0;
-    for (index, line) in lines.iter().enumerate() {
-        let colour = COLOURS[index];
-        let pen = format!(
-            r#"class="line" stroke="{colour}" stroke-dasharray="{}""#,
-            DASHES[index % DASHES.len()]
-        );
-        let placed: Vec<(f64, f64)> = line
-            .points
-            .iter()
-            .map(|&(at, value)| (x.place(at), y.place(value)))
-            .collect();
-        svg += &format!(
-            "\n<polyline {pen} points=\"{}\"/>",
-            placed
-                .iter()
-                .map(|(x, y)| format!("{x:.1},{y:.1} "))
-                .collect::<String>()
-        );
-        if placed.len() <= MOST_MARKERS {
-            svg.extend(placed.iter().map(|(x, y)| {
-                format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{colour}"/>"#)
-            }));
-        }
-        if !line.name.is_empty() {
-            height += 17.0;
-            let name = escape(&line.name);
-            svg += &format!(
-                r#"<path {pen} d="M{LEFT} {}h34"/><text x="{}" y="{}">{name}</text>"#,
-                height - 10.0,
-                LEFT + 42.0,
-                height - 6.0
-            );
-        }
-    }
-    let width = RIGHT + 30.0;
-    format!(
-        "<figure class=\"plot\"><svg role=\"img\" aria-label=\"{y_label} against {x_label}\" viewBox=\"0 0 {width} {height}\" width=\"{width}\">\n{svg}\n</svg>{caption}</figure>\n"
-    )
+    Some(picture)
 }

@@ -1,89 +1,125 @@
 //! The list of implicants or cut sets, each with its timeline.
 
-use super::{cell, escape, paragraphs};
+use askama::Template;
+use rustc_hash::FxHashMap;
+
+use super::block::Block;
 use crate::engine::{Literal, Set, Sets};
-use crate::ir::Time;
+use crate::ir::{Model, Node, NodeKind, OK, Time};
 use crate::report::tables::Cell;
 use crate::report::{Answer, summary, words};
 
 /// With more steps than this, a column for each no longer fits a page.
-const MOST_STEP_COLUMNS: usize = 8;
+const MOST_STEP_COLUMNS: i64 = 8;
 
-pub fn list(answer: &Answer, sets: &Sets) -> String {
-    let mut html = format!("<h3>{}</h3>\n", escape(&summary::sets_title(sets)));
-    html += &paragraphs("caveat", summary::sets_remarks(answer, sets));
-    if sets.listed.is_empty() {
-        return html;
+#[derive(Template)]
+#[template(path = "sets.html")]
+pub struct SetTable {
+    headings: Vec<&'static str>,
+    /// None where all the literals of a set share one cell.
+    steps: Vec<Time>,
+    rows: Vec<(Vec<Cell>, Vec<Vec<Chip>>)>,
+}
+
+impl askama::filters::HtmlSafe for SetTable {}
+
+/// A literal in words, and its colour.
+pub struct Chip {
+    pub class: &'static str,
+    pub text: String,
+}
+
+impl Chip {
+    pub fn new(class: &'static str, text: String) -> Self {
+        Self { class, text }
     }
-    let timelines: Vec<Vec<(Time, String)>> = sets.listed.iter().map(timed_chips).collect();
-    let times = || timelines.iter().flatten().map(|&(time, _)| time);
-    let steps: Vec<Time> = times()
-        .min()
-        .zip(times().max())
-        .map_or(Vec::new(), |(first, last)| (first..=last).collect());
-    let has_columns = (1..=MOST_STEP_COLUMNS).contains(&steps.len());
+}
+
+pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
+    let mut blocks = vec![Block::Heading(summary::sets_title(sets))];
+    blocks.extend(
+        summary::sets_remarks(answer, sets)
+            .into_iter()
+            .map(Block::Caveat),
+    );
+    if sets.listed.is_empty() {
+        return blocks;
+    }
+    let painter = Painter::new(model);
+    let steps = step_columns(sets, &painter);
     let has_probabilities = sets.listed.iter().any(|set| set.probability.is_some());
     let has_shares = sets.listed.iter().any(|set| answer.share(set).is_some());
-    if has_shares {
-        html += &paragraphs(
-            "remark",
-            [
-                "Share: the set's probability over the top event's. Sets overlap, so shares may add up to more than 100%.",
-            ],
-        );
-    }
-    html += "<div class=\"wide\"><table class=\"sortable filterable sets\">\n<thead><tr>";
-    let columns = [
-        ("#", true),
-        ("probability", has_probabilities),
-        ("share", has_shares),
-        ("length", true),
+    let literals = || sets.listed.iter().flat_map(|set| &set.literals);
+    let remarks = [
+        has_shares.then_some("Share: the set's probability over the top event's. Sets overlap, so shares may add up to more than 100%."),
+        literals().any(|each| each.time().is_some()).then_some("A failure lasts. One “by -2” happened at step -2 or earlier, and “ok through -2” has not happened by then."),
     ];
-    html.extend(
-        columns
-            .iter()
-            .filter(|(_, shown)| *shown)
-            .map(|(name, _)| format!("<th class=\"number\">{name}</th>")),
+    blocks.extend(
+        remarks
+            .into_iter()
+            .flatten()
+            .map(|text| Block::Remark(text.to_owned())),
     );
-    if has_columns {
-        html.extend(
-            steps
-                .iter()
-                .map(|step| format!("<th class=\"step\">t = {step}</th>")),
-        );
-    } else {
-        html += "<th>timeline</th>";
-    }
-    html += "</tr></thead>\n<tbody>\n";
-    for (index, (set, timeline)) in sets.listed.iter().zip(&timelines).enumerate() {
-        let whole = |number: usize| cell(&Cell::Number(number as f64, number.to_string()));
+    let row = |(set, rank): (&Set, usize)| {
+        let whole = |number: usize| Cell::Number(number as f64, number.to_string());
         let figure = |value: Option<f64>, text: fn(f64) -> String| {
-            cell(&value.map_or(Cell::Text(String::new()), |value| {
+            value.map_or(Cell::Text(String::new()), |value| {
                 Cell::Number(value, text(value))
-            }))
+            })
         };
-        html += &format!("<tr>{}", whole(index + 1));
-        html.extend(has_probabilities.then(|| figure(set.probability, words::scientific)));
-        html.extend(has_shares.then(|| figure(answer.share(set), words::percent)));
-        html += &whole(length(set));
-        if has_columns {
-            let at = |step: Time| {
-                timeline
-                    .iter()
-                    .filter(move |(time, _)| *time == step)
-                    .map(|(_, chip)| chip.as_str())
-            };
-            html.extend(
-                steps.iter().map(|&step| {
-                    format!("<td class=\"step\">{}</td>", at(step).collect::<String>())
-                }),
-            );
-        } else {
-            html += &format!("<td>{}</td>", in_one_cell(set, timeline));
+        let mut cells = vec![whole(rank)];
+        cells.extend(
+            has_probabilities.then(|| match set.least_probability.zip(set.probability) {
+                Some((least, most)) => Cell::Number(
+                    most,
+                    format!(
+                        "{} to {}",
+                        words::scientific(least),
+                        words::scientific(most)
+                    ),
+                ),
+                None => figure(set.probability, words::scientific),
+            }),
+        );
+        cells.extend(has_shares.then(|| figure(answer.share(set), words::percent)));
+        cells.push(whole(length(set)));
+        let Some(&first) = steps.first() else {
+            return (cells, vec![painter.in_a_row(set)]);
+        };
+        let mut columns = Vec::from_iter(steps.iter().map(|_| Vec::new()));
+        for (time, chip) in painter.timed(set) {
+            columns[(time - first) as usize].push(chip);
         }
-        html += "</tr>\n";
+        (cells, columns)
+    };
+    let headings = [
+        Some("#"),
+        has_probabilities.then_some("probability"),
+        has_shares.then_some("share"),
+        Some("length"),
+    ];
+    blocks.push(Block::Sets(SetTable {
+        headings: headings.into_iter().flatten().collect(),
+        rows: sets.listed.iter().zip(1..).map(row).collect(),
+        steps,
+    }));
+    blocks
+}
+
+/// None where they are too many, or where a literal belongs to no step.
+fn step_columns(sets: &Sets, painter: &Painter) -> Vec<Time> {
+    let mut literals = sets.listed.iter().flat_map(|set| &set.literals);
+    let timed = sets.listed.iter().flat_map(|set| painter.timed(set));
+    let times = Vec::from_iter(timed.map(|(time, _)| time));
+    match times.iter().min().zip(times.iter().max()) {
+        Some((&first, &last))
+            if i64::from(last - first) < MOST_STEP_COLUMNS
+                && literals.all(|each| each.time().is_some()) =>
+        {
+            (first..=last).collect()
+        }
+        _ => Vec::new(),
     }
-    html + "</tbody></table></div>\n"
 }
 
 /// Its literals, but each event of an order counts once.
@@ -99,68 +135,67 @@ fn length(set: &Set) -> usize {
     set.literals.iter().filter(is_counted).count() + ordered.len()
 }
 
-fn chip(class: &str, text: &str) -> String {
-    format!("<span class=\"chip {class}\">{}</span> ", escape(text))
+/// Words and colours a literal by the kind of its node, whatever the states are called.
+pub struct Painter<'a> {
+    failures: FxHashMap<&'a str, &'a Node>,
 }
 
-fn timed_chips(set: &Set) -> Vec<(Time, String)> {
-    let mut chips = Vec::new();
-    for literal in &set.literals {
-        match literal {
-            Literal::State { node, state, time } => {
-                let class = if matches!(state.as_str(), "ok" | "failed") {
-                    state
-                } else {
-                    "state"
-                };
-                chips.push((*time, chip(class, &format!("{node} = {state}"))));
-            }
-            Literal::CommonCause { group, members } => {
-                chips.extend(members.iter().map(|(node, time)| {
-                    (*time, chip("common", &format!("{node} by ccf {group}")))
-                }));
-            }
-            Literal::Event { .. } | Literal::Before { .. } => {}
+impl<'a> Painter<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let nodes = model.flowgraph.nodes.iter();
+        let failures =
+            nodes.filter(|node| matches!(node.declared_kind(), NodeKind::Failure { .. }));
+        Self {
+            failures: failures.map(|node| (node.name.as_str(), node)).collect(),
         }
     }
-    chips.sort_by_key(|&(time, _)| time);
-    chips
-}
 
-fn in_one_cell(set: &Set, timeline: &[(Time, String)]) -> String {
-    if set.literals.is_empty() {
-        return chip("state", "always");
-    }
-    let step = |chips: &[(Time, String)]| {
-        format!(
-            "<b>t = {}</b> {}",
-            chips[0].0,
-            chips
-                .iter()
-                .map(|(_, chip)| chip.as_str())
-                .collect::<String>()
-        )
-    };
-    let mut html = timeline
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(step)
-        .collect::<Vec<_>>()
-        .join("&rarr; ");
-    for literal in &set.literals {
-        if let Literal::Event { event, failed } = literal {
-            html += &if *failed {
-                chip("failed", &format!("{event} fails"))
-            } else {
-                chip("ok", &format!("{event} works"))
-            };
+    fn timed(&self, set: &Set) -> Vec<(Time, Chip)> {
+        let mut chips = Vec::new();
+        for literal in &set.literals {
+            match literal {
+                Literal::State { node, state, time } => {
+                    let (class, word) = match self.failures.get(node.as_str()) {
+                        Some(failure) if failure.states[OK] == *state => ("ok", "through"),
+                        Some(_) => ("failed", "by"),
+                        None => ("state", "at"),
+                    };
+                    let text = format!("{node} = {state} {word}\u{a0}{time}");
+                    chips.push((*time, Chip::new(class, text)));
+                }
+                Literal::CommonCause { group, members } => {
+                    for together in members.chunk_by(|a, b| a.1 == b.1) {
+                        let names = Vec::from_iter(together.iter().map(|each| each.0.as_str()));
+                        let (names, time) = (names.join(", "), together[0].1);
+                        let text = format!("ccf {group} fails {names} by\u{a0}{time}");
+                        chips.push((time, Chip::new("common", text)));
+                    }
+                }
+                Literal::Event { .. } | Literal::Before { .. } => {}
+            }
         }
+        chips.sort_by_key(|&(time, _)| time);
+        chips
     }
-    for chain in words::chains(set) {
-        let links: Vec<String> = chain
-            .iter()
-            .map(|event| chip("failed", &format!("{event} fails")))
-            .collect();
-        html += &format!("<span class=\"chain\">{}</span> ", links.join("then "));
+
+    pub fn in_a_row(&self, set: &Set) -> Vec<Chip> {
+        let events = set.literals.iter().filter_map(|literal| match literal {
+            Literal::Event {
+                event,
+                failed: true,
+            } => Some(Chip::new("failed", format!("{event} fails"))),
+            Literal::Event { event, .. } => Some(Chip::new("ok", format!("{event} works"))),
+            _ => None,
+        });
+        let mut chips: Vec<Chip> = events.collect();
+        for chain in words::chains(set) {
+            let text = format!("{} fails", chain.join(" fails, then "));
+            chips.push(Chip::new("failed chain", text));
+        }
+        chips.extend(self.timed(set).into_iter().map(|(_, chip)| chip));
+        if chips.is_empty() {
+            chips.push(Chip::new("state", "always".to_owned()));
+        }
+        chips
     }
-    html
 }

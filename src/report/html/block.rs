@@ -1,0 +1,76 @@
+//! What a section of the page is made of.
+
+use askama::Template;
+
+use super::picture::Picture;
+use super::sets::SetTable;
+use crate::report::summary::Fact;
+use crate::report::tables::{Cell, Table};
+
+#[derive(Template)]
+#[template(path = "block.html")]
+pub enum Block {
+    Heading(String),
+    /// Help with reading what follows.
+    Remark(String),
+    /// What a reader must not miss.
+    Caveat(String),
+    Facts(Vec<Fact>),
+    /// Labels with text that must be copied exactly.
+    Record(Vec<(&'static str, String)>),
+    Table(Option<Picture>, Table),
+    Pictures(Vec<Picture>),
+    Sets(SetTable),
+    /// The text of a model.
+    Listing(String),
+}
+
+impl askama::filters::HtmlSafe for Block {}
+
+impl Block {
+    /// A table under its title and remark, with a picture beside it.
+    pub fn titled(table: Table, picture: Option<Picture>) -> impl Iterator<Item = Self> {
+        let remark = (!table.remark.is_empty()).then(|| Self::Remark(table.remark.to_owned()));
+        let heading = Self::Heading(table.title.clone());
+        [Some(heading), remark, Some(Self::Table(picture, table))]
+            .into_iter()
+            .flatten()
+    }
+
+    pub fn pictures(&self) -> usize {
+        match self {
+            Self::Pictures(pictures) => pictures.len(),
+            _ => 0,
+        }
+    }
+}
+
+impl Cell {
+    /// For the page's script, which cannot read infinity.
+    pub(super) fn sort_key(&self) -> Option<String> {
+        match self {
+            Self::Text(_) => None,
+            Self::Number(value, _) => Some(format!("{:e}", value.clamp(f64::MIN, f64::MAX))),
+        }
+    }
+}
+
+impl Table {
+    /// Each with whether its column holds numbers.
+    fn headings(&self) -> impl Iterator<Item = (&String, bool)> {
+        let first = self.rows.first().into_iter().flatten();
+        let kinds = first.map(|cell| matches!(cell, Cell::Number(..)));
+        self.header
+            .iter()
+            .zip(kinds.chain(std::iter::repeat(false)))
+    }
+
+    /// A long table scrolls on a screen, and a long and narrow one is printed in columns.
+    fn shape(&self) -> &'static str {
+        match (self.rows.len(), self.header.len()) {
+            (..=24, _) => "",
+            (_, ..=2) => "long narrow",
+            _ => "long",
+        }
+    }
+}
