@@ -3,6 +3,8 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -10,9 +12,7 @@ use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 
 use crate::cli::request::{Job, Request};
-use crate::{
-    Analysis, Cancel, Diagnostics, Error, Exhausted, Format, Limits, Overrides, Simulation, Source,
-};
+use crate::{Analysis, Cancel, Diagnostics, Error, Format, Limits, Overrides, Simulation, Source};
 
 /// How soon a signal is noticed.
 const POLL: Duration = Duration::from_millis(50);
@@ -33,26 +33,24 @@ fn interruptible<T: Send>(
     py: Python,
     job: impl FnOnce(&Cancel) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    let (cancel, caller) = (Cancel::new(), thread::current());
-    let (done, outcome) = std::sync::mpsc::channel();
+    let (cancel, (done, mut outcome)) = (&Cancel::new(), mpsc::channel());
     thread::scope(|scope| {
-        let (cancel, caller) = (&cancel, &caller);
-        let worker = thread::Builder::new().spawn_scoped(scope, move || {
-            drop(done.send(job(cancel)));
-            caller.unpark();
-        })?;
+        let worker =
+            thread::Builder::new().spawn_scoped(scope, move || drop(done.send(job(cancel))))?;
         loop {
-            py.detach(|| thread::park_timeout(POLL));
-            let has_ended = worker.is_finished();
+            let outcome = &mut outcome;
+            match py.detach(move || outcome.recv_timeout(POLL)) {
+                Ok(outcome) => return outcome.or_else(|error| Err(exception(py, error)?)),
+                Err(RecvTimeoutError::Timeout) => {}
+                // Only a panic ends it without an outcome, and the scope passes that on.
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(PyRuntimeError::new_err("dfmc failed; this is a bug"));
+                }
+            }
             if let Err(raised) = py.check_signals() {
                 cancel.cancel();
                 drop(py.detach(|| worker.join()));
                 return Err(raised);
-            } else if let Ok(outcome) = outcome.try_recv() {
-                return outcome.or_else(|error| Err(exception(py, error)?));
-            } else if has_ended {
-                // Only a panic ends it without an outcome, and the scope passes that on.
-                return Err(PyRuntimeError::new_err("dfmc failed; this is a bug"));
             }
         }
     })
@@ -115,21 +113,19 @@ fn read(
     })
 }
 
-/// Does what the command line's `arguments` ask, on files in memory. `times` is a list for
-/// `--time`, which has no way to write one.
+/// Does what the command line's `arguments` ask, on files in memory.
 #[pyfunction]
 fn run(
     py: Python,
     paths: Vec<PathBuf>,
     files: Vec<File>,
     arguments: Vec<OsString>,
-    times: Option<Vec<f64>>,
 ) -> PyResult<Outcome> {
     interruptible(py, |cancel| {
         let request = Request::parse(&arguments)?;
-        let overrides = times.into_iter().fold(request.overrides, Overrides::times);
+
         let (limits, _) = request.limits.clone().cancel(cancel).started()?;
-        let model = crate::compile(&source(&paths, Some(files))?, &overrides, &limits)?;
+        let model = crate::compile(&source(&paths, Some(files))?, &request.overrides, &limits)?;
         let mut warnings = vec![model.warnings().json()];
         let mut warn = |found: &Diagnostics| warnings.push(found.json());
         let found = match request.job {
@@ -164,30 +160,41 @@ struct Outcome {
     /// A JSON document for each phase.
     #[pyo3(get)]
     warnings: Vec<String>,
-    found: std::sync::Mutex<Found>,
+    found: Mutex<Found>,
 }
 
 #[pymethods]
 impl Outcome {
+    /// Works out the figures that only an analysis's page shows.
+    fn illustrate(&self, py: Python) -> PyResult<()> {
+        interruptible(py, |cancel| {
+            match &mut *self.found.lock().unwrap_or_else(PoisonError::into_inner) {
+                Found::Analysis(analysis, limits, _) => {
+                    analysis.illustrate(&limits.clone().cancel(cancel))
+                }
+                _ => Ok(()),
+            }
+        })
+    }
+
     /// As `text`, `json`, `csv` or `html`; an export as `text` or `properties`.
-    fn render(&self, py: Python, form: &str) -> PyResult<Option<String>> {
+    fn render(&self, py: Python, form: &str) -> PyResult<String> {
         let format = match form {
             "json" => Format::Json,
             "csv" => Format::Csv,
             "html" => Format::Html,
             _ => Format::Text,
         };
-        interruptible(py, |cancel| {
-            match &mut *self.found.lock().map_err(|_| Exhausted::Cancelled)? {
-                Found::Analysis(analysis, limits, arguments) => {
-                    if format == Format::Html {
-                        analysis.illustrate(&limits.clone().cancel(cancel))?;
-                    }
-                    analysis.render_for(format, Some(arguments)).map(Some)
+        interruptible(py, |_| {
+            match &*self.found.lock().unwrap_or_else(PoisonError::into_inner) {
+                Found::Analysis(analysis, _, arguments) => {
+                    analysis.render_for(format, Some(arguments))
                 }
-                Found::Simulation(simulation) => simulation.render(format).map(Some),
-                Found::Export(_, properties) if form == "properties" => Ok(properties.clone()),
-                Found::Export(text, _) => Ok(Some(text.clone())),
+                Found::Simulation(simulation) => simulation.render(format),
+                Found::Export(_, properties) if form == "properties" => {
+                    Ok(properties.clone().unwrap_or_default())
+                }
+                Found::Export(text, _) => Ok(text.clone()),
             }
         })
     }

@@ -171,7 +171,11 @@ impl Analysis {
             let each = |(query, answer): (_, &Answer)| {
                 query::illustrate(model, query, &answer.findings, &options)
             };
-            Ok::<_, Error>(answers.map(each).collect())
+            let illustrations = answers.map(each).collect();
+            match budget.is_cancelled() {
+                true => Err(Error::Stopped(Exhausted::Cancelled)),
+                false => Ok(illustrations),
+            }
         })?;
         Ok(())
     }

@@ -50,7 +50,7 @@ pub struct ModelArgs {
     /// The first step of a flowgraph, such as -6
     #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
     pub start: Option<i32>,
-    /// The mission time of a tree, or a range of times FROM:TO:STEP
+    /// The mission time of a tree, a list of times A,B or a range FROM:TO:STEP
     #[arg(long, value_name = "TIME", allow_negative_numbers = true, value_parser = parse_times)]
     pub time: Option<Times>,
     #[command(flatten)]
@@ -106,6 +106,13 @@ fn parse_assignment(text: &str) -> Result<(String, f64), String> {
 }
 
 fn parse_times(text: &str) -> Result<Times, String> {
+    if text.contains(',') {
+        return text
+            .split(',')
+            .map(parse_number)
+            .collect::<Result<_, _>>()
+            .map(Times);
+    }
     match text
         .split(':')
         .map(parse_number)

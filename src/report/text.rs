@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::tables::{self, Cell, Table};
 use super::{Answer, Report, summary, words};
-use crate::engine::{Set, Sets};
+use crate::engine::Sets;
 use crate::ir::Model;
 
 pub(super) const WIDTH: usize = 100;
@@ -78,7 +78,7 @@ fn sets_text(answer: &Answer, sets: &Sets) -> String {
     let rank_width = sets.listed.len().to_string().len();
     let has_probabilities = sets.listed.iter().any(|set| set.probability.is_some());
     let has_shares = sets.listed.iter().any(|set| answer.share(set).is_some());
-    let probabilities: Vec<String> = sets.listed.iter().map(probability_text).collect();
+    let probabilities: Vec<String> = sets.listed.iter().map(words::probability_of).collect();
     let width = (probabilities.iter().map(String::len)).fold("probability".len(), usize::max);
     let lead = |rank: &str, probability: &str, share: &str| {
         let mut lead = format!("  {rank:>rank_width$}  ");
@@ -101,11 +101,6 @@ fn sets_text(answer: &Answer, sets: &Sets) -> String {
         );
     }
     text + &sentences(summary::sets_remarks(answer, sets).iter())
-}
-
-fn probability_text(set: &Set) -> String {
-    let ends = set.least_probability.into_iter().chain(set.probability);
-    Vec::from_iter(ends.map(words::scientific)).join(" to ")
 }
 
 fn table_text(table: &Table) -> String {

@@ -12,6 +12,12 @@ pub fn scientific(value: f64) -> String {
     }
 }
 
+/// Both ends where a race decides, and nothing where it has none.
+pub fn probability_of(set: &Set) -> String {
+    let ends = set.least_probability.into_iter().chain(set.probability);
+    Vec::from_iter(ends.map(scientific)).join(" to ")
+}
+
 pub fn percent(share: f64) -> String {
     if share > 0.0 && share < 0.0005 {
         "<0.1%".to_owned()

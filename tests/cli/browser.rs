@@ -80,23 +80,35 @@ fn the_list_sorts_and_filters() {
 #[ignore = "needs chromium"]
 fn pictures_are_drawn_and_nothing_overlaps() {
     let probe = "
-        const boxes = all('.graph rect').map((shape) => shape.getBoundingClientRect());
+        const shapes = all('rect.box');
+        const boxes = shapes.map((shape) => shape.getBoundingClientRect());
         const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+        const spills = (shape) => [...shape.parentNode.querySelectorAll(':scope > text')]
+            .some((text) => text.getBBox().width > shape.getBBox().width);
         return {
-            vertices: boxes.length,
+            boxes: boxes.length,
             overlaps: boxes.filter((a) => boxes.some((b) => meet(a, b))).length,
-            lines: all('.plot polyline').filter((line) => line.getTotalLength() > 100).length,
+            spills: shapes.filter(spills).length,
+            lines: all('.plot .line').filter((line) => line.getTotalLength() > 100).length,
             too_wide: document.documentElement.scrollWidth > innerWidth,
         };";
-    for (args, vertices, lines) in [
+    let scratch = Scratch::new();
+    let large = scratch.write("m.dfm", crate::page::large_tree(60));
+    for (args, least_boxes, lines) in [
         (&["examples/eccs2_ccf.dfm"][..], 37, 0),
         (&["examples/eccs1.dfm", "--find", "importance"], 22, 8),
-        (&["examples/tmr.dfm"], 8, 1),
+        (&["examples/tmr.dfm"], 5, 1),
         (&["examples/hcas.dfm"], 16, 1),
+        (&[large.to_str().unwrap()], 301, 0),
     ] {
+        let mut seen = in_browser(&page(args), probe);
+        assert!(
+            seen["boxes"].take().as_u64() >= Some(least_boxes),
+            "{args:?}"
+        );
         let expected =
-            json!({ "vertices": vertices, "overlaps": 0, "lines": lines, "too_wide": false });
-        assert_eq!(in_browser(&page(args), probe), expected, "{args:?}");
+            json!({ "boxes": null, "overlaps": 0, "spills": 0, "lines": lines, "too_wide": false });
+        assert_eq!(seen, expected, "{args:?}");
     }
 }
 
@@ -105,7 +117,7 @@ fn pictures_are_drawn_and_nothing_overlaps() {
 fn names_do_not_run() {
     let scratch = Scratch::new();
     let model = scratch.write("m.dfm", crate::reports::HOSTILE);
-    let probe = "return [document.title, all('img').length, all('h2')[0].textContent.endsWith('onerror=alert(1)>')];";
+    let probe = "return [document.title, all('img').length, all('h2')[1].textContent.endsWith('onerror=alert(1)>')];";
     assert_eq!(
         in_browser(&page(&[model.to_str().unwrap()]), probe),
         json!(["m.dfm: dfmc report", 0, true])

@@ -5,6 +5,7 @@ mod codes;
 mod files;
 mod limits;
 mod manual;
+mod page;
 mod reports;
 #[path = "../support/mod.rs"]
 mod support;

@@ -149,7 +149,7 @@ fn names_stay_text_in_html() {
         .success()
         .stdout;
     assert_eq!(page.matches("<script>").count(), 1);
-    assert!(!page.contains("<img") && page.contains("&lt;img"));
+    assert!(!page.contains("<img") && page.contains("&#60;img"));
 }
 
 #[test]
@@ -170,13 +170,16 @@ fn the_page_records_how_it_was_made_and_needs_no_network() {
         &hash,
         concat!("dfmc ", env!("CARGO_PKG_VERSION")),
         "--set q=0.01",
-        "q = 0.01",
+        "<td>q</td><td>0.01</td>",
     ] {
         assert!(page.contains(fact), "{fact}");
     }
     for reference in ["http", "src=", "href=", "url("] {
         assert!(
-            !page.replace("http-equiv", "").contains(reference),
+            !page
+                .replace("http-equiv", "")
+                .replace("href=\"#", "")
+                .contains(reference),
             "{reference}"
         );
     }

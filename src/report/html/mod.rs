@@ -46,7 +46,11 @@ pub fn html(
     illustrations: &[Illustration],
     provenance: &Provenance,
 ) -> Result<String, askama::Error> {
-    let (model, plain) = (report.model, Illustration::default());
+    let model = report.model;
+    let plain = Illustration {
+        notes: vec!["The gates' probabilities were not worked out for this page.".to_owned()],
+        ..Illustration::default()
+    };
     let mut page = Page {
         file: provenance.file_name(),
         openings: Vec::new(),

@@ -161,9 +161,12 @@ fn by_sets(answer: &Answer, model: &Model) -> Option<Contributors> {
     let rows = sets.listed.iter().take(MOST_CONTRIBUTORS).map(|set| {
         let chips = painter.in_a_row(set);
         match answer.share(set) {
-            Some(share) => Contributor::of_share(share, chips),
+            Some(share) => Contributor {
+                figure: sets::share(answer, set),
+                ..Contributor::of_share(share, chips)
+            },
             None => Contributor {
-                figure: set.probability.map(words::scientific).unwrap_or_default(),
+                figure: words::probability_of(set),
                 length: 0.0,
                 chips,
             },

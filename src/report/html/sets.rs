@@ -62,26 +62,14 @@ pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
     );
     let row = |(set, rank): (&Set, usize)| {
         let whole = |number: usize| Cell::Number(number as f64, number.to_string());
-        let figure = |value: Option<f64>, text: fn(f64) -> String| {
-            value.map_or(Cell::Text(String::new()), |value| {
-                Cell::Number(value, text(value))
-            })
+        let figure = |value: Option<f64>, text| match value {
+            Some(value) => Cell::Number(value, text),
+            None => Cell::Text(text),
         };
         let mut cells = vec![whole(rank)];
-        cells.extend(
-            has_probabilities.then(|| match set.least_probability.zip(set.probability) {
-                Some((least, most)) => Cell::Number(
-                    most,
-                    format!(
-                        "{} to {}",
-                        words::scientific(least),
-                        words::scientific(most)
-                    ),
-                ),
-                None => figure(set.probability, words::scientific),
-            }),
-        );
-        cells.extend(has_shares.then(|| figure(answer.share(set), words::percent)));
+        cells
+            .extend(has_probabilities.then(|| figure(set.probability, words::probability_of(set))));
+        cells.extend(has_shares.then(|| figure(answer.share(set), share(answer, set))));
         cells.push(whole(length(set)));
         let Some(&first) = steps.first() else {
             return (cells, vec![painter.in_a_row(set)]);
@@ -104,6 +92,14 @@ pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
         steps,
     }));
     blocks
+}
+
+pub fn share(answer: &Answer, set: &Set) -> String {
+    let most = set.race().map(|_| "up to ").unwrap_or_default();
+    let share = answer.share(set).map(words::percent);
+    share
+        .map(|share| format!("{most}{share}"))
+        .unwrap_or_default()
 }
 
 /// None where they are too many, or where a literal belongs to no step.
