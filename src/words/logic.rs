@@ -95,7 +95,11 @@ impl<'a> Writer<'a> {
     }
 
     fn statement(self, formula: &Formula) -> (u8, String) {
-        let within = |part: &Formula, tightness| bracketed(self.statement(part), tightness);
+        let within = |part: &Formula, tightness| match part {
+            // By itself it stands for a query with no top event, and is left blank.
+            Formula::And(parts) if parts.is_empty() => "all()".to_owned(),
+            _ => bracketed(self.statement(part), tightness),
+        };
         let join = |parts: &[Formula], word, tightness| {
             Vec::from_iter(parts.iter().map(|part| within(part, tightness))).join(word)
         };

@@ -66,6 +66,23 @@ fn cells_may_be_ranges_and_named_states_have_an_order() {
 }
 
 #[test]
+fn a_parameter_orders_states_by_its_own_type() {
+    let source = "random x: { a, b } = { a: 0.2, b: 0.8 };
+        component Last(p: { b, a }) { node is = p > b; }
+        instance last = Last(x);
+        query q { top: last.is(0); start: 0; }";
+    assert_probability(source, &[], 0.2);
+}
+
+#[test]
+fn a_conversion_keeps_comparisons_that_a_user_could_not_write() {
+    let source = "random x: 0..3 = uniform; random y: 0..1 = uniform;
+        node n = count(x + 0 = -1, not (-1 < x - 2), y = 1);
+        query q { top: n(0) = 2; start: 0; }";
+    assert_probability(source, &[], 0.25);
+}
+
+#[test]
 fn a_count_of_many_inputs_is_binomial() {
     let source = "for i in 1..200 { random r[i]: bool = chance(0.01); }
         query q { top: count(for i in 1..200: r[i](0)) >= 2; start: 0; find: probability; }";

@@ -9,6 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::Scale;
 use crate::syntax::ast::{self, DeclarationKind, ExprKind};
+use crate::syntax::lexer::{self, Token};
 
 pub fn definition<'e>(env: Env<'e>, item: Item<'e>) -> Option<Definition> {
     let states = match (item.member, item.kind()) {
@@ -64,6 +65,15 @@ fn inferred(env: Env, node: &ast::Node) -> Option<Rc<States>> {
     {
         return Some(env.known.bool.clone());
     }
+    if let Some(states) = undeclared_branches(env, equation) {
+        let states = format!("{{ {} }}", states.join(", "));
+        let message = format!("`{}` is given states, so it needs a type", name.text);
+        let help = format!(
+            "write it after the name, as in `node {}: {states} = ...`",
+            name.text
+        );
+        return env.refuse(Diagnostic::new(&codes::WRONG_TYPE, name.span, message).help(help));
+    }
     let typer = env.typer(Place::Equation);
     match typer.value(equation, None)? {
         value if value.is_condition() => Some(env.known.bool.clone()),
@@ -77,6 +87,36 @@ fn inferred(env: Env, node: &ast::Node) -> Option<Rc<States>> {
             env.integer_states(name, low..=high, equation.span)
         }
     }
+}
+
+/// The words that the branches of an `if` give, where none of them names anything.
+fn undeclared_branches<'e>(env: Env, equation: &'e ast::Expr) -> Option<Vec<&'e str>> {
+    let mut words = Vec::new();
+    for branch in equation.branches() {
+        let word = branch
+            .word()
+            .filter(|word| !env.declares(word))?
+            .text
+            .as_str();
+        if env.known.bool.find(word).is_some() {
+            return None;
+        }
+        words.extend((!words.contains(&word)).then_some(word));
+    }
+    (words.len() > 1).then_some(words)
+}
+
+/// Whether the parameter's component orders anything. If so, a node that lists the same states in
+/// another order is converted, so that `<` follows the parameter's own type.
+fn relies_on_order(parameter: Item) -> bool {
+    let component = parameter.scope.body().component;
+    let mut declarations = component.iter().flat_map(|each| &each.declarations);
+    declarations.any(|declaration| {
+        lexer::lex(parameter.scope.text(declaration.span)).any(|lexeme| {
+            use Token::{AtLeast, AtMost, Dots, Greater, Less};
+            matches!(lexeme.token, Less | AtMost | Greater | AtLeast | Dots)
+        })
+    })
 }
 
 fn argument<'e>(
@@ -100,8 +140,8 @@ fn argument<'e>(
         let signal = caller.delayed(path, given.lag)?;
         let (own, wanted) = (env.states(signal.node)?, wanted?);
         let are_known = own.names.iter().all(|state| wanted.find(state).is_some());
-        // Another order matters to `<` alone, so the node itself serves, as it does for a table.
-        if are_known && own.count() == wanted.count() {
+        let serves_itself = || own.names == wanted.names || !relies_on_order(parameter);
+        if are_known && own.count() == wanted.count() && serves_itself() {
             return Some(Definition::Known(Meaning::Signal(signal)));
         } else if !are_known {
             let message = format!(

@@ -26,3 +26,4 @@ node typo = cuont(flag, flag); //~ E0101
 node huge: 0..1e6 = level; //~ E0110
 failure worn = 0.4 * level per step; //~ E0108
 random sticky: bool = chance(if sticky(t - 1) then 0.9 else 0.1); //~ E0207
+node band = if flag then low else high; //~ E0123
