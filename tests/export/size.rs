@@ -89,7 +89,7 @@ fn many_queries_and_constraints() {
         let one = |at| {
             format!(
                 "constraint c{at}: x(t) = a or x(t - 1) != b; query q{at} {{ top: x(0) = a and x(-1) = c; start: -{}; }}\n",
-                at + 1
+                at % 9 + 1
             )
         };
         "random x: { a, b, c } = uniform;\n".to_owned() + &(0..count).map(one).collect::<String>()

@@ -1,5 +1,7 @@
 //! The errors that constraints can lead to.
 
+use rustc_hash::FxHashSet;
+
 use crate::budget::{Budget, Exhausted};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::flowgraph_analysis as codes;
@@ -19,7 +21,12 @@ fn constrained_targets(model: &Model) -> impl Iterator<Item = &FlowgraphTarget> 
             Target::Flowgraph(target) => Some(target),
             Target::Tree(_) => None,
         });
-    targets.filter(|target| target.constraints(&model.flowgraph).next().is_some())
+    // Without a `given`, the start alone decides which scenarios there are.
+    let mut starts = FxHashSet::default();
+    targets.filter(move |target| {
+        target.constraints(&model.flowgraph).next().is_some()
+            && (!target.given.is_empty() || starts.insert(target.start))
+    })
 }
 
 /// Refuses what another tool would take for a proof of safety: constraints that no scenario keeps,
