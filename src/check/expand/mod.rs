@@ -22,6 +22,10 @@ use crate::source::{Sources, Span};
 use crate::syntax::ast::{self, DeclarationKind};
 use size::Sizes;
 
+/// Later turns may be smaller than the first: in four nested loops that each begin at the index of
+/// the one around them, 24 times on average.
+const FIRST_TURN_MARGIN: usize = 24;
+
 pub fn expand<'a>(
     sources: &'a Sources,
     outline: &'a Outline<'a>,
@@ -105,7 +109,7 @@ impl<'a> Expander<'a, '_> {
     /// Writes out the loops of a file or an instance, and then the instances in it and in them.
     fn fill(&mut self, home: ScopeId) {
         let first_turn = self.done.frames.len();
-        self.done.frames[home].has_lost_names |= self.add_loops(home, home).is_none();
+        self.done.frames[home].has_lost_names |= self.add_loops(home, home, 1).is_none();
         for scope in std::iter::once(home).chain(first_turn..self.done.frames.len()) {
             for (item, member) in self.members(scope) {
                 if let Some(DeclarationKind::Instance(instance)) = member.kind()
@@ -137,12 +141,15 @@ impl<'a> Expander<'a, '_> {
         found
     }
 
-    /// `None` where an error has lost some names.
-    fn add_loops(&mut self, scope: ScopeId, home: ScopeId) -> Option<()> {
+    /// `None` where an error has lost some names. In the first turn of the loops around it,
+    /// `repeats` is how many turns they will make, and else 1.
+    fn add_loops(&mut self, scope: ScopeId, home: ScopeId, repeats: usize) -> Option<()> {
         let mut outcome = Some(());
         for (item, member) in self.members(scope) {
             outcome = outcome.and(match (member.kind(), member.name()) {
-                (Some(DeclarationKind::Loop(each)), _) => self.add_turns(item, &each.turns, home),
+                (Some(DeclarationKind::Loop(each)), _) => {
+                    self.add_turns(item, &each.turns, home, repeats)
+                }
                 (_, Some((namespace, name))) if name.indices.is_some() => {
                     self.add_name(item, namespace, name, home)
                 }
@@ -152,7 +159,13 @@ impl<'a> Expander<'a, '_> {
         outcome
     }
 
-    fn add_turns(&mut self, item: ItemId, turns: &ast::Turns, home: ScopeId) -> Option<()> {
+    fn add_turns(
+        &mut self,
+        item: ItemId,
+        turns: &ast::Turns,
+        home: ScopeId,
+        repeats: usize,
+    ) -> Option<()> {
         let item = self.done.item(item);
         let (scope, is_real, body) = (
             item.scope.id,
@@ -164,9 +177,10 @@ impl<'a> Expander<'a, '_> {
             env.interval(&turns.over, "the end of a loop")
         })?;
         let count = values.size_hint().0;
-        self.done
-            .scope(scope)
-            .take_room(span, self.sizes.of_body[body].saturating_mul(count))?;
+        let size = self.sizes.of_body[body].saturating_mul(count);
+        let foreseen = size.saturating_mul(repeats) / FIRST_TURN_MARGIN;
+        let is_hopeless = foreseen > self.done.log.room();
+        (self.done.scope(scope)).take_room(span, if is_hopeless { foreseen } else { size })?;
         let (room, mut outcome) = (self.done.log.room(), Some(()));
         for (value, done) in values.zip(1..) {
             let turn = self.add_scope(body, Some(scope), is_real);
@@ -175,7 +189,15 @@ impl<'a> Expander<'a, '_> {
             self.known
                 .of_item
                 .insert(self.done.frames[turn].first_item, Some(index));
-            outcome = outcome.and(self.add_loops(turn, home));
+            outcome = outcome.and(self.add_loops(
+                turn,
+                home,
+                if done == 1 {
+                    repeats.saturating_mul(count)
+                } else {
+                    1
+                },
+            ));
             self.done
                 .scope(scope)
                 .foresee_room(span, room, done, count)?;
