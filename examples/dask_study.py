@@ -1,6 +1,6 @@
-"""Maps the reliability of a voted triple over two of its parameters, on a Dask cluster.
+"""Maps the reliability of a voted triple over its parameters, on a Dask cluster.
 
-`python dask_study.py` starts a cluster on this machine, and `python dask_study.py ADDRESS`
+`python dask_study.py` starts a cluster on this machine; `python dask_study.py ADDRESS`
 uses a running one. Its workers need dfmc, but not the model's files.
 """
 
@@ -12,8 +12,7 @@ import dfmc
 import pandas as pd
 from distributed import Client
 
-CRASHES = [0.01, 0.05, 0.1]
-TIMING_FAILURES = [0.0, 0.1, 0.2]
+CHANCES = [0.01, 0.05, 0.1]
 
 
 def analyze(model: dfmc.Model, values: dict[str, float]) -> dfmc.Analysis:
@@ -22,13 +21,17 @@ def analyze(model: dfmc.Model, values: dict[str, float]) -> dfmc.Analysis:
 
 
 def study(client: Client, model: dfmc.Model) -> pd.DataFrame:
-    points = [{"x": x, "y": y} for x, y in itertools.product(CRASHES, TIMING_FAILURES)]
+    """Each task has its own `y` and `z`, and the model's query sweeps `x`."""
+    points = [{"y": y, "z": z} for y, z in itertools.product(CHANCES, CHANCES)]
     results = client.gather([client.submit(analyze, model, each) for each in points])
-    rows = zip(points, results, strict=True)
-    return pd.DataFrame(point | row for point, result in rows for row in result.table())
+    return pd.DataFrame(
+        point | row
+        for point, result in zip(points, results, strict=True)
+        for row in result.table("sweep")
+    )
 
 
 if __name__ == "__main__":
     model = dfmc.load(Path(__file__).with_name("tmr.dfm"))
     with Client(*sys.argv[1:2], dashboard_address=None) as client:
-        print(study(client, model)[["x", "y", "probability.exact"]].to_csv(index=False))
+        print(study(client, model).to_csv(index=False))

@@ -67,7 +67,7 @@ def test_a_list_of_times_gives_a_curve() -> None:
         ("pump.dfm", {"start": -3, "cutoff": 1e-3}, "--start -3 --cutoff 1e-3"),
         ("hcas.dfm", {"find": ["mttf", "tie_sets"]}, "--find mttf,tie_sets"),
         ("power.dft", {"time": "0:100:50", "top": None}, "--time 0:100:50"),
-        ("sprinkler.xml", {"disable": ["all"]}, "--disable all"),
+        ("sprinkler.xml", {"disable": ["all"], "time": 9}, "--disable all --time 9"),
         ("feedwater_sheet.dfm", {}, ""),
     ],
 )
@@ -157,7 +157,7 @@ def test_wrong_calls_are_refused() -> None:
 
 def test_warnings_are_raised_once_at_the_caller() -> None:
     with pytest.warns(dfmc.ModelWarning, match="spare_part") as caught:
-        dfmc.loads(PUMPS + "param spare_part = 1;").analyze()
+        dfmc.loads(PUMPS + "event spare_part prob 1;").analyze()
     assert [each.filename for each in caught] == [__file__]
 
 
@@ -183,9 +183,13 @@ def test_pickles_need_no_files() -> None:
 
 
 def test_a_limit_flags_what_it_cuts_short() -> None:
+    model = dfmc.load("pump.dfm")
     with pytest.warns(dfmc.ModelWarning, match="incomplete"):
-        result = dfmc.loads(PUMPS).simulate(runs=ENDLESS_RUNS, timeout=0.5)
+        result = model.simulate(runs=ENDLESS_RUNS, timeout=1)
     assert result.stopped == "time"
+    with pytest.raises(dfmc.LimitError) as raised:
+        model.simulate(runs=ENDLESS_RUNS, timeout=1e-9)
+    assert raised.value.limit == "time"
 
 
 def test_another_thread_runs_during_a_call_and_ctrl_c_ends_it() -> None:
@@ -210,7 +214,7 @@ def test_the_command_has_its_exit_statuses_and_ends_on_ctrl_c() -> None:
 def test_the_dask_example_on_a_local_cluster() -> None:
     printed = subprocess.check_output([sys.executable, "dask_study.py"], text=True)
     study = pd.read_csv(io.StringIO(printed))
-    assert len(study) == 9
-    works = 0.9 - study["x"] - study["y"]
+    assert len(study) == 81
+    works = 1 - study["params.x"] - study["y"] - study["z"]
     two_of_three = 3 * works**2 - 2 * works**3
     assert list(study["probability.exact"]) == pytest.approx(list(two_of_three))

@@ -87,12 +87,15 @@ pub fn sweep(points: &[SweepPoint]) -> Option<Picture> {
     )
 }
 
-/// States whose Fussell-Vesely is the same at every step share a line.
+/// States whose Fussell-Vesely is the same at every step share a line, and those with none have none.
 pub fn histories(fussell_vesely: &[Measure]) -> Option<Picture> {
     let mut alike: Vec<(Line, Vec<String>)> = Vec::new();
     for (name, history) in tables::histories(fussell_vesely) {
         let point = |each: &&Measure| (f64::from(each.time.unwrap_or_default()), each.exact);
         let points = Vec::from_iter(history.iter().map(point));
+        if points.iter().all(|point| point.1 == 0.0) {
+            continue;
+        }
         let is_same = |line: &Line| {
             let is_near = |(a, b): (&(f64, f64), &(f64, f64))| {
                 a.0 == b.0 && (a.1 - b.1).abs() <= 1e-9 * a.1.abs()

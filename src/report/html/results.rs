@@ -7,6 +7,8 @@ use crate::ir::Model;
 use crate::query::{Illustration, Importance};
 use crate::report::{Answer, summary, tables};
 
+const APPROXIMATIONS: &str = "For comparison with other tools: `mcub`, the minimal cut upper bound, treats the sets as independent, and `rare_event` adds their probabilities.";
+
 pub fn warning(warning: &Diagnostic) -> String {
     format!("Warning {}: {}", warning.code.id, warning.message)
 }
@@ -16,6 +18,11 @@ pub fn facts(answer: &Answer, model: &Model) -> Vec<Block> {
     let caveats = summary::caveats(findings).into_iter();
     let caveats = caveats.chain(findings.warnings.iter().map(warning));
     let mut blocks = vec![Block::Facts(summary::facts(answer, model))];
+    blocks.extend(
+        findings
+            .approximations
+            .map(|_| Block::Remark(APPROXIMATIONS.to_owned())),
+    );
     blocks.extend(caveats.map(Block::Caveat));
     blocks
 }

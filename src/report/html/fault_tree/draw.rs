@@ -141,7 +141,7 @@ impl Pen<'_> {
 
     fn item(&mut self, branch: &Branch, top: Point, height: f64) {
         let item = &self.items[branch.item];
-        let is_transfer = branch.stacks.is_empty() && !item.inputs.is_empty();
+        let is_transfer = branch.is_transfer(self.items);
         let symbol = if is_transfer {
             Symbol::Transfer
         } else {

@@ -27,9 +27,14 @@ pub fn blocks(
     let mut blocks = vec![Block::Heading("The fault tree".to_owned())];
     let mut remark = String::new();
     if !illustration.elements.is_empty() {
-        remark += "The figure beside a symbol is the probability that it has failed at the mission time, from any cause. ";
+        remark += "The figure beside a symbol is the probability that it has failed, from any cause, at the mission time or on demand. ";
     }
-    if atlas.sheets.len() > 1 {
+    if atlas
+        .sheets
+        .iter()
+        .flat_map(|sheet| sheet.root.all())
+        .any(|branch| branch.is_transfer(&items))
+    {
         remark +=
             "A triangle names the sheet on which a gate is developed; each is developed once.";
     }

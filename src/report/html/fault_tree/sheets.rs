@@ -60,6 +60,10 @@ impl Branch {
         }
     }
 
+    pub fn is_transfer(&self, items: &[Item]) -> bool {
+        self.stacks.is_empty() && !items[self.item].inputs.is_empty()
+    }
+
     /// Itself and all below it.
     pub fn all(&self) -> Vec<&Self> {
         let below = self.stacks.iter().flatten().flat_map(Self::all);
@@ -92,7 +96,7 @@ pub fn divide(items: &[Item], roots: &[usize], room: &mut usize) -> Atlas {
                 *room = room.saturating_sub(1);
                 if !branch.stacks.is_empty() {
                     atlas.homes[branch.item].get_or_insert(number);
-                } else if !items[branch.item].inputs.is_empty() {
+                } else if branch.is_transfer(items) {
                     transfers.push((branch.item, Some(number)));
                 }
             }

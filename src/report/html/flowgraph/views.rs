@@ -243,7 +243,7 @@ fn inside(parts: &[Part], members: &[usize], alike: &[&str]) -> View {
     let mut caption = format!("Inside {}; dotted nodes lie outside.", alike[0]);
     if !others.is_empty() {
         caption += &format!(
-            " {} the same nodes and arrows inside: {}.",
+            " {} the same nodes and arrows inside, perhaps with other figures: {}.",
             words::counted(alike.len() - 1, "more instance")
                 + if alike.len() == 2 { " has" } else { " have" },
             others.join(", ")
