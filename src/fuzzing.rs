@@ -22,10 +22,7 @@ impl Files for Memory<'_> {
 }
 
 fn compile(files: &[(&str, &[u8])]) -> Option<Compilation> {
-    let overrides = Overrides {
-        only_checks: true,
-        ..Overrides::default()
-    };
+    let overrides = Overrides::default();
     check::compile(Path::new(files[0].0), &Memory(files), &overrides).ok()
 }
 

@@ -82,7 +82,7 @@ pub use diagnostic::placed::{Diagnostic, Fix, Place, Related};
 pub use engine::{Literal, Set, SetKind, Value};
 pub use export::Format as Language;
 pub use query::simulation::{Estimate, Simulate};
-pub use query::{Consequence, SweepPoint};
+pub use query::{Consequence, Part, SweepPoint, Uncertainty};
 
 /// Runs the `dfmc` command line on the process's arguments.
 ///

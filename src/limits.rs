@@ -36,3 +36,10 @@ pub const INTEGER: i64 = 1_000_000_000;
 pub const OPERAND_PAIRS: usize = 1 << 20;
 /// Operators evaluated to prove that one equation stays within its type.
 pub const RANGE_STEPS: usize = 20_000_000;
+/// Of `uncertainty`.
+pub const SAMPLES: usize = 10_000_000;
+/// The sequences of one query, with every transfer followed.
+pub const SEQUENCES: usize = 1_000_000;
+/// The `when` events, and the elements that their nodes read, that depend on each other. Each
+/// doubles the runs of the flowgraph.
+pub const LINKS: usize = 16;

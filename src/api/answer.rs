@@ -3,6 +3,7 @@
 use crate::budget::Exhausted;
 use crate::engine::{Set, SetKind, Value};
 use crate::query::{Consequence, Findings, Importance, SweepPoint};
+use crate::query::{Part, Uncertainty};
 use crate::report::{summary, tables};
 
 /// What was found for one query. What was not asked for, or not reached, is `None` or empty.
@@ -58,6 +59,43 @@ impl Answer {
         self.findings.probability.as_ref().map(|each| each.value)
     }
 
+    /// Of an end state or a sequence, where its initiating events have frequencies.
+    pub fn frequency(&self) -> Option<Value> {
+        self.findings.frequency.as_ref().map(|each| each.value)
+    }
+
+    /// `average`, `failure_frequency` or `steady_state`, by that name.
+    pub fn mean(&self, result: &str) -> Option<Value> {
+        let mean = self
+            .findings
+            .means
+            .iter()
+            .find(|(find, _)| find.name() == result)?;
+        Some(mean.1.value)
+    }
+
+    /// Of `probability`, `frequency` or `average`, by that name. A frequency is sampled in place of
+    /// its probability.
+    pub fn uncertainty(&self, result: &str) -> Option<&Uncertainty> {
+        let mut all = self.findings.uncertainty.iter();
+        Some(
+            &all.find(|(find, _)| summary::result_key(&self.findings, *find) == result)?
+                .1,
+        )
+    }
+
+    /// Its sequences, end states and phases, each as an answer of its own. Their notes are in this one.
+    pub fn parts(&self) -> impl Iterator<Item = (&Part, Answer)> {
+        let answer = |findings: &Findings| Answer {
+            name: self.name.clone(),
+            findings: findings.clone(),
+        };
+        self.findings
+            .parts
+            .iter()
+            .map(move |(part, findings)| (part, answer(findings)))
+    }
+
     /// The probability that the constraints hold, where there are any.
     pub fn constraint_probability(&self) -> Option<f64> {
         self.findings.constraint_probability
@@ -98,7 +136,7 @@ impl Answer {
                     all.extend(figures.into_iter().map(|each| Measure {
                         measure,
                         name: each.event,
-                        state: None,
+                        state: each.state,
                         failure_state: None,
                         time: None,
                         value: each.exact,

@@ -55,7 +55,7 @@ fn check_into(
             budget,
             record: record.map(RefCell::new),
         };
-        let mut compilation = front_end(&reader, overrides, true)?;
+        let mut compilation = front_end(&reader, overrides)?;
         let found = compilation
             .model
             .iter()
@@ -74,7 +74,7 @@ pub fn compile(source: &Source, overrides: &Overrides, limits: &Limits) -> Resul
             budget,
             record: Some(RefCell::default()),
         };
-        let compilation = front_end(&reader, overrides, false)?;
+        let compilation = front_end(&reader, overrides)?;
         let diagnostics = Diagnostics::new(Arc::new(compilation.sources), compilation.diagnostics);
         let Some(model) = compilation.model else {
             return Err(Error::Model(diagnostics));
@@ -87,17 +87,12 @@ pub fn compile(source: &Source, overrides: &Overrides, limits: &Limits) -> Resul
     })
 }
 
-fn front_end(
-    reader: &Reader,
-    overrides: &Overrides,
-    only_checks: bool,
-) -> Result<Compilation, Error> {
+fn front_end(reader: &Reader, overrides: &Overrides) -> Result<Compilation, Error> {
     let Source {
         main, companions, ..
     } = reader.source;
     let overrides = check::Overrides {
         companions: companions.clone(),
-        only_checks,
         ..overrides.validated()?
     };
     let outcome = check::compile(main, reader, &overrides);

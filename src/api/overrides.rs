@@ -91,6 +91,18 @@ impl Overrides {
         self
     }
 
+    /// How many samples `uncertainty` takes.
+    pub fn samples(mut self, count: usize) -> Self {
+        self.changes.samples = Some(count);
+        self
+    }
+
+    /// The seed of those samples. The same seed gives the same figures.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.changes.seed = Some(seed);
+        self
+    }
+
     /// Refuses what is wrong for any model.
     pub(super) fn validated(&self) -> Result<check::Overrides, Error> {
         let mut changes = self.changes.clone();
@@ -106,6 +118,15 @@ impl Overrides {
         {
             return Err(Error::Usage(format!(
                 "the cutoff is {cutoff}, but a probability lies between 0 and 1"
+            )));
+        }
+        if let Some(count) = changes
+            .samples
+            .filter(|count| !(2..=limits::SAMPLES).contains(count))
+        {
+            return Err(Error::Usage(format!(
+                "the number of samples is {count}, but must be from 2 to {}",
+                limits::SAMPLES
             )));
         }
         if let Some(fault) = changes.times.as_deref().and_then(fault_in_times) {

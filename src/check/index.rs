@@ -242,6 +242,7 @@ fn details(env: Env, typed: &Typed) -> FxHashMap<ItemId, String> {
                 format!("probability {}", value(chance))
             }
             ElementKind::Event(Law::Rate { rate, .. }) => format!("rate {}", value(rate)),
+            ElementKind::Event(law) => format!("it has {}", law.feature()?),
             _ => return None,
         };
         Some(((*item)?.id, detail))

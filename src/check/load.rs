@@ -18,7 +18,6 @@ pub fn load(
     path: &Path,
     files: &dyn Files,
     overrides: &Overrides,
-    mission_time: MissionTime,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> io::Result<Imported> {
@@ -38,7 +37,7 @@ pub fn load(
         let context = import::Context {
             files,
             companions: &overrides.companions,
-            mission_time,
+            mission_time: MissionTime::Undecided, // formats: drop
             set: &overrides.params,
             others: &loader.loaded.declarations,
         };
@@ -130,7 +129,6 @@ impl Loader<'_> {
             .declarations
             .splice(position..position, read.declarations);
         self.loaded.renamed.extend(read.renamed);
-        self.loaded.timed = self.loaded.timed.take().or(read.timed);
     }
 
     /// `None` where the file's declarations are lost.

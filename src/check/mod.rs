@@ -14,7 +14,6 @@ mod lint;
 mod load;
 mod log;
 mod meaning;
-mod mission_time;
 mod overrides;
 mod resolve;
 mod scope;
@@ -63,45 +62,15 @@ pub fn compile(
 
 /// Also records every definition and use of a name, even in a model with errors.
 pub fn compile_with_index(path: &Path, files: &dyn Files) -> Result<Compilation, CompileError> {
-    let overrides = Overrides {
-        only_checks: true,
-        ..Overrides::default()
-    };
-    run(path, files, &overrides, true)
+    run(path, files, &Overrides::default(), true)
 }
 
-/// Compiles a second time where the queries ask about another mission time than was guessed.
 fn run(
     path: &Path,
     files: &dyn Files,
     overrides: &Overrides,
     indexed: bool,
 ) -> Result<Compilation, CompileError> {
-    let guess = mission_time::first_guess(overrides, !import::is_open_psa(path));
-    let (mut compilation, timed) = run_at(guess, path, files, overrides, indexed)?;
-    if let (Some(model), Some(timed)) = (&compilation.model, timed) {
-        match mission_time::wanted(model, &timed, guess, overrides.only_checks) {
-            Ok(time) if time == guess => {}
-            Ok(time) => return Ok(run_at(time, path, files, overrides, indexed)?.0),
-            Err(error) => {
-                let others = &mut compilation.diagnostics;
-                others.retain(|other| other.primary.span != error.primary.span);
-                others.push(*error);
-                others.sort_by_key(|diagnostic| diagnostic.primary.span);
-                compilation.model = None;
-            }
-        }
-    }
-    Ok(compilation)
-}
-
-fn run_at(
-    mission_time: import::MissionTime,
-    path: &Path,
-    files: &dyn Files,
-    overrides: &Overrides,
-    indexed: bool,
-) -> Result<(Compilation, Option<import::Timed>), CompileError> {
     if !overrides.companions.is_empty() && !import::is_open_psa(path) {
         return Err(CompileError::Usage(
             "only an Open-PSA model (.xml) is given as several files; a .dfm file uses `import`"
@@ -110,15 +79,8 @@ fn run_at(
     }
     let mut sources = Sources::default();
     let mut diagnostics = Vec::new();
-    let loaded = load::load(
-        path,
-        files,
-        overrides,
-        mission_time,
-        &mut sources,
-        &mut diagnostics,
-    )
-    .map_err(CompileError::Unreadable)?;
+    let loaded = load::load(path, files, overrides, &mut sources, &mut diagnostics)
+        .map_err(CompileError::Unreadable)?;
     let overrides = &load::with_renamed_parameters(overrides, &loaded);
     let outline = Outline::new(&loaded.declarations, &mut diagnostics);
     let question = Question::new(overrides, &outline, &mut sources, &mut diagnostics);
@@ -146,11 +108,10 @@ fn run_at(
     let mut diagnostics = log.into_diagnostics();
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
     import::locate_in_sheets(&sources, &mut diagnostics);
-    let compilation = Compilation {
+    Ok(Compilation {
         sources,
         diagnostics,
         model,
         index,
-    };
-    Ok((compilation, loaded.timed))
+    })
 }

@@ -9,7 +9,7 @@ use crate::ir::{Find, Time, Truncation};
 use crate::source::{Sources, Span};
 use crate::syntax::{
     self,
-    ast::{DeclarationKind, Expr, Name},
+    ast::{DeclarationKind, EventTree, Expr, Name, Paths},
 };
 
 /// What the command line changes in a model.
@@ -29,8 +29,8 @@ pub struct Overrides {
     pub truncation: Truncation,
     /// Further files of an Open-PSA model.
     pub companions: Vec<PathBuf>,
-    /// Nothing will be analysed or exported, so no mission time is needed.
-    pub only_checks: bool,
+    pub samples: Option<usize>,
+    pub seed: Option<u64>,
 }
 
 /// The overrides, with their formulas parsed.
@@ -38,6 +38,19 @@ pub struct Question<'a> {
     pub overrides: &'a Overrides,
     pub given: Vec<Expr>,
     pub top: Option<Expr>,
+}
+
+fn is_a_name(outline: &Outline, text: &str) -> bool {
+    let file = &outline.bodies[FILE_BODY];
+    let ends_so = |member: &Member| match member.kind() {
+        Some(DeclarationKind::EventTree(EventTree {
+            paths: Paths::Named(paths),
+            ..
+        })) => paths.iter().any(|(name, _)| name.text == text),
+        _ => false,
+    };
+    let declares = |namespace| matches!(file.member(namespace, text), Lookup::Found(_));
+    declares(Namespace::Value) || declares(Namespace::EventTree) || file.members.iter().any(ends_so)
 }
 
 impl<'a> Question<'a> {
@@ -58,7 +71,7 @@ impl<'a> Question<'a> {
         let top = overrides.top.as_ref().and_then(|text| {
             let file = sources.add("--top".into(), text.clone());
             // A name that a formula would put in quotes needs none where it stands alone.
-            if let Lookup::Found(_) = outline.bodies[FILE_BODY].member(Namespace::Value, text) {
+            if is_a_name(outline, text) {
                 let span = Span::new(file, 0..text.len());
                 return Some(Name::new(text, span).into());
             }

@@ -44,6 +44,12 @@ pub struct Args {
     /// Keep only the sets of at most this many literals; in a tree, events
     #[arg(long, value_name = "N")]
     max_length: Option<usize>,
+    /// How many samples `uncertainty` takes [default: the query's, else 1000]
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
+    /// The seed of those samples [default: the query's, else 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// The form of the results [default: by the extension of --output, else text]
     #[arg(long)]
     format: Option<Format>,
@@ -84,6 +90,8 @@ impl Args {
             .with(&self.find, Overrides::find)
             .with(self.cutoff, Overrides::cutoff)
             .with(self.max_length, Overrides::max_length)
+            .with(self.samples, Overrides::samples)
+            .with(self.seed, Overrides::seed)
     }
 
     pub fn options(&self, format: crate::Format) -> Options {

@@ -180,6 +180,8 @@ impl Lister<'_> {
             sets.push(Set {
                 probability: self.weights.is_some().then_some(probability),
                 least_probability: None,
+                frequency: None,
+                initiator: None,
                 literals: (self.literals)(&items),
             });
         }

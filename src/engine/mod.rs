@@ -7,6 +7,7 @@ pub mod listing;
 pub mod markov;
 mod options;
 pub mod process;
+pub mod quadrature;
 mod results;
 pub mod scenario;
 pub mod sequences;

@@ -17,6 +17,32 @@ pub enum Value {
     Bounds { lower: f64, upper: f64 },
 }
 
+impl Value {
+    /// The least and the most that it may be.
+    pub(crate) fn ends(self) -> (f64, f64) {
+        match self {
+            Self::Exact(exact) => (exact, exact),
+            Self::Race { min, max } => (min, max),
+            Self::Bounds { lower, upper } => (lower, upper),
+        }
+    }
+
+    /// These ends, as the less certain of the two kinds.
+    pub(crate) fn between(self, other: Self, least: f64, most: f64) -> Self {
+        match (self, other) {
+            (Self::Bounds { .. }, _) | (_, Self::Bounds { .. }) => Self::Bounds {
+                lower: least,
+                upper: most,
+            },
+            _ if least == most => Self::Exact(most),
+            _ => Self::Race {
+                min: least,
+                max: most,
+            },
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Quantity {
     pub value: Value,
@@ -92,6 +118,10 @@ pub struct Set {
     pub probability: Option<f64>,
     /// Where a race decides, the least over all its outcomes.
     pub least_probability: Option<f64>,
+    /// With that of its initiating event, where that has one.
+    pub frequency: Option<f64>,
+    /// The event tree that it begins in, where the sets are of several.
+    pub initiator: Option<String>,
     /// In an answer, in the order of time.
     pub literals: Vec<Literal>,
 }

@@ -282,6 +282,7 @@ impl<'a> Writer<'a> {
 
     fn law(&self, law: &Law) -> String {
         match law {
+            Law::Timed(_) | Law::When(_) => todo!(), // formats:
             Law::Unstated { .. } => unreachable!("an event with no number has been refused"),
             Law::Probability(chance) => {
                 format!("prob={:?} dorm=1", chance.probability(&self.values))

@@ -117,6 +117,7 @@ fn sort<'a>(queries: &'a [Query], tool: &str) -> Result<Questions<'a>, Vec<Diagn
     let (mut flowgraphs, mut trees) = (Vec::new(), Vec::new());
     for (query, word) in queries.iter().zip(words) {
         match &query.target {
+            Target::Plant(_) => todo!(), // formats:
             Target::Flowgraph(target) => flowgraphs.push(Question {
                 query,
                 target,

@@ -24,6 +24,9 @@ pub struct Flowgraph {
     /// The groups over several modes. Their members are `Role::Dependent`, which says all that an
     /// analysis needs.
     pub groups_with_modes: Vec<CcfGroup<NodeId>>,
+    /// Implicants never say that one of these nodes stays `OK`, which makes them cut sets. No
+    /// declaration sets it, and it leaves the top event without a true probability.
+    pub presumed_ok: Vec<NodeId>,
 }
 
 impl Flowgraph {
@@ -72,6 +75,49 @@ impl Flowgraph {
             }
         }
         is_read
+    }
+
+    /// Each link among the nodes that `is_read` marks, with its element.
+    pub fn links(&self, is_read: &[bool]) -> Vec<(NodeId, ElementId)> {
+        let link = |(id, node): (NodeId, &Node)| match node.role {
+            Role::Link(element) if is_read[id.0] => Some((id, element)),
+            _ => None,
+        };
+        self.iter().filter_map(link).collect()
+    }
+
+    /// Those of the nodes that `is_read` marks, and of their groups.
+    pub fn numbers(&self, is_read: &[bool]) -> Vec<&Number> {
+        let groups = self
+            .common_causes
+            .iter()
+            .filter(|group| group.members.iter().any(|id| is_read[id.0]));
+        let mut numbers = Vec::new();
+        for group in groups {
+            numbers.extend(
+                group
+                    .members
+                    .iter()
+                    .flat_map(|&id| self.node(id).modes())
+                    .chain(&group.factors),
+            );
+        }
+        for (_, node) in self.iter().filter(|(id, _)| is_read[id.0]) {
+            let distributions = match &node.kind {
+                NodeKind::Computed { init, .. } => [None, init.as_ref()],
+                NodeKind::Random {
+                    each_step, init, ..
+                } => [Some(each_step), init.as_ref()],
+                NodeKind::Failure { .. } => [None; 2],
+            };
+            for distribution in distributions.into_iter().flatten() {
+                if let Distribution::Weighted(weights) = distribution {
+                    numbers.extend(weights.iter().map(|(_, weight)| weight));
+                }
+            }
+            numbers.extend(node.modes());
+        }
+        numbers
     }
 
     /// The flowgraph as implicants see it: a dependent node is drawn by itself, and a constraint
@@ -138,8 +184,8 @@ pub enum Role {
     Argument,
     /// A part of a formula, or of a dependent node.
     Helper,
-    /// Whether this element of the tree has failed. Its `kind` is a draw from `any`, so that no
-    /// probability comes out until it is given a state.
+    /// Whether this element of the tree has failed, at every step alike. Its `kind` is a draw from
+    /// `any`, so that no probability comes out until it is given a state.
     Link(ElementId),
 }
 

@@ -57,6 +57,7 @@ pub enum Function {
     Compare(Relation),
     /// Of a condition and two numbers.
     If,
+    Law(super::Ageing),
 }
 
 type OfOne = (&'static str, fn(f64) -> f64);
@@ -100,6 +101,7 @@ impl Function {
             Self::Min => "min",
             Self::Max => "max",
             Self::Compare(_) | Self::If => "if",
+            Self::Law(ageing) => ageing.name(),
         }
     }
 
@@ -119,6 +121,10 @@ impl Function {
         match self {
             _ if first.is_nan() => first,
             Self::OfOne(place) => OF_ONE[usize::from(place)].1(first),
+            Self::Law(ageing) => {
+                let arguments: smallvec::SmallVec<[f64; 11]> = (0..count).map(argument).collect();
+                ageing.states(&arguments)[1]
+            }
             Self::Min => join(f64::min),
             Self::Max => join(f64::max),
             Self::Compare(relation) => match argument(1) {

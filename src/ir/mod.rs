@@ -2,8 +2,11 @@
 //!
 //! Components are expanded, so a name is a full dotted path. Names are distinct within a model.
 
+mod ageing;
 mod common_cause;
+mod deviate;
 mod equation;
+mod event_tree;
 mod flowgraph;
 mod formula;
 mod function;
@@ -12,8 +15,11 @@ mod query;
 mod tree;
 mod tree_common_cause;
 
+pub use ageing::*;
 pub use common_cause::*;
+pub use deviate::*;
 pub use equation::*;
+pub use event_tree::*;
 pub use flowgraph::*;
 pub use formula::*;
 pub use function::*;
@@ -27,6 +33,9 @@ pub struct Model {
     pub params: Params,
     pub flowgraph: Flowgraph,
     pub tree: Tree,
+    pub event_trees: Vec<EventTree>,
+    /// Of the numbers that read an uncertain parameter.
+    pub demands: Vec<Demand>,
     pub queries: Vec<Query>,
 }
 
@@ -49,15 +58,17 @@ impl Model {
             .map(|each| &mut each.formula)
             .collect();
         for query in &mut self.queries {
-            if let Target::Flowgraph(target) = &mut query.target {
-                formulas.extend(
-                    target
-                        .given
-                        .iter_mut()
-                        .map(|each| &mut each.formula)
-                        .chain([&mut target.top]),
-                );
-            }
+            let (given, top) = match &mut query.target {
+                Target::Flowgraph(FlowgraphTarget { given, top, .. })
+                | Target::Plant(PlantTarget {
+                    given,
+                    top: Top::Formula(top),
+                    ..
+                }) => (given, Some(top)),
+                Target::Plant(target) => (&mut target.given, None),
+                Target::Tree(_) => continue,
+            };
+            formulas.extend(given.iter_mut().map(|each| &mut each.formula).chain(top));
         }
         formulas
             .into_iter()
@@ -66,31 +77,29 @@ impl Model {
 
     /// Those outside the elements and the nodes themselves.
     pub fn for_each_element_id(&mut self, visit: &mut impl FnMut(&mut ElementId)) {
-        let Tree {
-            dependencies,
-            restrictions,
-            common_causes,
-            ..
-        } = &mut self.tree;
-        for dependency in dependencies {
-            dependency
-                .dependents
+        self.tree.for_each_outer_id(visit);
+        for tree in &mut self.event_trees {
+            tree.columns.iter_mut().flatten().for_each(&mut *visit);
+            let conditions = tree
+                .paths
                 .iter_mut()
-                .chain([&mut dependency.trigger])
-                .for_each(&mut *visit);
+                .flat_map(|path| path.conditions.iter_mut().flatten());
+            conditions.for_each(|(element, _)| visit(element));
         }
-        restrictions
-            .iter_mut()
-            .flat_map(|each| &mut each.members)
-            .for_each(&mut *visit);
-        common_causes
-            .iter_mut()
-            .flat_map(|each| &mut each.members)
-            .for_each(&mut *visit);
         for query in &mut self.queries {
-            if let Target::Tree(target) = &mut query.target {
-                visit(&mut target.top);
+            if let Target::Tree(TreeTarget { top, .. })
+            | Target::Plant(PlantTarget {
+                top: Top::Element(top),
+                ..
+            }) = &mut query.target
+            {
+                visit(top);
             }
+            query
+                .phases
+                .iter_mut()
+                .flat_map(|phase| &mut phase.houses)
+                .for_each(|(house, _)| visit(house));
         }
     }
 }

@@ -79,6 +79,16 @@ impl Number {
         })
     }
 
+    pub fn params(&self) -> impl Iterator<Item = ParamId> {
+        self.terms().filter_map(|term| {
+            if let Self::Param(id) = term {
+                Some(*id)
+            } else {
+                None
+            }
+        })
+    }
+
     pub fn reads_time(&self) -> bool {
         self.terms().any(|term| *term == Self::Time)
     }
@@ -158,6 +168,8 @@ pub struct Param {
     pub name: String,
     /// Reads earlier parameters only. `--set` has been applied.
     pub definition: Number,
+    /// Where it is uncertain. Its `definition` is then the mean.
+    pub deviate: Option<super::Deviate>,
     pub origin: Origin,
 }
 
@@ -171,6 +183,41 @@ pub struct Values(pub Vec<f64>);
 impl Params {
     pub fn values(&self) -> Values {
         self.values_at(&[])
+    }
+
+    /// Whether each is uncertain, or is defined by one that is.
+    pub fn uncertain(&self) -> Vec<bool> {
+        let mut marks: Vec<bool> = Vec::with_capacity(self.0.len());
+        for param in &self.0 {
+            marks.push(param.deviate.is_some() || param.definition.params().any(|id| marks[id.0]));
+        }
+        marks
+    }
+
+    /// The uncertain parameters that these numbers read, however indirectly; ascending.
+    pub fn uncertain_in<'a>(&self, numbers: impl IntoIterator<Item = &'a Number>) -> Vec<ParamId> {
+        if self.0.iter().all(|param| param.deviate.is_none()) {
+            return Vec::new();
+        }
+        let mut pending = Vec::from_iter(numbers.into_iter().flat_map(Number::params));
+        let mut seen = std::collections::BTreeSet::new();
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                let Param {
+                    definition,
+                    deviate,
+                    ..
+                } = &self.0[id.0];
+                let numbers = deviate
+                    .iter()
+                    .flat_map(|each| &each.arguments)
+                    .chain([definition]);
+                pending.extend(numbers.flat_map(Number::params));
+            }
+        }
+        seen.into_iter()
+            .filter(|id| self.0[id.0].deviate.is_some())
+            .collect()
     }
 
     /// The values at one point of a sweep.

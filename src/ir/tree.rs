@@ -1,18 +1,20 @@
 //! Dynamic fault trees, in continuous time. `docs/reference/trees.md` gives their meaning.
 
-use super::{CcfGroup, Number, Origin};
+use super::{Ageing, CcfGroup, Formula, Number, Origin};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ElementId(pub usize);
 
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
-    /// A gate comes after its inputs.
+    /// A gate comes after its inputs, and a `When` event after the elements that its nodes read.
     pub elements: Vec<Element>,
     pub dependencies: Vec<Dependency>,
     pub restrictions: Vec<Restriction>,
-    /// Members are events, all with rates or all with probabilities.
+    /// Members are events, all with one kind of law.
     pub common_causes: Vec<CcfGroup<ElementId>>,
+    /// The gates without inputs that were declared with `house`, and that no expression reads.
+    pub houses: Vec<ElementId>,
 }
 
 impl Tree {
@@ -25,6 +27,39 @@ impl Tree {
             .iter()
             .enumerate()
             .map(|(index, element)| (ElementId(index), element))
+    }
+
+    pub fn add(&mut self, name: String, kind: ElementKind, origin: &Origin) -> ElementId {
+        self.elements.push(Element {
+            name,
+            kind,
+            origin: origin.clone(),
+        });
+        ElementId(self.elements.len() - 1)
+    }
+
+    pub fn laws(&self) -> impl Iterator<Item = (ElementId, &Law)> {
+        self.iter()
+            .filter_map(|(id, element)| Some((id, element.law()?)))
+    }
+
+    /// Those outside the elements themselves.
+    pub fn for_each_outer_id(&mut self, visit: &mut impl FnMut(&mut ElementId)) {
+        let dependencies = self.dependencies.iter_mut();
+        let ids =
+            dependencies.flat_map(|each| each.dependents.iter_mut().chain([&mut each.trigger]));
+        ids.chain(
+            self.restrictions
+                .iter_mut()
+                .flat_map(|each| &mut each.members),
+        )
+        .chain(
+            self.common_causes
+                .iter_mut()
+                .flat_map(|each| &mut each.members),
+        )
+        .chain(&mut self.houses)
+        .for_each(visit);
     }
 
     /// The inputs of each spare gate.
@@ -61,6 +96,13 @@ pub struct Element {
 }
 
 impl Element {
+    pub fn law(&self) -> Option<&Law> {
+        match &self.kind {
+            ElementKind::Event(law) => Some(law),
+            ElementKind::Gate { .. } => None,
+        }
+    }
+
     pub fn inputs(&self) -> &[ElementId] {
         match &self.kind {
             ElementKind::Event(_) => &[],
@@ -93,6 +135,50 @@ pub enum Law {
     /// No number is given. It may fail at any time, and while dormant unless `dormancy` is 0. Sets
     /// can be found; whatever needs its probability is an error that names it.
     Unstated { dormancy: Number },
+    /// The probability of being down, which reads the time: a [built-in law](Number::ageing), or
+    /// any formula. Nothing whose order matters lies above it.
+    Timed(Number),
+    /// It has failed where the formula holds in a run of the flowgraph. Nothing whose order matters
+    /// lies above it either.
+    When(Formula),
+}
+
+impl Law {
+    pub fn numbers(&self) -> Vec<&Number> {
+        match self {
+            Self::Probability(number)
+            | Self::Timed(number)
+            | Self::Unstated { dormancy: number } => vec![number],
+            Self::Rate { rate, dormancy, .. } => vec![rate, dormancy],
+            Self::When(_) => Vec::new(),
+        }
+    }
+
+    /// What it has that a constant rate has not, as in "`pump` has repair".
+    pub fn feature(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::When(_) => "a `when` link to the flowgraph",
+            Self::Timed(number) => match number.ageing() {
+                Some((Ageing::Repaired, _)) => "repair",
+                Some((Ageing::Tested | Ageing::Settled, _)) => "periodic tests (`tested`)",
+                Some((Ageing::Weibull, _)) => "a Weibull law",
+                Some((Ageing::LogNormal, _)) => "a log-normal law",
+                None => "a probability that depends on `time`",
+            },
+            _ => return None,
+        })
+    }
+
+    /// Whether a built-in law in it lets the event come back.
+    pub fn recovers(&self) -> bool {
+        let recovers = |term: &Number| {
+            matches!(
+                term.ageing(),
+                Some((Ageing::Repaired | Ageing::Tested | Ageing::Settled, _))
+            )
+        };
+        matches!(self, Self::Timed(number) if number.terms().any(recovers))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

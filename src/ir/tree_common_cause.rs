@@ -10,12 +10,6 @@ use super::{
 };
 
 impl Tree {
-    /// The same process without groups, and what `top` is in it.
-    pub fn with_common_causes_expanded(&self, top: ElementId) -> (Cow<'_, Tree>, ElementId) {
-        let (tree, ids) = self.expand_common_causes();
-        (tree, ids[top.0])
-    }
-
     /// The same process without groups, and the new id of each element.
     ///
     /// Each combination of members is an event such as `G[a b]`, which strikes dormant members
@@ -110,19 +104,8 @@ impl Expansion {
         for combination in group.combinations() {
             let members = combination.iter().map(|&index| group.members[index]);
             let elements = members.clone().map(|id| old.element(id));
-            let laws: Vec<&Law> = elements.clone().filter_map(law).collect();
-            let amount = group.share(combination.len()) * mean(&laws);
-            let law = match laws.first() {
-                Some(Law::Rate { .. }) => Law::Rate {
-                    rate: amount,
-                    dormancy: Number::Constant(1.0),
-                    phases: 1,
-                },
-                Some(Law::Unstated { .. }) => Law::Unstated {
-                    dormancy: Number::Constant(1.0),
-                },
-                _ => Law::Probability(amount),
-            };
+            let laws: Vec<&Law> = elements.clone().filter_map(Element::law).collect();
+            let law = shared(&laws, &group.share(combination.len()));
             let names: Vec<&str> = elements.map(|member| member.name.as_str()).collect();
             let event = self.add_event(&group.name, &names.join(" "), law, &group.origin);
             for member in members {
@@ -139,12 +122,23 @@ impl Expansion {
     }
 
     fn add_member(&mut self, mut member: Element, of: Membership, is_kept: bool) -> ElementId {
-        let Some(mut own) = law(&member).cloned() else {
+        let Some(stated) = member.law() else {
             return self.add(member);
         };
-        if let Law::Probability(amount) | Law::Rate { rate: amount, .. } = &mut own {
-            *amount = of.group.share(1) * amount.clone();
-        }
+        let own = match (shared(&[stated], &of.group.share(1)), stated.clone()) {
+            (
+                Law::Rate { rate, .. },
+                Law::Rate {
+                    dormancy, phases, ..
+                },
+            ) => Law::Rate {
+                rate,
+                dormancy,
+                phases,
+            },
+            (Law::Unstated { .. }, stated) => stated,
+            (own, _) => own,
+        };
         if !is_kept {
             let mut inputs = of.combinations;
             let alone = self.add_event(&of.group.name, &member.name, own, &member.origin);
@@ -166,27 +160,36 @@ impl Expansion {
     }
 }
 
-fn law(element: &Element) -> Option<&Law> {
-    match &element.kind {
-        ElementKind::Event(law) => Some(law),
-        ElementKind::Gate { .. } => None,
+/// The law that has this share of the mean of their probabilities, or of their rates.
+fn shared(laws: &[&Law], share: &Number) -> Law {
+    let amounts = Vec::from_iter(laws.iter().flat_map(|law| law.numbers().first().copied()));
+    let (amount, dormancy) = (|| share.clone() * mean(&amounts), Number::Constant(1.0));
+    match laws[0] {
+        Law::Rate { .. } => Law::Rate {
+            rate: amount(),
+            dormancy,
+            phases: 1,
+        },
+        Law::Unstated { .. } | Law::When(_) => Law::Unstated { dormancy },
+        Law::Probability(_) => Law::Probability(amount()),
+        Law::Timed(first) => Law::Timed(match first.ageing() {
+            Some((ageing, arguments)) => {
+                let all = Vec::from_iter(amounts.iter().filter_map(|each| each.ageing()));
+                let mean_at =
+                    |place: usize| mean(&Vec::from_iter(all.iter().map(|each| &each.1[place])));
+                ageing.over_time(ageing.shared((0..arguments.len()).map(mean_at).collect(), share))
+            }
+            None => amount(),
+        }),
     }
 }
 
-/// Of the probabilities or the rates.
-fn mean(laws: &[&Law]) -> Number {
-    let amounts: Vec<&Number> = laws
-        .iter()
-        .filter_map(|law| match law {
-            Law::Probability(amount) | Law::Rate { rate: amount, .. } => Some(amount),
-            Law::Unstated { .. } => None,
-        })
-        .collect();
-    match &amounts[..] {
+fn mean(amounts: &[&Number]) -> Number {
+    match amounts {
         [first, rest @ ..] if rest.iter().all(|amount| amount == first) => (*first).clone(),
         _ => {
             let add = |sum: Number, amount: &&Number| sum + (*amount).clone();
-            amounts.iter().fold(Number::Constant(0.0), add) / Number::Constant(laws.len() as f64)
+            amounts.iter().fold(Number::Constant(0.0), add) / Number::Constant(amounts.len() as f64)
         }
     }
 }

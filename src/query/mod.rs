@@ -6,6 +6,7 @@ mod illustration;
 pub mod simulation;
 pub mod sweep;
 pub mod tree;
+mod uncertainty;
 
 pub use findings::*;
 pub use illustration::{Illustration, illustrate};
@@ -23,7 +24,10 @@ pub fn optimisations() -> impl Iterator<Item = &'static Optimisation> {
 pub fn analyse(model: &Model, query: &Query, options: &Options) -> Result<Findings, Failure> {
     let findings = match &query.target {
         Target::Flowgraph(target) => flowgraph::analyse(model, query, target, options),
-        Target::Tree(target) => tree::analyse(model, query, target, options),
+        Target::Tree(target) => tree::analyse(model, query, &target.into(), options),
+        Target::Plant(target) => tree::analyse(model, query, target, options),
     };
-    findings.map(Findings::in_time_order)
+    let mut findings = findings?.in_time_order();
+    findings.notes.splice(0..0, query.notes.iter().cloned());
+    Ok(findings)
 }

@@ -1,8 +1,9 @@
 //! Picks the way to simulate a query: one scenario, or many runs.
 
+use super::Part;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::scenario::Timeline;
-use crate::engine::{Failure, Options, Set, Tally, tree_runs};
+use crate::engine::{Failure, Options, Set, Tally};
 use crate::ir::{Find, FlowgraphTarget, Model, Query, Target};
 use crate::words;
 
@@ -59,12 +60,31 @@ pub struct Estimate {
     pub hits: u64,
     /// What the estimate assumes.
     pub notes: Vec<String>,
+    /// That of all the initiating events, where they have one. Times the share of hits, it estimates
+    /// the frequency of the end state or sequence.
+    pub frequency: Option<f64>,
+    /// Of each sequence and end state, from the same runs.
+    pub parts: Vec<(Part, Estimate)>,
     pub(crate) asked: u64,
     pub(crate) seed: u64,
     pub(crate) stopped: Option<Exhausted>,
 }
 
 impl Estimate {
+    pub(super) fn new(runs: u64, seed: u64, accepted: u64, hits: u64) -> Self {
+        Self {
+            runs,
+            accepted,
+            hits,
+            notes: Vec::new(),
+            frequency: None,
+            parts: Vec::new(),
+            asked: runs,
+            seed,
+            stopped: None,
+        }
+    }
+
     /// The share of hits, unless no run was accepted.
     pub fn probability(&self) -> Option<f64> {
         (self.accepted > 0).then(|| self.hits as f64 / self.accepted as f64)
@@ -115,7 +135,7 @@ pub fn simulate(
         (Kind::Scenario { implicant }, Target::Flowgraph(target)) => {
             replay(model, query, target, implicant, budget)
         }
-        (Kind::Scenario { .. }, Target::Tree(_)) => Err(Refusal::Usage(format!(
+        (Kind::Scenario { .. }, _) => Err(Refusal::Usage(format!(
             "query {} is about a fault tree, which has no steps to show; estimate its probability with --runs, or choose another with --query",
             words::name(&query.name)
         ))),
@@ -129,32 +149,41 @@ fn estimate(
     seed: u64,
     budget: &Budget,
 ) -> Result<Estimate, Failure> {
-    let mut notes = Vec::new();
-    if !query.sweep.is_empty() {
-        notes.push("The query's sweep is not simulated: each parameter has its declared value, or that of --set.".to_owned());
-    }
-    let (runs, Tally { accepted, hits }) = match &query.target {
+    let mut estimate = match &query.target {
         Target::Flowgraph(target) => {
-            super::flowgraph::sample(model, query, target, asked, seed, budget)?
+            let (runs, Tally { accepted, hits }) =
+                super::flowgraph::sample(model, query, target, asked, seed, budget)?;
+            // Time stays up and a switch stays on; only memory can have come back since.
+            let stopped = (runs < asked).then(|| budget.check().err().unwrap_or(Exhausted::Memory));
+            Estimate {
+                runs,
+                stopped,
+                ..Estimate::new(asked, seed, accepted, hits)
+            }
         }
         Target::Tree(target) => {
-            let (tally, assumptions) =
-                tree_runs::simulate(model, query, target, asked, seed, budget)?;
-            notes.extend(assumptions);
-            (asked, tally)
+            super::tree::estimate(model, query, &target.into(), asked, seed, budget)?
         }
+        Target::Plant(target) => super::tree::estimate(model, query, target, asked, seed, budget)?,
     };
-    // Time stays up and a switch stays on; only memory can have come back since.
-    let stopped = (runs < asked).then(|| budget.check().err().unwrap_or(Exhausted::Memory));
-    Ok(Estimate {
-        runs,
-        accepted,
-        hits,
-        notes,
-        asked,
-        seed,
-        stopped,
-    })
+    let notes = [
+        (
+            !query.sweep.is_empty(),
+            "The query's sweep is not simulated: each parameter has its declared value, or that of --set.",
+        ),
+        (
+            model.params.0.iter().any(|param| param.deviate.is_some()),
+            "Each uncertain parameter has its mean.",
+        ),
+    ];
+    let notes = notes
+        .into_iter()
+        .filter(|each| each.0)
+        .map(|each| each.1.to_owned());
+    estimate
+        .notes
+        .splice(0..0, query.notes.iter().cloned().chain(notes));
+    Ok(estimate)
 }
 
 fn replay(

@@ -38,7 +38,9 @@ impl Point<'_> {
         SweepPoint {
             params: self.named(),
             probability,
+            frequency: None,
             approximations: None,
+            means: Vec::new(),
             mttf: None,
         }
     }

@@ -62,9 +62,17 @@ pub fn csv(report: &Report) -> io::Result<String> {
     let mut writer = ::csv::Writer::from_writer(Vec::new());
     writer.write_record(HEADER)?;
     for answer in &report.answers {
-        for row in rows(answer) {
+        let name = &answer.query.name;
+        let of_parts = answer
+            .all_parts()
+            .into_iter()
+            .map(|(title, part)| (format!("{name}: {title}"), rows(&part)));
+        let all = [(name.clone(), rows(answer))].into_iter().chain(of_parts);
+        for (name, row) in
+            all.flat_map(|(name, rows)| rows.into_iter().map(move |row| (name.clone(), row)))
+        {
             writer.write_record([
-                as_text(&answer.query.name),
+                as_text(&name),
                 row.result,
                 row.rank.map(|rank| rank.to_string()).unwrap_or_default(),
                 as_text(&row.subject),
@@ -110,15 +118,64 @@ fn rows(answer: &Answer) -> Vec<Row> {
             ..plain("note")
         })
         .collect();
-    let quantity = findings.probability.as_ref();
-    let note = quantity.map(summary::method).unwrap_or_default();
-    rows.extend(
-        Row {
+    let headlines = [
+        (
+            "probability",
+            findings.probability.as_ref(),
+            findings.approximations,
+        ),
+        (
+            "frequency",
+            findings.frequency.as_ref(),
+            findings.frequency_approximations,
+        ),
+    ];
+    let means = findings
+        .means
+        .iter()
+        .map(|(find, mean)| (find.name(), Some(mean), None));
+    for (key, quantity, approximations) in headlines.into_iter().chain(means) {
+        let kind = if key == "probability" && findings.is_unavailability {
+            "unavailability; "
+        } else {
+            ""
+        };
+        let note = quantity
+            .map(|each| kind.to_owned() + &summary::method(each))
+            .unwrap_or_default();
+        rows.extend(
+            Row { note, ..plain(key) }.figures(quantity.map(|each| each.value), approximations),
+        );
+    }
+    for (find, sampled) in &findings.uncertainty {
+        let note = format!(
+            "estimate from {} samples with seed {}",
+            sampled.samples, sampled.seed
+        );
+        let key = summary::result_key(findings, *find);
+        let row = Row {
             note,
-            ..plain("probability")
+            ..Row::new("uncertainty", key.to_owned())
+        };
+        let figures = [sampled.mean, sampled.standard_error]
+            .into_iter()
+            .chain(sampled.percentiles);
+        rows.extend(
+            ["mean", "standard_error", "p05", "p50", "p95"]
+                .into_iter()
+                .zip(figures)
+                .map(|(form, figure)| row.figure(form, figure)),
+        );
+        for ((name, share), rank) in sampled.shares.iter().zip(1..) {
+            rows.push(Row {
+                result: format!("{key}_parameter"),
+                rank: Some(rank),
+                subject: name.clone(),
+                share: Some(*share),
+                ..row.clone()
+            });
         }
-        .figures(quantity.map(|each| each.value), findings.approximations),
-    );
+    }
     rows.extend(
         findings
             .constraint_probability
@@ -133,14 +190,19 @@ fn rows(answer: &Answer) -> Vec<Row> {
             .figures(Some(mttf.value), None),
         );
     }
-    for &(time, value) in &findings.curve {
-        rows.extend(
-            Row {
-                time: Some(time),
-                ..plain("curve")
-            }
-            .figures(Some(value), None),
-        );
+    for (key, curve) in [
+        ("curve", &findings.curve),
+        ("frequency_curve", &findings.frequency_curve),
+    ] {
+        for &(time, value) in curve {
+            rows.extend(
+                Row {
+                    time: Some(time),
+                    ..plain(key)
+                }
+                .figures(Some(value), None),
+            );
+        }
     }
     for point in &findings.sweep {
         let params = point
@@ -148,9 +210,21 @@ fn rows(answer: &Answer) -> Vec<Row> {
             .iter()
             .map(|(name, value)| format!("{} = {}", words::name(name), number(*value)));
         let subject = params.collect::<Vec<_>>().join(", ");
+        let approximations = |is_headline: bool| point.approximations.filter(|_| is_headline);
         rows.extend(
-            Row::new("sweep", subject.clone()).figures(point.probability, point.approximations),
+            Row::new("sweep", subject.clone())
+                .figures(point.probability, approximations(point.frequency.is_none())),
         );
+        rows.extend(
+            Row::new("sweep_frequency", subject.clone())
+                .figures(point.frequency, approximations(point.frequency.is_some())),
+        );
+        for &(find, mean) in &point.means {
+            rows.extend(
+                Row::new(&format!("sweep_{}", find.name()), subject.clone())
+                    .figures(Some(mean), None),
+            );
+        }
         rows.extend(Row::new("sweep_mttf", subject).figures(point.mttf, None));
     }
     for sets in &findings.sets {
@@ -194,10 +268,14 @@ fn add_sets(rows: &mut Vec<Row>, answer: &Answer, sets: &Sets) {
             share: answer.share(set),
             ..Row::new(key, words::phrases(set, sets.kind).join(", "))
         };
+        let of_frequency = set
+            .frequency
+            .map(|frequency| row.figure("frequency", frequency));
         match set.race() {
             Some(race) => rows.extend(Row { share: None, ..row }.figures(Some(race), None)),
             None => rows.push(row),
         }
+        rows.extend(of_frequency);
     }
 }
 
@@ -221,7 +299,12 @@ fn add_importance(rows: &mut Vec<Row>, importance: &Importance) {
         Importance::Tree(events) => {
             for (key, figures) in tables::event_measures(events) {
                 for each in figures {
-                    let row = Row::new(key, each.event.to_owned());
+                    let row = Row::new(
+                        key,
+                        each.state.map_or(each.event.to_owned(), |state| {
+                            tables::event_subject(each.event, Some(state))
+                        }),
+                    );
                     rows.push(row.figure("exact", each.exact));
                     rows.extend(each.cut_sets.map(|share| row.figure("cut_sets", share)));
                 }

@@ -4,6 +4,7 @@ mod answers;
 mod csv;
 mod html;
 pub mod json;
+mod plant_tables;
 pub mod summary;
 pub mod tables;
 mod text;

@@ -2,7 +2,9 @@
 
 use super::{Answer, words};
 use crate::engine::{Quantity, SetKind, Sets, Value};
-use crate::ir::{Model, Target, Truncation};
+use crate::ir::{
+    Find, FlowgraphTarget, Formula, Model, PlantTarget, Target, Top, TreeTarget, Truncation,
+};
 use crate::query::Findings;
 
 pub struct Fact {
@@ -27,81 +29,194 @@ impl Fact {
 }
 
 pub fn top_event(target: &Target, model: &Model) -> String {
-    match target {
-        Target::Flowgraph(target) => words::formula(&target.top, &model.flowgraph),
-        Target::Tree(target) => words::name(&model.tree.element(target.top).name).into_owned(),
-    }
+    let name = match target {
+        Target::Flowgraph(FlowgraphTarget { top, .. })
+        | Target::Plant(PlantTarget {
+            top: Top::Formula(top),
+            ..
+        }) => return words::formula(top, &model.flowgraph),
+        Target::Tree(TreeTarget { top, .. })
+        | Target::Plant(PlantTarget {
+            top: Top::Element(top),
+            ..
+        }) => &model.tree.element(*top).name,
+        Target::Plant(PlantTarget {
+            top: Top::EndState(name),
+            ..
+        }) => name,
+        Target::Plant(PlantTarget {
+            top: Top::EventTree(tree),
+            ..
+        }) => &model.event_trees[*tree].name,
+    };
+    words::name(name).into_owned()
+}
+
+/// Whether its figures are the sums over all the sequences of one event tree.
+pub fn is_whole_event_tree(target: &Target) -> bool {
+    matches!(
+        target,
+        Target::Plant(PlantTarget {
+            top: Top::EventTree(_),
+            ..
+        })
+    )
 }
 
 /// What was asked.
 pub fn question(target: &Target, model: &Model) -> Vec<Fact> {
-    let mut facts = vec![Fact::plain("Top event", top_event(target, model))];
-    match target {
-        Target::Flowgraph(target) => {
-            let reading = match target.top.spans() {
-                true => "the figure is for the whole span",
-                false => "the figure is for the times in the top event alone",
-            };
-            facts.push(Fact::plain(
-                "Steps",
-                format!("{} to 0; {reading}", target.start),
-            ));
-            let names: Vec<_> = (model.flowgraph.constraints)
+    let label = match target {
+        Target::Plant(PlantTarget {
+            top: Top::EndState(_),
+            ..
+        }) => "End state",
+        _ if is_whole_event_tree(target) => "Event tree",
+        _ => "Top event",
+    };
+    let mut facts = vec![Fact::plain(label, top_event(target, model))];
+    if let Some(start) = target.start() {
+        let reading = match target.formula().map(Formula::spans) {
+            Some(true) => "the figure is for the whole span",
+            Some(false) => "the figure is for the times in the top event alone",
+            None => "the flowgraph runs once, at the mission time",
+        };
+        facts.push(Fact::plain("Steps", format!("{start} to 0; {reading}")));
+        let names = Vec::from_iter(
+            model
+                .flowgraph
+                .constraints
                 .iter()
-                .map(|each| words::name(&each.name))
-                .collect();
-            if !names.is_empty() {
-                facts.push(Fact::plain("Constraints", names.join(", ")));
-            }
-            for given in &target.given {
-                facts.push(Fact::plain(
-                    "Given",
-                    words::formula(&given.formula, &model.flowgraph),
-                ));
-            }
+                .map(|each| words::name(&each.name)),
+        );
+        if !names.is_empty() {
+            facts.push(Fact::plain("Constraints", names.join(", ")));
         }
-        Target::Tree(target) => {
-            facts.extend(
-                target
-                    .times
-                    .last()
-                    .map(|&time| Fact::plain("Mission time", words::significant(time, 10))),
-            );
-        }
+        facts.extend(
+            target.given().iter().map(|given| {
+                Fact::plain("Given", words::formula(&given.formula, &model.flowgraph))
+            }),
+        );
     }
+    facts.extend(
+        target
+            .times()
+            .last()
+            .map(|&time| Fact::plain("Mission time", words::significant(time, 10))),
+    );
     facts
 }
 
 pub fn facts(answer: &Answer, model: &Model) -> Vec<Fact> {
-    let (target, findings) = (&answer.query.target, answer.findings);
+    let target = &answer.query.target;
+    let is_conditional = target.start().is_some()
+        && !(model.flowgraph.constraints.is_empty() && target.given().is_empty());
     let mut facts = question(target, model);
-    let is_conditional = match target {
-        Target::Flowgraph(target) => target.constraints(&model.flowgraph).next().is_some(),
-        Target::Tree(_) => false,
-    };
-    if let Some(probability) = &findings.probability {
-        let condition = if is_conditional {
-            ", given the constraints"
-        } else {
-            ""
-        };
-        facts.push(Fact::new(
-            "Probability",
-            words::value(probability.value),
-            &(method(probability) + condition),
-        ));
+    facts.extend(figures(
+        answer.findings,
+        match is_conditional {
+            _ if is_whole_event_tree(target) => ", summed over its sequences",
+            true => ", given the constraints",
+            false => "",
+        },
+    ));
+    facts
+}
+
+/// What a mean over time is called.
+pub fn mean_label(find: Find) -> &'static str {
+    match find {
+        Find::Average => "Average",
+        Find::SteadyState => "Steady state",
+        _ => "Failure frequency",
     }
-    if let Some(approximations) = findings.approximations {
-        let figure = |value: f64| words::significant(value, 10);
+}
+
+/// Which quantity a mean over time is.
+fn mean_meaning(findings: &Findings, find: Find, value: Value) -> String {
+    let quantity = match findings.frequency {
+        Some(_) => "frequency",
+        None if findings.is_unavailability => "unavailability",
+        None => "probability",
+    };
+    match find {
+        Find::Average if findings.frequency.is_none() => format!(
+            "PFDavg, the mean {quantity} from time 0; {}",
+            band(value.ends().1)
+        ),
+        Find::Average => format!("the mean {quantity} from time 0"),
+        Find::SteadyState => format!("the mean {quantity} in the long run"),
+        _ => "PFH, the mean number of failures in a unit of time".to_owned(),
+    }
+}
+
+/// By table 2 of IEC 61508-1, for a low demand. The figure alone gives no function that level.
+fn band(average: f64) -> String {
+    match [1e-1, 1e-2, 1e-3, 1e-4, 1e-5]
+        .iter()
+        .filter(|&&end| average < end)
+        .count()
+    {
+        0 => "above the IEC 61508 band of SIL 1".to_owned(),
+        5 => "below the IEC 61508 band of SIL 4".to_owned(),
+        level => format!("in the IEC 61508 band of SIL {level}"),
+    }
+}
+
+/// The JSON key of a result. For `Probability`, that of the headline figure.
+pub fn result_key(findings: &Findings, find: Find) -> &'static str {
+    match find {
+        Find::Probability if findings.frequency.is_some() => "frequency",
+        _ => find.name(),
+    }
+}
+
+/// `condition` ends the remark on each headline figure.
+pub fn figures(findings: &Findings, condition: &str) -> Vec<Fact> {
+    let label = if findings.is_unavailability {
+        "Unavailability"
+    } else {
+        "Probability"
+    };
+    let given = if findings.frequency.is_some() {
+        ", given the initiating event"
+    } else {
+        ""
+    };
+    let headlines = [
+        (
+            "Frequency",
+            &findings.frequency,
+            findings.frequency_approximations,
+            "",
+        ),
+        (label, &findings.probability, findings.approximations, given),
+    ];
+    let mut facts = Vec::new();
+    for (label, quantity, approximations, given) in headlines {
+        facts.extend(quantity.as_ref().map(|each| {
+            Fact::new(
+                label,
+                words::value(each.value),
+                &(method(each) + given + condition),
+            )
+        }));
+        let approximations = approximations
+            .iter()
+            .flat_map(|each| [("  mcub", each.mcub), ("  rare_event", each.rare_event)]);
+        facts.extend(approximations.map(|(label, figure)| {
+            Fact::new(label, words::significant(figure, 10), "approximation")
+        }));
+    }
+    for (find, mean) in &findings.means {
+        let remark = format!(
+            "{}; {}",
+            mean_meaning(findings, *find, mean.value),
+            method(mean)
+        );
         facts.push(Fact::new(
-            "  mcub",
-            figure(approximations.mcub),
-            "approximation",
-        ));
-        facts.push(Fact::new(
-            "  rare_event",
-            figure(approximations.rare_event),
-            "approximation",
+            mean_label(*find),
+            words::value(mean.value),
+            &remark,
         ));
     }
     if let Some(probability) = findings.constraint_probability {
@@ -145,7 +260,14 @@ pub fn caveats(findings: &Findings) -> Vec<String> {
     for race in findings
         .probability
         .iter()
+        .chain(&findings.frequency)
         .chain(&findings.mttf)
+        .chain(
+            findings
+                .parts
+                .iter()
+                .filter_map(|(_, part)| part.headline()),
+        )
         .flat_map(|quantity| &quantity.races)
     {
         let sentence = format!("Race: {race}");
@@ -154,6 +276,13 @@ pub fn caveats(findings: &Findings) -> Vec<String> {
         }
     }
     caveats.extend(findings.notes.iter().cloned());
+    if let Some((_, sampled)) = findings
+        .uncertainty
+        .first()
+        .filter(|(_, each)| each.clipped > 0)
+    {
+        caveats.push(format!("{} of the {} samples made the model invalid, as by a probability above 1. They were clipped, and count in the figures.", sampled.clipped, sampled.samples));
+    }
     caveats
 }
 
@@ -185,10 +314,10 @@ pub fn is_ranking_proved(findings: &Findings, sets: &Sets) -> bool {
 }
 
 /// Such as "a probability of at least 1e-6 and at most 4 literals"; empty without a truncation.
-fn truncation_rule(truncation: Truncation, kind: SetKind) -> String {
+fn truncation_rule(truncation: Truncation, kind: SetKind, quantity: &str) -> String {
     let cutoff = truncation.cutoff.map(|cutoff| {
         format!(
-            "a probability of at least {}",
+            "a {quantity} of at least {}",
             words::significant(cutoff, 10)
         )
     });
@@ -206,13 +335,14 @@ fn truncation_rule(truncation: Truncation, kind: SetKind) -> String {
 /// Sentences on what the list leaves out.
 pub fn sets_remarks(answer: &Answer, sets: &Sets) -> Vec<String> {
     let mut remarks = Vec::new();
-    let rule = truncation_rule(answer.query.truncation, sets.kind);
+    let quantity = result_key(answer.findings, Find::Probability);
+    let rule = truncation_rule(answer.query.truncation, sets.kind, quantity);
     if let Some(truncated) = &sets.truncated {
         let kept = words::counted(&truncated.kept, "set");
         let mut remark = format!("Truncated to the {kept} with {rule}.");
         if let Some(dropped) = truncated.dropped_probability {
             remark += &format!(
-                " The probability left out is at most {}.",
+                " The {quantity} left out is at most {}.",
                 words::significant(dropped, 6)
             );
         }

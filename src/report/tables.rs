@@ -2,7 +2,6 @@
 
 use super::{Answer, words};
 use crate::engine::{Approximations, Value};
-use crate::ir::Target;
 use crate::query::{
     Consequence, EventImportance, FlowgraphImportance, Importance, Measure, SweepPoint,
 };
@@ -27,21 +26,12 @@ impl Cell {
         }
     }
 
-    fn number(value: f64, digits: usize) -> Self {
+    pub fn number(value: f64, digits: usize) -> Self {
         Self::Number(value, words::significant(value, digits))
     }
 
-    fn value(value: Value) -> Self {
-        Self::Number(ends(value).1, words::value(value))
-    }
-}
-
-/// The least and the most that a value may be.
-pub fn ends(value: Value) -> (f64, f64) {
-    match value {
-        Value::Exact(exact) => (exact, exact),
-        Value::Race { min, max } => (min, max),
-        Value::Bounds { lower, upper } => (lower, upper),
+    pub fn value(value: Value) -> Self {
+        Self::Number(value.ends().1, words::value(value))
     }
 }
 
@@ -80,34 +70,65 @@ pub fn table(
 
 pub fn all(answer: &Answer) -> Vec<Table> {
     let findings = answer.findings;
-    let mut tables = Vec::from_iter(curve(&answer.query.target, &findings.curve));
+    let mut tables = super::plant_tables::all(answer);
+    tables.extend(curve(answer, [&findings.curve, &findings.frequency_curve]));
     tables.extend(sweep(&findings.sweep));
     tables.extend(findings.importance.iter().flat_map(importance));
     tables.extend(consequences(&findings.consequences));
     tables
 }
 
-pub fn curve(target: &Target, curve: &[(f64, Value)]) -> Option<Table> {
-    let rows = curve
-        .iter()
-        .map(|&(time, value)| vec![Cell::number(time, 10), Cell::value(value)]);
-    let (title, abscissa) = match target {
-        Target::Flowgraph(_) => ("Probability for each horizon", "steps"),
-        Target::Tree(_) => ("Unreliability over time", "time"),
+/// Each abscissa, with the probability and the frequency there.
+pub fn curve_points(
+    curves: [&[(f64, Value)]; 2],
+) -> impl Iterator<Item = (f64, [Option<Value>; 2])> {
+    let longer = curves[usize::from(curves[0].is_empty())].iter().enumerate();
+    longer.map(move |(place, &(abscissa, _))| {
+        (abscissa, curves.map(|curve| Some(curve.get(place)?.1)))
+    })
+}
+
+/// Of the probability, the frequency, or both.
+pub fn curve(answer: &Answer, curves: [&[(f64, Value)]; 2]) -> Option<Table> {
+    let findings = answer.findings;
+    let (title, abscissa) = match findings.frequency {
+        _ if answer.query.has_curve_of_steps() => ("Probability for each horizon", "steps"),
+        Some(_) => ("Frequency for each mission time", "time"),
+        None if findings.is_unavailability => ("Unavailability over time", "time"),
+        None => ("Unreliability over time", "time"),
     };
-    (!curve.is_empty()).then(|| table(title, "", &[abscissa, "probability"], rows))
+    let (_, first) = curve_points(curves).next()?;
+    let header = [
+        Some(abscissa),
+        first[0].map(|_| "probability"),
+        first[1].map(|_| "frequency"),
+    ];
+    let rows = curve_points(curves).map(|(time, values)| {
+        [Cell::number(time, 10)]
+            .into_iter()
+            .chain(values.into_iter().flatten().map(Cell::value))
+            .collect()
+    });
+    Some(table(
+        title,
+        "",
+        &Vec::from_iter(header.into_iter().flatten()),
+        rows,
+    ))
 }
 
 pub fn sweep(points: &[SweepPoint]) -> Option<Table> {
     let first = points.first()?;
     let mut header: Vec<&str> = first.params.iter().map(|(name, _)| name.as_str()).collect();
     header.extend(first.probability.map(|_| "probability"));
+    header.extend(first.frequency.map(|_| "frequency"));
     header.extend(
         first
             .approximations
             .iter()
             .flat_map(|_| ["mcub", "rare_event"]),
     );
+    header.extend(first.means.iter().map(|(find, _)| find.name()));
     header.extend(first.mttf.map(|_| "mttf"));
     let row = |point: &SweepPoint| {
         let mut cells: Vec<Cell> = point
@@ -115,12 +136,19 @@ pub fn sweep(points: &[SweepPoint]) -> Option<Table> {
             .iter()
             .map(|&(_, value)| Cell::number(value, 10))
             .collect();
-        cells.extend(point.probability.map(Cell::value));
+        cells.extend(
+            point
+                .probability
+                .into_iter()
+                .chain(point.frequency)
+                .map(Cell::value),
+        );
         let approximations = point
             .approximations
             .iter()
             .flat_map(|each| [each.mcub, each.rare_event]);
         cells.extend(approximations.map(|value| Cell::number(value, 10)));
+        cells.extend(point.means.iter().map(|&(_, mean)| Cell::value(mean)));
         cells.extend(point.mttf.map(Cell::value));
         cells
     };
@@ -162,7 +190,10 @@ pub fn ranked_events(events: &[EventImportance]) -> impl Iterator<Item = &EventI
 fn event_importance(events: &[EventImportance]) -> Table {
     let has_cut_sets = events.iter().any(|event| event.cut_sets.is_some());
     let row = |event: &EventImportance| {
-        let mut cells = vec![Cell::Text(words::name(&event.event).into_owned())];
+        let mut cells = vec![Cell::Text(event_subject(
+            &event.event,
+            event.state.as_deref(),
+        ))];
         cells.extend(EVENT_MEASURES.map(|(_, figure)| Cell::number(figure(event), 5)));
         cells.extend(event.cut_sets.map(|share| Cell::number(share, 5)));
         cells
@@ -193,6 +224,12 @@ fn event_importance(events: &[EventImportance]) -> Table {
     )
 }
 
+/// `pump`, or `sensor = failed` for a node.
+pub fn event_subject(name: &str, state: Option<&str>) -> String {
+    let state = state.map(|state| format!(" = {}", words::name(state)));
+    format!("{}{}", words::name(name), state.unwrap_or_default())
+}
+
 type EventMeasure = fn(&EventImportance) -> f64;
 
 /// An event's figures by their JSON and CSV names.
@@ -207,6 +244,8 @@ const EVENT_MEASURES: [(&str, EventMeasure); 6] = [
 
 pub struct EventFigure<'a> {
     pub event: &'a str,
+    /// Where `event` is a node.
+    pub state: Option<&'a str>,
     pub exact: f64,
     /// The other form of Fussell-Vesely.
     pub cut_sets: Option<f64>,
@@ -217,6 +256,7 @@ pub fn event_measures(events: &[EventImportance]) -> [(&'static str, Vec<EventFi
     EVENT_MEASURES.map(|(key, figure)| {
         let figures = events.iter().map(|each| EventFigure {
             event: &each.event,
+            state: each.state.as_deref(),
             exact: figure(each),
             cut_sets: each.cut_sets.filter(|_| key == "fussell_vesely"),
         });

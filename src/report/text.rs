@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::tables::{self, Cell, Table};
 use super::{Answer, Report, summary, words};
 use crate::engine::Sets;
-use crate::ir::Model;
+use crate::ir::{Find, Model};
 
 pub(super) const WIDTH: usize = 100;
 
@@ -27,13 +27,28 @@ fn answer_text(answer: &Answer, model: &Model) -> String {
         text += "\n";
         text += &sentences(caveats.iter());
     }
-    for sets in &answer.findings.sets {
-        text += &sets_text(answer, sets);
-    }
-    for table in tables::all(answer) {
-        text += &table_text(&table);
+    text += &details(answer);
+    for (title, part) in answer.all_parts() {
+        let details = details(&part);
+        if !details.is_empty() {
+            text += &format!(
+                "\n{title}\n{}{details}",
+                facts_text(&summary::figures(part.findings, ""))
+            );
+        }
     }
     text
+}
+
+/// The sets and the tables.
+fn details(answer: &Answer) -> String {
+    let sets = answer
+        .findings
+        .sets
+        .iter()
+        .map(|sets| sets_text(answer, sets));
+    sets.chain(tables::all(answer).iter().map(table_text))
+        .collect()
 }
 
 pub fn facts_text(facts: &[summary::Fact]) -> String {
@@ -45,7 +60,15 @@ pub fn facts_text(facts: &[summary::Fact]) -> String {
         let lines = if fact.remark.is_empty() {
             words::wrap(fact.text.split(' '), " ", WIDTH - label_width - 4)
         } else {
-            vec![format!("{:figure_width$}  ({})", fact.text, fact.remark)]
+            let (remark, room) = (
+                format!("({})", fact.remark),
+                WIDTH.saturating_sub(label_width + figure_width + 6),
+            );
+            let figures = std::iter::once(fact.text.as_str()).chain(std::iter::repeat(""));
+            let lines = figures.zip(words::wrap(remark.split(' '), " ", room.max(WIDTH / 2)));
+            lines
+                .map(|(figure, line)| format!("{figure:figure_width$}  {line}"))
+                .collect()
         };
         text += &hanging(&format!("  {:label_width$}  ", fact.label), &lines);
     }
@@ -87,7 +110,11 @@ fn sets_text(answer: &Answer, sets: &Sets) -> String {
         lead
     };
     if has_probabilities {
-        text += &(lead("#", "probability", "share") + "literals\n");
+        text += &(lead(
+            "#",
+            summary::result_key(answer.findings, Find::Probability),
+            "share",
+        ) + "literals\n");
     }
     for (index, (set, probability)) in sets.listed.iter().zip(probabilities).enumerate() {
         let lead = lead(
@@ -103,7 +130,7 @@ fn sets_text(answer: &Answer, sets: &Sets) -> String {
     text + &sentences(summary::sets_remarks(answer, sets).iter())
 }
 
-fn table_text(table: &Table) -> String {
+pub(super) fn table_text(table: &Table) -> String {
     let mut widths: Vec<usize> = table.header.iter().map(|name| name.width()).collect();
     let mut is_numeric = vec![false; widths.len()];
     for row in &table.rows {

@@ -5,11 +5,14 @@ use std::collections::BTreeSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::summary::{self, Fact};
+use super::tables::{Cell, Table, table};
+use super::text::table_text;
 use super::text::{WIDTH, facts_text, sentences};
 use super::words;
 use crate::engine::SetKind;
 use crate::engine::scenario::{Basis, Departure, Timeline};
 use crate::ir::{Flowgraph, FlowgraphTarget, Model, Query, Target};
+use crate::query::Part;
 use crate::query::simulation::{Estimate, Outcome};
 
 /// From one outcome for each of the model's queries.
@@ -27,6 +30,7 @@ fn query_text(model: &Model, query: &Query, simulated: &Outcome) -> String {
             facts.extend(estimate_facts(estimate));
             let notes = &estimate.notes;
             rest.extend((!notes.is_empty()).then(|| format!("\n{}", sentences(notes.iter()))));
+            rest.extend((!estimate.parts.is_empty()).then(|| table_text(&parts_table(estimate))));
         }
         (
             Outcome::Scenario {
@@ -42,7 +46,7 @@ fn query_text(model: &Model, query: &Query, simulated: &Outcome) -> String {
             facts.push(Fact::plain("Outcome", outcome(timeline).to_owned()));
             rest = timeline_text(timeline, &model.flowgraph, target);
         }
-        (Outcome::Scenario { .. }, Target::Tree(_)) => {}
+        (Outcome::Scenario { .. }, _) => {}
     }
     let name = words::name(&query.name);
     format!("Query {name}\n{}{rest}", facts_text(&facts))
@@ -76,9 +80,50 @@ fn estimate_facts(estimate: &Estimate) -> impl Iterator<Item = Fact> {
         ("Hits", Some(hits.to_string())),
         ("Estimate", Some(probability)),
         ("95% interval", Some(format!("{lower} to {upper} (Wilson)"))),
+        (
+            "Frequency",
+            estimate
+                .frequency
+                .zip(estimate.probability())
+                .map(|(total, share)| {
+                    let (lower, upper) = estimate.interval();
+                    format!(
+                        "{}, from {} to {}",
+                        figure(total * share),
+                        figure(total * lower),
+                        figure(total * upper)
+                    )
+                }),
+        ),
     ]
     .into_iter()
     .filter_map(|(label, text)| Some(Fact::plain(label, text?)))
+}
+
+fn parts_table(estimate: &Estimate) -> Table {
+    let row = |(part, own): &(Part, Estimate)| {
+        let (scale, (lower, upper)) = (own.frequency.unwrap_or(1.0), own.interval());
+        let figures = [own.probability().unwrap_or(f64::NAN), lower, upper]
+            .map(|figure| Cell::number(scale * figure, 4));
+        [
+            Cell::Text(words::part(part)),
+            Cell::number(own.hits as f64, 17),
+        ]
+        .into_iter()
+        .chain(figures)
+        .collect()
+    };
+    let quantity = if estimate.frequency.is_some() {
+        "frequency"
+    } else {
+        "probability"
+    };
+    table(
+        "Estimates from the same runs",
+        "With their 95% intervals.",
+        &["of", "hits", quantity, "from", "to"],
+        estimate.parts.iter().map(row),
+    )
 }
 
 fn outcome(timeline: &Timeline) -> &'static str {

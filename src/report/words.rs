@@ -1,6 +1,7 @@
 //! Results as people read them.
 
 use crate::engine::{Literal, Set, SetKind, Value};
+use crate::query::Part;
 pub use crate::words::{counted, formula, name, significant, wrap};
 
 /// For columns, where numbers of one width are easier to compare.
@@ -12,9 +13,14 @@ pub fn scientific(value: f64) -> String {
     }
 }
 
-/// Both ends where a race decides, and nothing where it has none.
+/// Or its frequency, if it has one. Both ends where a race decides, and nothing where it has none.
 pub fn probability_of(set: &Set) -> String {
-    let ends = set.least_probability.into_iter().chain(set.probability);
+    let most = set.frequency.or(set.probability);
+    let least = set.least_probability.zip(set.probability).zip(most);
+    let ends = least
+        .map(|((least, whole), most)| least * (most / whole))
+        .into_iter()
+        .chain(most);
     Vec::from_iter(ends.map(scientific)).join(" to ")
 }
 
@@ -34,6 +40,16 @@ pub fn value(value: Value) -> String {
         Value::Bounds { lower, upper } => {
             format!("between {} and {}", number(lower), number(upper))
         }
+    }
+}
+
+pub fn part(part: &Part) -> String {
+    match part {
+        Part::Sequence {
+            tree, name: own, ..
+        } => format!("Sequence {own} of {}", name(tree)),
+        Part::EndState { name: own } => format!("End state {}", name(own)),
+        Part::Phase { name: own, .. } => format!("Phase {}", name(own)),
     }
 }
 
@@ -88,6 +104,10 @@ pub fn phrases(set: &Set, kind: SetKind) -> Vec<String> {
             .collect::<Vec<_>>()
             .join(" before ")
     }));
+    phrases.splice(
+        0..0,
+        set.initiator.iter().map(|tree| format!("[{}]", name(tree))),
+    );
     if phrases.is_empty() {
         phrases.push("(always)".to_owned());
     }

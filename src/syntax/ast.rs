@@ -431,6 +431,9 @@ pub struct Ccf {
     pub members: Vec<Expr>,
     pub model: CcfModel,
     pub factors: Vec<Expr>,
+    /// As in Open-PSA: where members have rates, the factors share out their probability at each
+    /// time, unless the order of their failures matters. It has no syntax.
+    pub shares_probability: bool,
 }
 
 #[derive(Clone, Debug)]

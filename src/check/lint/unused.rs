@@ -7,7 +7,11 @@ use crate::check::typing::{Typed, is_real};
 use crate::check::{graph, wording};
 use crate::diagnostic::codes::{model, tree};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{ElementId, ElementKind, Find, GateKind, Query, Target};
+use crate::ir::{
+    ElementId, ElementKind, EventTree, Find, GateKind, Law, PlantTarget, Query, Role, Target, Top,
+    TreeTarget,
+};
+use crate::syntax::ast::DeclarationKind;
 
 pub fn lint(typed: &Typed) {
     let queries: Vec<_> = typed
@@ -39,15 +43,18 @@ fn unused_nodes(typed: &Typed, queries: &[&Query]) {
         .iter()
         .map(|each| &each.formula)
         .collect();
-    for query in queries {
-        if let Target::Flowgraph(target) = &query.target {
-            formulas.extend(
-                target
-                    .given
-                    .iter()
-                    .map(|each| &each.formula)
-                    .chain([&target.top]),
-            );
+    for Query { target, .. } in queries {
+        formulas.extend(
+            target
+                .given()
+                .iter()
+                .map(|each| &each.formula)
+                .chain(target.formula()),
+        );
+    }
+    for (_, element) in typed.elements.iter().filter(|each| is_real(each)) {
+        if let Some(Law::When(formula)) = element.law() {
+            formulas.push(formula);
         }
     }
     for formula in formulas {
@@ -75,6 +82,7 @@ fn unused_elements(typed: &Typed, queries: &[&Query]) {
         .filter(|each| is_real(each))
         .map(|(item, element)| (*item, element.inputs().iter().map(|id| id.0).collect()))
         .unzip();
+    let houses = FxHashSet::from_iter(&tree.houses);
     let mut influences = inputs.clone();
     for dependency in &tree.dependencies {
         for dependent in &dependency.dependents {
@@ -106,10 +114,35 @@ fn unused_elements(typed: &Typed, queries: &[&Query]) {
             }
         }
     }
-    let tops = queries.iter().filter_map(|query| match &query.target {
-        Target::Tree(target) => Some(target.top.0),
-        Target::Flowgraph(_) => None,
+    let tops = queries.iter().filter_map(|query| match query.target {
+        Target::Tree(TreeTarget { top, .. })
+        | Target::Plant(PlantTarget {
+            top: Top::Element(top),
+            ..
+        }) => Some(top),
+        _ => None,
     });
+    let linked = typed
+        .nodes
+        .iter()
+        .filter(|each| is_real(each))
+        .filter_map(|(_, node)| match node.role {
+            Role::Link(element) => Some(element),
+            _ => None,
+        });
+    let is_read_house = |&id: &ElementId| {
+        matches!(
+            items[id.0].and_then(Item::kind),
+            Some(DeclarationKind::House(_))
+        ) && !houses.contains(&id)
+    };
+    let read_houses = (0..items.len()).map(ElementId).filter(is_read_house);
+    let columns = typed.rest.event_trees.iter().flat_map(EventTree::elements);
+    let tops = tops
+        .chain(linked)
+        .chain(read_houses)
+        .chain(columns)
+        .map(|id| id.0);
     warn_of_unreached(
         &tree::UNREACHABLE,
         &items,

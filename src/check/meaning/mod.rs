@@ -2,6 +2,7 @@
 
 mod env;
 mod expression;
+mod laws;
 mod lists;
 mod numbers;
 mod proofs;

@@ -3,6 +3,7 @@
 use crate::check::wording::figure;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
+use crate::ir::{Demand, Number};
 use crate::source::Span;
 use crate::syntax::ast::Range;
 
@@ -39,6 +40,33 @@ impl Rule {
             Self::Rate => value.is_finite() && value >= 0.0,
             Self::Dormancy => is_share(0.0),
             Self::Within(_, range) => range.allows(value),
+        }
+    }
+
+    /// What it demands of `number` in a sample.
+    pub fn demand(self, number: Number) -> Demand {
+        let (least, most) = match self {
+            Self::Finite => (f64::MIN, f64::MAX),
+            Self::Probability
+            | Self::Weight
+            | Self::Dormancy
+            | Self::Within(_, Range::Probability | Range::AboveZeroBelowOne) => (0.0, 1.0),
+            Self::SumIsOne => (1.0, 1.0),
+            Self::SumAtMostOne => (f64::MIN, 1.0),
+            Self::Rate | Self::Within(_, Range::NotNegative) => (0.0, f64::MAX),
+            Self::SumIsPositive | Self::Within(_, Range::Positive) => (f64::MIN_POSITIVE, f64::MAX),
+            Self::Within(_, Range::AtLeastOne) => (1.0, f64::MAX),
+        };
+        let is_sum = matches!(self, Self::Weight | Self::SumIsOne | Self::SumAtMostOne);
+        Demand {
+            number,
+            least,
+            most,
+            slack: if is_sum {
+                SUM_TOLERANCE + ROUNDING
+            } else {
+                0.0
+            },
         }
     }
 

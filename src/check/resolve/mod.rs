@@ -12,13 +12,13 @@ use super::meaning::{DeclaredNode, Env, Meaning, Meanings, Signal, States};
 use super::scope::{Expansion, Given, Item, Scope, Sort};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Expr, Number};
+use crate::ir::{Deviate, Expr, Number};
 use crate::syntax::ast::{DeclarationKind, ExprKind};
 
 /// What one attempt at an item comes to.
 enum Definition {
     Known(Meaning),
-    Param(Number),
+    Param(Number, Option<Deviate>),
     Element,
     /// With its equation, where that is the argument of an instance.
     Node(Option<Rc<States>>, Option<Expr>),
@@ -58,7 +58,7 @@ fn define<'a>(known: &mut Meanings, items: impl Iterator<Item = Item<'a>>) {
     order::define(known, items, attempt, |known, item, definition| {
         Some(match definition? {
             Definition::Known(meaning) => meaning,
-            Definition::Param(number) => params::add(known, item, number),
+            Definition::Param(number, deviate) => params::add(known, item, number, deviate),
             Definition::Element => {
                 known.elements.push(item.id);
                 Meaning::Element(known.elements.len() - 1)
@@ -83,7 +83,7 @@ fn define<'a>(known: &mut Meanings, items: impl Iterator<Item = Item<'a>>) {
 
 fn attempt<'e>(env: Env<'e>, item: Item<'e>) -> Option<Definition> {
     match (item.sort, item.kind()) {
-        (Sort::Number, _) => params::definition(env, item).map(Definition::Param),
+        (Sort::Number, _) => params::definition(env, item),
         (_, Some(DeclarationKind::Type(written))) => Some(Definition::Known(Meaning::Type(
             env.states_of_members(&written.name, &written.states)?,
         ))),

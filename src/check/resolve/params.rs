@@ -1,13 +1,19 @@
 //! The value of a parameter.
 
+use super::Definition;
 use crate::check::meaning::{Env, Meaning, Meanings, Place, Rule};
 use crate::check::scope::Item;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Number, Param, ParamId};
+use crate::ir::{Deviate, Number, Param, ParamId};
 use crate::syntax::ast::DeclarationKind;
 
-pub fn add(known: &mut Meanings, item: Item, definition: Number) -> Meaning {
+pub fn add(
+    known: &mut Meanings,
+    item: Item,
+    definition: Number,
+    deviate: Option<Deviate>,
+) -> Meaning {
     let value = definition.value(&known.values);
     Meaning::Number(if definition.reads_time() {
         definition
@@ -17,6 +23,7 @@ pub fn add(known: &mut Meanings, item: Item, definition: Number) -> Meaning {
         known.params.0.push(Param {
             name: item.full_name(),
             definition,
+            deviate,
             origin: item.origin(),
         });
         known.values.0.push(value);
@@ -24,7 +31,8 @@ pub fn add(known: &mut Meanings, item: Item, definition: Number) -> Meaning {
     })
 }
 
-pub fn definition<'e>(env: Env<'e>, item: Item<'e>) -> Option<Number> {
+pub fn definition<'e>(env: Env<'e>, item: Item<'e>) -> Option<Definition> {
+    let mut deviate = None;
     let written = match item.kind() {
         Some(DeclarationKind::Param(param)) => param.value.as_ref().map(|value| (env, value)),
         _ => env
@@ -32,13 +40,16 @@ pub fn definition<'e>(env: Env<'e>, item: Item<'e>) -> Option<Number> {
             .map(|(caller, given)| (caller, given.value)),
     };
     // Its names are checked even where `--set` replaces it.
-    let written =
-        written.map(|(env, value)| (env, value.span, env.typer(Place::Law).number(value)));
+    let written = written.map(|(env, value)| match item.kind() {
+        Some(DeclarationKind::Param(param)) if param.is_uncertain => {
+            deviate = env.deviate(value);
+            (env, value.span, deviate.as_ref().map(Deviate::mean))
+        }
+        _ => (env, value.span, env.typer(Place::Law).number(value)),
+    });
     let name = item.full_name();
-    match (
-        env.known.settings.get(&name).filter(|_| item.is_real()),
-        written,
-    ) {
+    let setting = env.known.settings.get(&name).filter(|_| item.is_real());
+    let number = match (setting, written) {
         (Some(&value), _) => env.require(item.span(), Number::Constant(value), Rule::Finite),
         // A function of time is written into each use, so its size counts there.
         (None, Some((env, span, Some(number)))) if number.reads_time() => {
@@ -53,5 +64,9 @@ pub fn definition<'e>(env: Env<'e>, item: Item<'e>) -> Option<Number> {
                     .help(format!("give it one, here or with `--set {name}=VALUE`")),
             )
         }
-    }
+    };
+    Some(Definition::Param(
+        number?,
+        deviate.filter(|_| setting.is_none()),
+    ))
 }

@@ -3,15 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::drafts::{Nodes, with_survival};
-use super::tree::Elements;
+use super::tree::{self, Elements, Ordered};
 use crate::check::meaning::{DraftId, Env, Rule, sum};
 use crate::check::scope::{Item, Sort, of_kind};
 use crate::check::wording::{self, figure};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::model as codes;
+use crate::diagnostic::codes::{import::RATE_SHARED, model as codes};
 use crate::ir::{
-    CcfGroup, CcfModel, Dependence, Distribution, ElementId, Expr, Law, Model, NodeId, NodeKind,
-    Number, OK, Role,
+    CcfGroup, CcfModel, Dependence, Distribution, ElementId, Expr, Function, Law, Model, NodeId,
+    NodeKind, Number, OK, Role,
 };
 use crate::limits;
 use crate::source::Span;
@@ -23,6 +23,7 @@ enum Class {
     EventWithRate,
     EventWithProbability,
     EventWithNoNumber,
+    EventWithLaw,
 }
 
 impl Class {
@@ -32,6 +33,7 @@ impl Class {
             Self::EventWithRate => "an event with a rate",
             Self::EventWithProbability => "an event with a probability",
             Self::EventWithNoNumber => "an event with no number",
+            Self::EventWithLaw => "an event with repair, tests or a law of time",
         }
     }
 }
@@ -46,7 +48,14 @@ struct Member {
     value: f64,
 }
 
-pub fn lower(env: Env, nodes: &mut Nodes, elements: &Elements, model: &mut Model) {
+pub fn lower(
+    env: Env,
+    nodes: &mut Nodes,
+    elements: &mut Elements,
+    ordered: &[Ordered],
+    model: &mut Model,
+) {
+    let mut is_ordered = None;
     let mut grouped = FxHashMap::default();
     for (item, written) in of_kind!(env.expansion, Ccf) {
         let env = env.at(item.scope);
@@ -78,6 +87,7 @@ pub fn lower(env: Env, nodes: &mut Nodes, elements: &Elements, model: &mut Model
             )
         });
         let members = members.filter(|members| are_alike(env, nodes, written, members).is_some());
+        let members = members.filter(|members| share_a_law(env, elements, members).is_some());
         let (Some(members), Some(factors), true) = (members, factors, item.is_real()) else {
             continue;
         };
@@ -97,9 +107,78 @@ pub fn lower(env: Env, nodes: &mut Nodes, elements: &Elements, model: &mut Model
             }
         } else {
             let group = group(item, written, drafts.map(ElementId), factors);
+            if written.shares_probability && members[0].class == Class::EventWithRate {
+                share_probability(
+                    env,
+                    elements,
+                    &group,
+                    is_ordered.get_or_insert_with(|| tree::is_ordered(elements, ordered)),
+                );
+            }
             model.tree.common_causes.push(group);
         }
     }
+}
+
+/// Turns the members' rates into probabilities over time, unless the order of their failures matters.
+fn share_probability(
+    env: Env,
+    elements: &mut Elements,
+    group: &CcfGroup<ElementId>,
+    is_ordered: &[bool],
+) {
+    if group.members.iter().any(|member| is_ordered[member.0]) {
+        let message = format!(
+            "the factors of `{}` share out a rate, and not a probability",
+            group.name
+        );
+        let note = "the order of its members' failures matters to a dynamic gate, a dependency or a restriction";
+        return env.report(
+            Diagnostic::new(&RATE_SHARED, group.origin.span, message)
+                .note(note)
+                .help("the two agree while the probability is small"),
+        );
+    }
+    for member in &group.members {
+        if let Some(law @ Law::Rate { .. }) = &mut elements.drafts[member.0].law {
+            let exponent = Number::Constant(0.0) - law.numbers()[0].clone() * Number::Time;
+            *law = Law::Timed(Number::Constant(1.0) - Number::call(Function::EXP, vec![exponent]));
+        }
+    }
+}
+
+/// A common failure takes the members' law, so they may differ in their rates alone.
+fn share_a_law(env: Env, elements: &Elements, members: &[Member]) -> Option<()> {
+    let law = |member: &Member| match &elements.drafts.get(member.draft)?.law {
+        Some(Law::Timed(law)) if member.class == Class::EventWithLaw => Some(law),
+        _ => None,
+    };
+    let but_for_the_rate = |law: &Number| {
+        let (ageing, arguments) = law.ageing()?;
+        let mut values = Vec::from_iter(arguments.iter().map(|each| env.value(each)));
+        values.remove(ageing.place_of_rate());
+        Some((ageing, values))
+    };
+    let are_alike = |one, other| {
+        one == other
+            || but_for_the_rate(one).is_some_and(|own| Some(own) == but_for_the_rate(other))
+    };
+    let first = &members[0];
+    let Some(other) = members.iter().find(|other| {
+        law(first)
+            .zip(law(other))
+            .is_some_and(|(a, b)| !are_alike(a, b))
+    }) else {
+        return Some(());
+    };
+    let message = format!(
+        "`{}` and `{}` have different laws, so their common failure has none",
+        first.name, other.name
+    );
+    env.refuse(
+        Diagnostic::new(&codes::BAD_MEMBER, other.span, message)
+            .help("give them the same repair, tests or shape; or declare the common failure as an event, with the law that it has"),
+    )
 }
 
 /// Each combination gets a hidden draw of the mode in which it strikes. Where several strike a member
@@ -205,7 +284,7 @@ fn are_alike(env: Env, nodes: &Nodes, group: &ast::Ccf, members: &[Member]) -> O
     }
     let differs = |member: &&Member| (member.value - first.value).abs() > 1e-12 * first.value.abs();
     if let Some(other) = members.iter().find(differs) {
-        let what = if first.class == Class::EventWithRate {
+        let what = if matches!(first.class, Class::EventWithRate | Class::EventWithLaw) {
             "rates"
         } else {
             "probabilities"
@@ -262,6 +341,13 @@ fn member(env: Env, nodes: &Nodes, elements: &Elements, path: &ast::Path) -> Opt
             (_, Some(Law::Unstated { .. })) => {
                 return member(Class::EventWithNoNumber, element, 0.0);
             }
+            (_, Some(Law::Timed(law))) => {
+                let rate = law
+                    .ageing()
+                    .map(|(ageing, arguments)| env.value(&arguments[ageing.place_of_rate()]));
+                return member(Class::EventWithLaw, element, rate.unwrap_or(0.0));
+            }
+            (_, Some(Law::When(_))) => (item, "a link to the flowgraph".to_owned()),
             (_, Some(Law::Rate { .. })) => (item, "an event with several phases".to_owned()),
             (DeclarationKind::Event(_), None) => return None,
             _ => (item, item.describe()),

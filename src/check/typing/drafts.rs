@@ -89,6 +89,16 @@ impl<'a> Nodes<'a> {
         }
     }
 
+    /// The real nodes that the user wrote.
+    pub fn declared(&self) -> impl Iterator<Item = NodeId> {
+        let is_declared = |draft: &NodeDraft| {
+            draft.item.is_real() && matches!(draft.role, Role::Declared | Role::Dependent(_))
+        };
+        (0..self.drafts.len())
+            .filter(move |&node| is_declared(&self.drafts[node]))
+            .map(NodeId)
+    }
+
     pub fn add_helper(
         &mut self,
         item: Item<'a>,

@@ -46,10 +46,20 @@ pub fn check<'a>(env: Env<'a>, question: &'a Question<'a>) -> Typed<'a> {
     let mut rest = Model::default();
     let mut nodes = nodes::lower(env);
     let tables = table::lower(env, &mut nodes);
-    let (mut elements, ordered) = tree::lower(env, &mut rest.tree);
-    common_cause::lower(env, &mut nodes, &elements, &mut rest);
+    let (mut elements, ordered) = tree::lower(env, &mut nodes, &mut rest.tree);
+    rest.event_trees = tree::event_trees(env, &mut elements);
+    common_cause::lower(env, &mut nodes, &mut elements, &ordered, &mut rest);
     let constraints = formula::constraints(env, &mut nodes);
-    let mut queries = query::lower(env, question, &mut nodes, &mut elements, &constraints);
+    rest.demands = sweep::demands(env);
+    let mut parts = query::Parts {
+        has_links: tree::Links::exist(&elements, &nodes),
+        nodes: &mut nodes,
+        elements: &mut elements,
+        constraints: &constraints,
+        event_trees: &rest.event_trees,
+    };
+    let mut queries = query::lower(env, question, &mut parts);
+    rest.tree.houses = tree::free_houses(env, &elements);
     rest.flowgraph.constraints = constraints.all;
     rest.queries = queries.chosen;
 
@@ -57,8 +67,10 @@ pub fn check<'a>(env: Env<'a>, question: &'a Question<'a>) -> Typed<'a> {
     rest.queries.append(&mut queries.others);
     let mut is_read = vec![false; nodes.drafts.len()];
     rest.for_each_node_id(&mut |id| is_read[id.0] = true);
+    elements.for_each_node_id(&mut |id| is_read[id.0] = true);
     let of_nodes = loops::order(&mut nodes.drafts, is_read);
-    let of_elements = tree::order(&elements, ordered);
+    let of_elements = tree::order(&elements, &nodes, ordered);
+    elements.for_each_node_id(&mut |id| id.0 = of_nodes[id.0]);
     rest.for_each_node_id(&mut |id| id.0 = of_nodes[id.0]);
     rest.for_each_element_id(&mut |id| id.0 = of_elements[id.0]);
     for draft in &mut nodes.drafts {

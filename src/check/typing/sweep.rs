@@ -1,4 +1,4 @@
-//! Ranges of numbers, and the check that a model is valid at every point of a sweep.
+//! Ranges of numbers, and the check that a model stays valid as its parameters vary.
 
 use crate::check::log::every;
 use crate::check::meaning::{Demand, Env, Meaning};
@@ -159,6 +159,36 @@ fn check_points(env: Env, points: &[Point], mut varies: Vec<bool>, span: Span) -
         }
     }
     outcome
+}
+
+/// What a sample of the uncertain parameters must keep.
+pub fn demands(env: Env) -> Vec<crate::ir::Demand> {
+    let uncertain = env.known.params.uncertain();
+    let dependents = env.known.dependents.borrow();
+    let varying = dependents
+        .iter()
+        .filter(|each| each.number.params().any(|id| uncertain[id.0]));
+    let demands = varying.filter_map(|each| match each.demand {
+        Demand::Obeys(rule) => Some(rule.demand(each.number.clone())),
+        Demand::Fixed(_) => None,
+    });
+    demands.collect()
+}
+
+/// Refuses a number that shapes the model and that samples would vary. `query` asks for them.
+pub fn refuse_uncertain_shapes(env: Env, query: Span) {
+    let uncertain = env.known.params.uncertain();
+    for each in env.known.dependents.borrow().iter() {
+        if let Demand::Fixed(what) = each.demand
+            && each.number.params().any(|id| uncertain[id.0])
+        {
+            env.expansion.scope(each.scope).report(
+                Diagnostic::new(&codes::BAD_SWEEP, each.span, format!("{what} cannot depend on an uncertain parameter"))
+                    .related(query, "this query finds `uncertainty`")
+                    .help("samples vary probabilities, rates and factors; give this a parameter with one value"),
+            );
+        }
+    }
 }
 
 /// The number of terms in `number`, if one of them is a parameter that varies.

@@ -2,7 +2,9 @@
 
 codes! {
     BAD_EVENT = "E0301", "an event has no single law of failure",
-    "An event has either a `rate`, which may come with `dormancy` and `phases`, or a `prob`.",
+    "An event has one of these: a `prob`; a `rate`, which may come with `dormancy` and `phases`; a \
+     `rate` with `repair`; a `rate` with `tested`, and perhaps `first` and `repair`; `shape` and \
+     `scale`; `mu` and `sigma`; or `when`.",
     "check model.dfm", ["model.dfm" => "\
 event A rate 1e-4 prob 0.01;
 "];
@@ -70,6 +72,40 @@ event A rate 1e-4;
 event B rate 1e-4;
 gate n = not(A);
 gate g = pand(n, B);
+"];
+
+    LAW_IN_DYNAMIC_PART = "E0309", "repair, tests, wear-out or a link lies below a dynamic part",
+    "Dynamic gates, triggers and restrictions depend on the order of failures. Tools disagree on \
+     what repair does to that order, and a `when` event has no time of failure at all. Such events \
+     may stand above or beside the dynamic parts.",
+    "check model.dfm", ["model.dfm" => "\
+event A rate 1e-4 repair 0.1;
+event B rate 1e-4;
+gate g = pand(A, B);
+"];
+
+    BAD_EVENT_TREE = "E0310", "an event tree is ill-formed",
+    "Its columns are events or gates, and each row ends in an end state or in another event tree. \
+     Transfers form no cycle. Where several trees lead to one end state, each has a frequency.",
+    "check model.dfm", ["model.dfm" => "\
+event A prob 0.01;
+event_tree trip(A) frequency 0.1 {
+    ok     -> safe;
+    failed -> trip;
+}
+"];
+
+    LIKE_END_STATES = "W0302", "two end states differ by one letter",
+    "End states are not declared, so a misspelt one is a new one, and its sequence is missing from \
+     the sum that it was meant for. If both are meant, give them names that differ more.",
+    "check model.dfm", ["model.dfm" => "\
+event A prob 0.01;
+event B prob 0.01;
+event_tree trip(A, B) frequency 0.1 {
+    ok,     ok     -> safe;
+    ok,     failed -> damage;
+    failed, _      -> damaga;
+}
 "];
 
     UNREACHABLE = "W0301", "no query depends on an event or a gate",

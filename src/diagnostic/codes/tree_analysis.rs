@@ -66,6 +66,23 @@ gate g = pand(A, B);
 query q { top: g; time: 1000; find: tie_sets; }
 "];
 
+    UNSUITED_RESULT = "E0612", "the laws or gates of a tree do not give this result",
+    "The MTTF is found from the probability of having failed, so it needs events that stay failed. \
+     The failure frequency needs a tree without negations, and laws that say how often an event is \
+     restored. The steady state needs tests that fall into a common cycle.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A rate 1e-4 repair 0.1;
+query q { top: A; find: mttf; }
+"];
+
+    NO_PROBABILITY_THEN = "E0613", "a formula of the time is no probability",
+    "A `prob` that reads `time` must lie between 0 and 1 at each time that the query needs. Only \
+     the analysis knows those times.",
+    "analyze model.dfm", ["model.dfm" => "\
+event A prob time / 1000;
+query q { top: A; time: 2000; }
+"];
+
     NO_NUMBER = "E0611", "a probability is asked of an event with no number",
     "An event with neither `prob` nor `rate` may fail, so every kind of set can be found. A \
      probability, a mean time, importance, a cutoff and a simulation need to know how likely it is.",

@@ -12,6 +12,7 @@ mod sampling;
 mod solutions;
 mod timeline;
 
+pub use sampling::Sampler;
 pub use sampling::{Sampled, sample};
 pub use solutions::contradictory;
 pub use timeline::{Basis, Departure, Timeline, timeline};

@@ -45,7 +45,7 @@ pub fn sample(
     }
 }
 
-struct Sampler<'a> {
+pub struct Sampler<'a> {
     unrolling: &'a Unrolling<'a>,
     /// For each law, the outcomes that can be drawn, each with the sum of the probabilities so far.
     laws: Vec<Vec<(f64, Code)>>,
@@ -59,7 +59,7 @@ fn scrambled(word: u64) -> u64 {
 }
 
 impl<'a> Sampler<'a> {
-    fn new(unrolling: &'a Unrolling<'a>, probabilities: &[Vec<f64>]) -> Self {
+    pub fn new(unrolling: &'a Unrolling<'a>, probabilities: &[Vec<f64>]) -> Self {
         let cumulative = |(outcomes, probabilities): (&[Code], &Vec<f64>)| {
             let drawable = probabilities
                 .iter()
@@ -81,20 +81,24 @@ impl<'a> Sampler<'a> {
     }
 
     fn run(&self, mut generator: Pcg64Mcg, states: &mut [Code]) {
-        for (index, place) in self.unrolling.places.iter().enumerate() {
-            let evaluate = || {
-                self.unrolling.network.gates[place.gate]
-                    .evaluate(|column| states[place.inputs[column] as usize])
-            };
-            states[index] = place.init.map_or_else(evaluate, Err).unwrap_or_else(|law| {
-                let law = &self.laws[law];
-                let uniform = (generator.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
-                law[law
-                    .partition_point(|&(sum, _)| sum <= uniform)
-                    .min(law.len() - 1)]
-                .1
-            });
-        }
+        (0..states.len()).for_each(|index| self.fill(index, &mut generator, states));
+    }
+
+    /// Gives one place its state, from those of the earlier places.
+    pub fn fill(&self, index: usize, generator: &mut impl Rng, states: &mut [Code]) {
+        let place = &self.unrolling.places[index];
+        let evaluate = || {
+            self.unrolling.network.gates[place.gate]
+                .evaluate(|column| states[place.inputs[column] as usize])
+        };
+        states[index] = place.init.map_or_else(evaluate, Err).unwrap_or_else(|law| {
+            let law = &self.laws[law];
+            let uniform = (generator.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
+            law[law
+                .partition_point(|&(sum, _)| sum <= uniform)
+                .min(law.len() - 1)]
+            .1
+        });
     }
 
     /// How many runs were made before the budget ended, and their tally.

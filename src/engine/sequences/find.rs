@@ -182,6 +182,8 @@ impl Writer<'_> {
             let (facts, weight) = ranking.set(ranked.len())?;
             let set = Set {
                 probability: Some(weight.most),
+                frequency: None,
+                initiator: None,
                 least_probability: (weight.least < weight.most).then_some(weight.least),
                 literals: self.spell(&facts),
             };
@@ -206,6 +208,8 @@ impl Writer<'_> {
                 listed.push(Set {
                     probability: None,
                     least_probability: None,
+                    frequency: None,
+                    initiator: None,
                     literals: self.spell(facts),
                 });
                 budget = self.reserve_report(listed.len());

@@ -74,6 +74,7 @@ impl Writer<'_> {
     fn query(&mut self, query: &Query) {
         let mut fields = Vec::new();
         match &query.target {
+            Target::Plant(_) => todo!(), // formats:
             Target::Flowgraph(target) => {
                 let has_no_top = matches!(&target.top, Formula::And(parts) if parts.is_empty())
                     && query.finds == [Find::Consequences];

@@ -62,6 +62,7 @@ impl Writer<'_> {
     /// Galileo files give every event a dormancy, so one that cannot matter is left out.
     fn law(&self, law: &Law, may_be_dormant: bool, waits: bool) -> String {
         let (rate, dormancy, phases) = match law {
+            Law::Timed(_) | Law::When(_) => todo!(), // formats:
             Law::Probability(chance) => return format!(" prob {}", self.number(chance)),
             Law::Unstated { dormancy } => (None, dormancy, 1),
             Law::Rate {

@@ -19,6 +19,7 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
 
     for (id, element) in tree.iter() {
         let (details, style) = match &element.kind {
+            ElementKind::Event(Law::Timed(_) | Law::When(_)) => todo!(), // formats:
             ElementKind::Event(Law::Probability(chance)) => (
                 vec![format!("prob {}", figure(chance))],
                 "shape=circle, margin=0",

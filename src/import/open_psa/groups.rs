@@ -68,6 +68,7 @@ impl Reader<'_> {
             self.event(member.clone(), law.clone())?;
         }
         let ccf = Ccf {
+            shares_probability: false, // formats:
             name: group.name.clone(),
             members: members
                 .into_iter()

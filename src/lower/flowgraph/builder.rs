@@ -11,7 +11,7 @@ use super::folding::fold;
 use super::law::Law;
 use super::network::{Gate, GateId, Kind, LawId, Network, Wire};
 use crate::ir::{
-    Cell, Distribution, Flowgraph, Node, NodeId, NodeKind, Outcome, Rule, Table, Values,
+    Cell, Distribution, Flowgraph, Node, NodeId, NodeKind, Outcome, Role, Rule, Table, Values,
     state_values,
 };
 
@@ -143,6 +143,9 @@ impl<'a> Builder<'a> {
     fn define(&mut self, node: NodeId) {
         let (id, declared) = (self.node(node), self.flowgraph.node(node));
         let size = self.size(id);
+        if matches!(declared.role, Role::Link(_)) {
+            self.draft.network.timeless.push(id);
+        }
         let (inputs, kind) = match &declared.kind {
             NodeKind::Computed {
                 rule: Rule::Table(table),

@@ -73,6 +73,8 @@ impl Gate {
 
 #[derive(Default)]
 pub struct Network {
+    /// The gates of links, which have one state for all times: that at time 0.
+    pub timeless: Vec<GateId>,
     pub gates: Vec<Gate>,
     pub laws: Vec<Law>,
     pub of_node: FxHashMap<NodeId, GateId>,

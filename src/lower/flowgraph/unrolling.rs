@@ -54,7 +54,9 @@ impl<'a> Unrolling<'a> {
 
     /// Adds the node's place, and all that it reads.
     pub fn place(&mut self, node: NodeId, time: i64) -> Result<usize, Exhausted> {
-        let wanted = (self.network.of_node[&node], time);
+        let timeless = &self.network.timeless;
+        let at = |gate: GateId, time: i64| (gate, if timeless.contains(&gate) { 0 } else { time });
+        let wanted = at(self.network.of_node[&node], time);
         let mut pending = vec![wanted];
         while let Some(&(gate, time)) = pending.last() {
             if self.numbers.contains_key(&(gate, time)) {
@@ -72,7 +74,7 @@ impl<'a> Unrolling<'a> {
             let inputs = || {
                 wires
                     .iter()
-                    .map(|wire| (wire.gate, time - i64::from(wire.lag)))
+                    .map(|wire| at(wire.gate, time - i64::from(wire.lag)))
             };
             match inputs()
                 .map(|input| self.numbers.get(&input).copied())

@@ -101,6 +101,8 @@ pub struct Setting<'a> {
     /// Empty where none varies.
     params: Vec<Amount>,
     pub(super) formulas: Formulas,
+    /// The time at which a law of time is read, and whether in its long run.
+    moment: (f64, bool),
 }
 
 impl<'a> Setting<'a> {
@@ -108,6 +110,7 @@ impl<'a> Setting<'a> {
         Self {
             values,
             params: Vec::new(),
+            moment: (0.0, false),
             formulas: Formulas {
                 params: values.0.len(),
                 ..Formulas::default()
@@ -127,6 +130,21 @@ impl<'a> Setting<'a> {
             setting.params.push(amount);
         }
         setting
+    }
+
+    pub fn at(self, time: f64, is_settled: bool) -> Self {
+        Self {
+            moment: (time, is_settled),
+            ..self
+        }
+    }
+
+    /// Working and failed.
+    pub(super) fn chances(&self, probability: &Number) -> [f64; 2] {
+        match self.moment {
+            (time, true) => probability.settled().chances(self.values, time),
+            (time, false) => probability.chances(self.values, time),
+        }
     }
 
     pub(super) fn amount(&self, number: &Number) -> Amount {

@@ -126,6 +126,14 @@ pub fn event(law: &Law, setting: &Setting) -> Kind {
                 phases: *phases,
             }
         }
+        // No order depends on it, so all that counts is whether it is down at the time asked about.
+        Law::Timed(probability) => {
+            let [down, up] = setting.chances(probability).map(Amount::fixed);
+            Kind::Coin { up, down }
+        }
+        Law::When(_) => Kind::Unstated {
+            dormancy: Amount::fixed(1.0),
+        },
         Law::Unstated { dormancy } => Kind::Unstated {
             dormancy: setting.amount(dormancy),
         },
@@ -134,7 +142,10 @@ pub fn event(law: &Law, setting: &Setting) -> Kind {
 
 fn coin(probability: &Number, setting: &Setting) -> Kind {
     let up = within(1.0, probability, setting);
-    let down = (setting.formulas).apply(Amount::fixed(1.0), Operator::Subtract, up);
+    let mut down = (setting.formulas).apply(Amount::fixed(1.0), Operator::Subtract, up);
+    if up.value > 0.5 {
+        down.value = setting.chances(probability)[0];
+    }
     Kind::Coin { up, down }
 }
 

@@ -19,7 +19,7 @@ fn constrained_targets(model: &Model) -> impl Iterator<Item = &FlowgraphTarget> 
         .iter()
         .filter_map(|query| match &query.target {
             Target::Flowgraph(target) => Some(target),
-            Target::Tree(_) => None,
+            Target::Tree(_) | Target::Plant(_) => None,
         });
     // Without a `given`, the start alone decides which scenarios there are.
     let mut starts = FxHashSet::default();

@@ -74,6 +74,7 @@ impl Question<'_> {
         let mut unrolled = Unrolled::new(&request, u64::MAX, options, &budget)?;
 
         self.probabilities(&mut unrolled, findings)?;
+        unrolled.presume_ok()?;
         let Err(exhausted) = self.implicants(&mut unrolled, findings) else {
             return Ok(());
         };

@@ -10,9 +10,12 @@ mod faults;
 mod importance;
 mod question;
 mod ranking;
+mod samples;
 mod scenarios;
 
-pub use constraints::{constraint_warnings, require_scenarios};
+pub use constraints::{constraint_warnings, improbable, require_scenarios};
+pub use faults::no_probabilities;
+pub use samples::chances_at;
 pub use scenarios::{sample, timeline};
 
 use super::Findings;
@@ -36,6 +39,33 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &deduction::WHOLE_SET_FIRST,
     &implicants::COUNTERS,
 ];
+
+/// For a flowgraph whose links are computed. The diagram alone knows that they are timeless.
+pub fn implicants_of_merged(
+    model: &Model,
+    query: &Query,
+    target: &FlowgraphTarget,
+    options: &Options,
+) -> Result<Findings, Failure> {
+    let options = &Options {
+        counts: true,
+        disabled: [&options.disabled[..], &[&forward::FORWARD_PASS]].concat(),
+        ..options.clone()
+    };
+    let question = Question {
+        model,
+        query,
+        target,
+        options,
+        process: None,
+    };
+    let mut findings = Findings::default();
+    match question.reads_dependent_nodes() {
+        true => question.deduce_under_dependence(&mut findings)?,
+        false => question.deduce(&mut findings)?,
+    }
+    Ok(findings)
+}
 
 pub fn analyse(
     model: &Model,
@@ -75,6 +105,7 @@ pub fn analyse(
             outcome => outcome?,
         }
     }
+    question.find_uncertainty(&mut findings)?;
     // Each fallback ends at once in a cancelled job, and what they leave is no answer.
     match options.budget.check() {
         Err(Exhausted::Cancelled) => Err(Exhausted::Cancelled.into()),

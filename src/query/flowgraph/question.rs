@@ -31,6 +31,7 @@ impl<'a> Question<'a> {
         self.wants(Find::Probability)
             || self.wants(Find::Importance)
             || self.wants(Find::Curve)
+            || self.wants(Find::Uncertainty)
             || !sweep.is_empty()
             || truncation.cutoff.is_some()
     }

@@ -25,7 +25,9 @@ fn noting_a_limit(outcome: Result<(), Failure>, findings: &mut Findings) -> Resu
 
 impl Question<'_> {
     pub fn can_rank(&self) -> bool {
-        self.wants(Find::Implicants) && self.constraints().is_empty()
+        self.wants(Find::Implicants)
+            && self.model.flowgraph.presumed_ok.is_empty()
+            && self.constraints().is_empty()
     }
 
     /// For a user who can do without the count.

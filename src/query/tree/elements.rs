@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::figures;
+use super::dynamic_tree;
 use crate::budget::Exhausted;
 use crate::engine::dynamic_tree::{Solver, event_chance};
 use crate::engine::markov::Demand;
@@ -18,7 +18,7 @@ const MOST_DYNAMIC: usize = 400;
 
 pub fn any_ages(model: &Model) -> bool {
     let mut kinds = model.tree.elements.iter().map(|element| &element.kind);
-    kinds.any(|kind| matches!(kind, ElementKind::Event(Law::Rate { .. })))
+    kinds.any(|kind| matches!(kind, ElementKind::Event(Law::Rate { .. } | Law::Timed(_))))
 }
 
 /// Adds those that it finds, and says whether that is all of them.
@@ -31,7 +31,12 @@ pub fn probabilities(
     let (tree, ids) = model.tree.expand_common_causes();
     let top = ids[target.top.0];
     // A gate that was solved as a top event of its own would wake the spares below it.
-    let whole = lower_whole(&tree, &Setting::fixed(&model.params.values()), top);
+    let whole = lower_whole(
+        &tree,
+        &Setting::fixed(&model.params.values())
+            .at(target.times.last().copied().unwrap_or(0.0), false),
+        top,
+    );
     let (own, time) = (
         whole.slice(&[top.0]),
         target.times.last().copied().unwrap_or(0.0),
@@ -59,8 +64,10 @@ pub fn probabilities(
             complete: false,
         };
         for &(declared, id) in wanted.iter().rev().take(MOST_DYNAMIC) {
-            let solved = Solver::new(&whole.slice(&[id.0]), demand, None, options)
-                .and_then(|solver| Ok(figures::value(&solver, &solver.at(times, options)?[0])));
+            let solved =
+                Solver::new(&whole.slice(&[id.0]), demand, None, options).and_then(|solver| {
+                    Ok(dynamic_tree::value(&solver, &solver.at(times, options)?[0]))
+                });
             found.extend(solved.ok().map(|value| (declared, value)));
         }
     }

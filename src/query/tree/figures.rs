@@ -1,268 +1,212 @@
-//! The probabilities, mean times and importance that a query asks for, as findings.
+//! Probabilities and frequencies: at the query's times, along its sweep, and over samples.
 
-use std::collections::BTreeSet;
-
-use super::importance::importance;
-use super::mttf::mttf;
+use super::over_time;
+use super::reading::At;
+use super::study::{Figure, HEADLINE, Study};
 use crate::budget::Exhausted;
-use crate::engine::dynamic_tree::{Estimate, Solver};
-use crate::engine::markov::Demand;
-use crate::engine::process::Race;
-use crate::engine::{Options, Quantity, Value};
-use crate::ir::{ElementId, Params, Query, Tree, TreeTarget, Values};
-use crate::lower::tree::{Id, Net, Setting, lower};
-use crate::query::sweep::{self, Point};
-use crate::query::{Findings, Importance, SweepPoint};
+use crate::engine::{Failure, Options, Value};
+use crate::ir::{Demand, Find, FlowgraphTarget, Formula, Time, Top, Values};
+use crate::lower::flowgraph::sliding;
+use crate::query::Findings;
+use crate::query::uncertainty::Sampler;
 
-/// Extremes that agree to this share differ by rounding only.
-const ROUNDING: f64 = 1e-12;
-const MOST_RACES_NAMED: usize = 10;
-
-pub struct Figures<'a> {
-    pub tree: &'a Tree,
-    pub params: &'a Params,
-    pub query: &'a Query,
-    pub target: &'a TreeTarget,
-    pub net: &'a Net,
-}
-
-impl Figures<'_> {
-    /// A tree of `prob` events needs no time.
-    fn demand(&self) -> Demand<'_> {
-        let times = if self.target.times.is_empty() {
-            &[0.0]
-        } else {
-            &self.target.times[..]
-        };
-        Demand {
-            times,
-            complete: false,
-        }
+impl Study<'_> {
+    /// Whether a slot has a probability, and whether it has a frequency.
+    pub fn forms(&self, slot: usize) -> [bool; 2] {
+        let (plant, outcome) = (&self.first().plant, self.outcome(slot));
+        [plant.has_probability(outcome), plant.has_frequency(outcome)]
     }
 
-    fn net_at(&self, point: Point) -> Net {
-        lower(
-            self.tree,
-            &setting(self.params, self.query, &point.values()),
-            self.target.top,
-        )
-    }
-
-    /// At the mission time and at the other times.
-    pub fn probability(
+    pub fn find_probability(
         &self,
         options: &Options,
-        findings: &mut Findings,
-    ) -> Result<Solver, Exhausted> {
-        let demand = self.demand();
-        let solver = Solver::new(self.net, demand, None, options)?;
-        let estimates = solver.at(demand.times, options)?;
-        let values: Vec<Value> = estimates
-            .iter()
-            .map(|estimate| value(&solver, estimate))
-            .collect();
-        let (last, value) = (estimates[estimates.len() - 1], values[values.len() - 1]);
-        let mut quantity = Quantity {
-            value,
-            ..Quantity::exact(0.0, solver.method())
-        };
-        if last.relative_error > 0.0 && solver.stopped().is_none() {
-            quantity.error_bound = Some(last.relative_error * last.most.failed);
-            quantity.error_is_estimate = last.estimated;
-        }
-        if values
-            .iter()
-            .any(|value| matches!(value, Value::Race { .. }))
-        {
-            quantity.races = name_races(self.tree, solver.deciding_races());
-        }
-        if values.len() > 1 {
-            findings.curve = demand.times.iter().copied().zip(values).collect();
-        }
-        findings.probability = Some(quantity);
-        findings.stopped = findings.stopped.or(solver.stopped());
-        Ok(solver)
-    }
-
-    pub fn sweep_probability(
-        &self,
-        base: &Solver,
-        options: &Options,
-        findings: &mut Findings,
-    ) -> Result<(), Exhausted> {
-        let times = self.demand().times;
-        let demand = self.demand();
-        self.sweep(options, findings, |net, options, point| {
-            let solver = Solver::new(net, demand, Some(base), options)?;
-            point.probability = Some(value(
-                &solver,
-                &solver.at(&times[times.len() - 1..], options)?[0],
-            ));
-            Ok(solver.stopped())
-        })
-    }
-
-    pub fn importance(
-        &self,
-        solver: &Solver,
-        options: &Options,
-        findings: &mut Findings,
-    ) -> Result<(), Exhausted> {
-        let events = importance(self.tree, self.net, solver, self.demand(), options)?;
-        findings.importance = Some(Importance::Tree(events));
-        findings.notes.push(
-            "Importance compares the tree with one in which the event has failed at time 0, and one in which it never fails by itself. Where there is a race, each probability is the most."
-                .to_owned(),
-        );
-        Ok(())
-    }
-
-    pub fn mttf(
-        &self,
-        earlier: Option<&Solver>,
-        options: &Options,
-        findings: &mut Findings,
-    ) -> Result<(), Exhausted> {
-        let share = if self.query.sweep.is_empty() {
-            1.0
-        } else {
-            0.5
-        };
-        let base = mttf(
-            self.tree,
-            self.net,
-            earlier,
-            &options.with_time_share(share),
-        )?;
-        findings.stopped = findings.stopped.or(base.stopped);
-        findings.mttf = Some(base.quantity);
-        if !self.net.is_monotone() {
-            findings.notes.push("The top event can hold and then cease to. The MTTF is the mean time until it first holds.".to_owned());
-        }
-        self.sweep(options, findings, |net, options, point| {
-            let swept = mttf(self.tree, net, Some(&base.solver), options)?;
-            point.mttf = Some(swept.quantity.value);
-            Ok(swept.stopped)
-        })
-    }
-
-    /// `fill` says which limit, if any, left it with bounds.
-    fn sweep(
-        &self,
-        options: &Options,
-        findings: &mut Findings,
-        fill: impl Fn(&Net, &Options, &mut SweepPoint) -> Result<Option<Exhausted>, Exhausted>,
-    ) -> Result<(), Exhausted> {
-        let points = &sweep::points(self.params, self.query)[1..];
-        let missing = &points[findings.sweep.len()..];
-        findings
-            .sweep
-            .extend(missing.iter().map(|point| point.row(None)));
-        for (done, (row, &point)) in (0..).zip(findings.sweep.iter_mut().zip(points)) {
-            options.budget.report("sweeping", done, points.len() as u64);
-            findings.stopped = findings
-                .stopped
-                .or(fill(&self.net_at(point), options, row)?);
-        }
-        Ok(())
-    }
-}
-
-/// The rates that the query varies stay symbols, so that their states are found once.
-pub fn setting<'a>(params: &Params, query: &Query, values: &'a Values) -> Setting<'a> {
-    match query.sweep.first() {
-        Some(swept) => Setting::varying(params, values, |id| swept.iter().any(|each| each.0 == id)),
-        None => Setting::fixed(values),
-    }
-}
-
-pub fn value(solver: &Solver, estimate: &Estimate) -> Value {
-    let (least, most, error) = (
-        estimate.least.failed,
-        estimate.most.failed,
-        estimate.relative_error,
-    );
-    if solver.stopped().is_some() {
-        Value::Bounds {
-            lower: least * (1.0 - error),
-            upper: (most * (1.0 + error)).min(1.0),
-        }
-    } else {
-        range(least, most, error)
-    }
-}
-
-pub fn range(min: f64, max: f64, relative_error: f64) -> Value {
-    if min >= max * (1.0 - ROUNDING - relative_error) {
-        Value::Exact(max)
-    } else {
-        Value::Race { min, max }
-    }
-}
-
-/// One sentence for each race that is not part of another.
-pub fn name_races<'a>(
-    tree: &Tree,
-    races: impl Iterator<Item = (&'a Race, &'a Net)>,
-) -> Vec<String> {
-    let mut due = BTreeSet::new();
-    let mut claims = BTreeSet::new();
-    for (race, net) in races {
-        let elements = |ids: &mut dyn Iterator<Item = &Id>| -> BTreeSet<ElementId> {
-            ids.map(|&id| net.nodes[id].element).collect()
-        };
-        if !race.due.is_empty() {
-            due.insert((
-                elements(&mut race.due.iter()),
-                elements(&mut race.triggers.iter()),
-            ));
-        }
-        if !race.claimants.is_empty() {
-            claims.insert(elements(&mut race.claimants.iter()));
-        }
-    }
-    let names = |elements: &BTreeSet<ElementId>, word: &str| {
-        let mut names: Vec<String> = elements
-            .iter()
-            .map(|&id| format!("`{}`", tree.element(id).name))
-            .collect();
-        let last = names.pop().unwrap_or_default();
-        if names.is_empty() {
-            last
-        } else {
-            format!("{} {word} {last}", names.join(", "))
-        }
-    };
-    let mut largest_first: Vec<_> = due.iter().collect();
-    largest_first.sort_by_key(|(failing, _)| std::cmp::Reverse(failing.len()));
-    let mut named: Vec<&(BTreeSet<ElementId>, BTreeSet<ElementId>)> = Vec::new();
-    for race in largest_first {
-        if named.len() <= MOST_RACES_NAMED
-            && !named
+        slots: &mut [Findings],
+    ) -> Result<(), Failure> {
+        let (times, mission) = (self.first().times(), self.first().mission());
+        let swept = Vec::from_iter(
+            self.values[1..]
                 .iter()
-                .any(|other| race.0.is_subset(&other.0) && race.1.is_subset(&other.1))
-        {
-            named.push(race);
-        }
-    }
-    let of_failures = named.into_iter().map(|(failing, triggers)| {
-        let when = if triggers.is_empty() {
-            "At time 0".to_owned()
+                .map(|values| At::new(values, mission)),
+        );
+        // The solver of a dynamic tree may fit at one point and not at the next. A static tree has its
+        // diagram or its bounds for all at once.
+        let (together, apart) = swept.split_at(if self.first().net.is_static() {
+            swept.len()
         } else {
-            format!("After {}", names(triggers, "or"))
-        };
-        format!("{when}, {} can fail in any order.", names(failing, "and"))
-    });
-    let of_claims = claims.iter().map(|gates| {
-        format!(
-            "{} can need a spare in the same step, and claim in any order.",
-            names(gates, "and")
-        )
-    });
-    let mut sentences: Vec<String> = of_failures.chain(of_claims).collect();
-    if sentences.len() > MOST_RACES_NAMED {
-        sentences.truncate(MOST_RACES_NAMED);
-        sentences.push("There are more races than these.".to_owned());
+            0
+        });
+        let rows = self.figures(
+            &[&[At::new(&self.values[0], times)], together].concat(),
+            options,
+        )?;
+        let (of_times, mut of_sweep) = (&rows[..times.len()], rows[times.len()..].to_vec());
+        for (done, &at) in (0..).zip(apart) {
+            options.budget.report("sweeping", done, apart.len() as u64);
+            let Some(row) = slots[0].keep(self.figures(&[at], options), "Part of the sweep")?
+            else {
+                break;
+            };
+            of_sweep.extend(row);
+        }
+        let is_unavailability = self.first().laws().any(|(_, law)| law.recovers());
+        for (slot, findings) in slots.iter_mut().enumerate() {
+            self.record(slot, of_times, findings);
+            findings.is_unavailability = is_unavailability;
+            let forms = self.forms(slot);
+            for (point, row) in findings.sweep.iter_mut().zip(&of_sweep) {
+                [point.probability, point.frequency] =
+                    [0, 1].map(|form| forms[form].then_some(row[slot][form].value));
+            }
+        }
+        Ok(())
     }
-    sentences
+
+    fn record(&self, slot: usize, rows: &[Vec<Figure>], findings: &mut Findings) {
+        let (cases, terms, times) = (
+            self.cases_of(slot, &self.values[0]),
+            &self.outcome(slot).terms,
+            self.first().times(),
+        );
+        let [probability, frequency] = [0, 1].map(|form| {
+            let values = || rows.iter().map(|row| row[slot][form].value);
+            let mut quantity = rows[rows.len() - 1][slot][form].quantity(&cases[0].0.method(terms));
+            quantity.races = cases
+                .iter()
+                .flat_map(|(case, _)| case.races(terms, values()))
+                .collect();
+            let curve = times
+                .iter()
+                .copied()
+                .zip(values())
+                .filter(|_| times.len() > 1)
+                .collect();
+            self.forms(slot)[form].then_some((quantity, curve)).unzip()
+        });
+        (findings.probability, findings.curve) = (probability.0, probability.1.unwrap_or_default());
+        (findings.frequency, findings.frequency_curve) =
+            (frequency.0, frequency.1.unwrap_or_default());
+    }
+
+    /// For a formula that reads the tree: its probability for each horizon.
+    pub fn find_curve(&self, options: &Options, slots: &mut [Findings]) -> Result<(), Failure> {
+        let (Some(mut runs), Top::Formula(top)) = (self.first().runs(), &self.target.top) else {
+            return Ok(());
+        };
+        let events = self
+            .first()
+            .plant
+            .whens
+            .iter()
+            .map(|&when| self.first().plant.formula(when).clone());
+        let all = Formula::And(events.chain([top.clone()]).collect());
+        let target = FlowgraphTarget {
+            top: all,
+            start: runs.start,
+            given: self.target.given.clone(),
+        };
+        slots.iter_mut().for_each(|findings| findings.curve.clear());
+        for steps in sliding::reach(&self.model.flowgraph, &target)..=target.start.unsigned_abs() {
+            runs.start = -(steps as Time);
+            for values in runs
+                .extended(&[self.model.params.values()], options)?
+                .iter()
+                .flatten()
+            {
+                let row = self
+                    .figures(&[At::new(values, self.first().mission())], options)?
+                    .remove(0);
+                slots.iter_mut().zip(row).for_each(|(findings, figure)| {
+                    findings.curve.push((steps.into(), figure[0].value))
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn sampler(&self) -> Sampler<'_> {
+        let mut sampler = Sampler::new(
+            self.model,
+            self.query,
+            self.cases.iter().flat_map(|case| case.numbers()),
+        );
+        if self.wants(Find::Uncertainty) {
+            let formulas = self
+                .first()
+                .timed_laws()
+                .filter(|(_, number)| number.ageing().is_none());
+            sampler.demands = formulas
+                .map(|(_, number)| Demand {
+                    number: number.clone(),
+                    least: 0.0,
+                    most: 1.0,
+                    slack: 0.0,
+                })
+                .collect();
+        }
+        sampler
+    }
+
+    pub fn find_uncertainty(
+        &self,
+        options: &Options,
+        slots: &mut [Findings],
+    ) -> Result<(), Failure> {
+        let kinds = Vec::from_iter(
+            [Find::Probability]
+                .into_iter()
+                .chain(self.wants(Find::Average).then_some(Find::Average)),
+        );
+        let mission = self.first().mission();
+        // Bounds are no sample of a figure.
+        let most = |value: Value| match value {
+            Value::Bounds { .. } => Err(self
+                .cases
+                .iter()
+                .find_map(|case| case.stopped.get().copied())
+                .unwrap_or(Exhausted::Capacity)),
+            value => Ok(value.ends().1),
+        };
+        slots[0]
+            .headline()
+            .map(|each| most(each.value))
+            .transpose()?;
+        let evaluate = |points: &[Values]| {
+            let points = self.first().extended(points, options)?;
+            let rows = self.figures(
+                &Vec::from_iter(points.iter().map(|values| At::new(values, mission))),
+                options,
+            )?;
+            let mut figures = Vec::with_capacity(points.len() * kinds.len() * self.slots());
+            for (values, row) in points.iter().zip(rows) {
+                let averages = self
+                    .wants(Find::Average)
+                    .then(|| over_time::average(self, values, options))
+                    .transpose()?;
+                for reading in row
+                    .iter()
+                    .map(|figure| &figure[HEADLINE])
+                    .chain(averages.iter().flatten())
+                {
+                    figures.push(most(reading.value)?);
+                }
+            }
+            Ok(figures)
+        };
+        let found =
+            self.sampler()
+                .run(kinds.len() * self.slots(), mission[0], &evaluate, options)?;
+        for (place, uncertainty) in found.into_iter().enumerate() {
+            slots[place % self.slots()]
+                .uncertainty
+                .push((kinds[place / self.slots()], uncertainty));
+        }
+        if slots
+            .iter()
+            .filter_map(Findings::headline)
+            .any(|each| matches!(each.value, Value::Race { .. }))
+        {
+            slots[0].note("Where a race decides, each sample is the most that it can be.");
+        }
+        Ok(())
+    }
 }

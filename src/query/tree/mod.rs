@@ -1,22 +1,32 @@
-//! The analyses of fault trees. `docs/reference/trees.md` gives their meaning.
+//! The analyses of fault trees and plants. `docs/reference/trees.md` gives their meaning.
+//!
+//! A `study` is the query in each of its phases. Each `case` of it gives the probabilities of some
+//! outputs, by `static_tree` or `dynamic_tree`, with coins for the `links` to a flowgraph. Every result
+//! is made from those.
 
+mod case;
+mod dynamic_tree;
 pub mod elements;
-pub mod figures;
+mod figures;
 mod importance;
-pub mod mistakes;
+mod knots;
+mod links;
+mod mistakes;
 mod mttf;
-
-mod sequences;
+mod over_time;
+mod reading;
+mod runs;
+mod sets;
 mod static_tree;
+mod study;
 
-use figures::Figures;
+pub use runs::estimate;
+use study::Study;
 
-use super::Findings;
-use crate::budget::Exhausted;
+use super::{Findings, SweepPoint, uncertainty};
 use crate::engine::{Failure, Optimisation, Options, SetKind};
-use crate::engine::{dynamic_tree as solver, static_tree as structure, switches};
-use crate::ir::{ElementId, ElementKind, Find, Model, Query, TreeTarget, Values};
-use crate::lower::tree as net;
+use crate::engine::{static_tree as structure, switches};
+use crate::ir::{Find, Model, PlantTarget, Query, Top};
 
 pub static OPTIMISATIONS: &[&Optimisation] = &[
     &structure::SIMPLIFY,
@@ -45,158 +55,145 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
 /// Of the time that is left, what one result may take while others are still wanted.
 const SHARE_OF_ONE: f64 = 0.7;
 
+/// The results in the order in which they are worked out, each with its name in a sentence.
+/// `Probability` stands for every figure at one time, and `CutSets` for every kind of set.
+const STAGES: [(Find, &str); 9] = [
+    (Find::Probability, "The probability"),
+    (Find::Curve, "Part of the curve"),
+    (Find::Mttf, "The MTTF"),
+    (Find::Average, "The average"),
+    (Find::FailureFrequency, "The failure frequency"),
+    (Find::SteadyState, "The steady state"),
+    (Find::CutSets, "A list of sets"),
+    (Find::Importance, "Importance"),
+    (Find::Uncertainty, uncertainty::TITLE),
+];
+
 pub fn analyse(
     model: &Model,
     query: &Query,
-    target: &TreeTarget,
+    target: &PlantTarget,
     options: &Options,
 ) -> Result<Findings, Failure> {
-    let (tree, top) = model.tree.with_common_causes_expanded(target.top);
-    let target = &TreeTarget {
-        top,
-        times: target.times.clone(),
-    };
-    let values = model.params.values();
-    let net = net::lower(&tree, &figures::setting(&model.params, query, &values), top);
-    let is_figure =
-        |find: &&Find| matches!(find, Find::Probability | Find::Importance | Find::Mttf);
-    if let Some(find) = query.finds.iter().find(is_figure) {
-        mistakes::require_numbers(&tree, &net, query, &format!("`{}`", find.name()))?;
-    } else if query.truncation.cutoff.is_some() {
-        mistakes::require_numbers(&tree, &net, query, "a cutoff")?;
+    let mut study = Study::new(model, query, target)?;
+    mistakes::check(&study)?;
+    if mistakes::has_numbers(study.first(), query) {
+        match study.weigh_links(&options.with_time_share(SHARE_OF_ONE)) {
+            Err(Failure::Model(_)) if !mistakes::needs_numbers(query) => {}
+            outcome => outcome?,
+        }
     }
-    let needs_time = |find: &Find| matches!(find, Find::Probability | Find::Importance);
-    if query.finds.iter().any(needs_time) || (net.is_static() && query.truncation.cutoff.is_some())
-    {
-        mistakes::require_time(&net, query, target)?;
+    let stages = Vec::from_iter(
+        STAGES
+            .into_iter()
+            .filter(|&(find, _)| study.has_stage(find)),
+    );
+    if query.finds != [Find::Mttf] || study.first().timed_laws().next().is_some() {
+        study
+            .cases
+            .iter()
+            .try_for_each(|case| case.prepare(options))?;
     }
-    let figures = Figures {
-        tree: &tree,
-        params: &model.params,
-        query,
-        target,
-        net: &net,
+    let rows = Vec::from_iter(study.points()[1..].iter().map(|point| point.row(None)));
+    let mut slots = Vec::from_iter((0..study.slots()).map(|_| Findings {
+        sweep: rows.clone(),
+        ..Findings::default()
+    }));
+    for (place, &(find, title)) in stages.iter().enumerate() {
+        let options = &options.with_time_share(if place + 1 < stages.len() {
+            SHARE_OF_ONE
+        } else {
+            1.0
+        });
+        let outcome = match find {
+            Find::Probability => study.find_probability(options, &mut slots),
+            Find::Curve => study.find_curve(options, &mut slots),
+            Find::Mttf => study.find_mttf(options, &mut slots),
+            Find::CutSets => study.find_sets(options, &mut slots),
+            Find::Importance => study.find_importance(options, &mut slots),
+            Find::Uncertainty => study.find_uncertainty(options, &mut slots),
+            _ => study.find_mean(find, options, &mut slots),
+        };
+        slots[0].keep(outcome, title)?;
+    }
+    let is_empty = |each: &Findings| {
+        each.headline().is_none()
+            && each.mttf.is_none()
+            && each.sets.is_empty()
+            && each.means.is_empty()
     };
-    let mut findings = if net.is_static() {
-        of_static_tree(&figures, options)?
-    } else {
-        mistakes::refuse_cut_sets(&tree, &net, query)?;
-        sequences::refuse_cutoff(&figures)?;
-        of_dynamic_tree(&figures, options)
-    };
-    if let (Some(exhausted), None, None, []) = (
-        findings.stopped,
-        &findings.probability,
-        &findings.mttf,
-        &findings.sets[..],
-    ) {
+    let has_nothing = slots.iter().all(is_empty);
+    for each in &mut slots {
+        let is_blank = |row: &SweepPoint| {
+            row.probability.or(row.frequency).or(row.mttf).is_none() && row.means.is_empty()
+        };
+        each.sweep.truncate(if each.sweep.iter().all(is_blank) {
+            0
+        } else {
+            usize::MAX
+        });
+    }
+    slots[0]
+        .notes
+        .extend(study.sampler().note().filter(|_| !study.values.is_empty()));
+    let mut findings = study.nested(slots);
+    if let Some(exhausted) = findings.stopped.filter(|_| has_nothing) {
         return Err(exhausted.into());
     }
-    if !net.is_static() {
-        let none = findings
-            .sets
-            .iter()
-            .find(|sets| sets.count == Some(0u8.into()));
-        let holds = none
-            .filter(|_| net.is_monotone())
-            .map(|sets| sets.kind == SetKind::TieSets);
-        findings
-            .warnings
-            .extend(holds.map(|holds| mistakes::constant_top(&tree, top, holds)));
-    }
-    findings
-        .warnings
-        .extend(mistakes::woken_spares(&tree, &values, top));
+    study.warn(&mut findings);
     Ok(findings)
 }
 
-fn of_static_tree(figures: &Figures, options: &Options) -> Result<Findings, Exhausted> {
-    let &Figures {
-        tree,
-        params,
-        query,
-        target,
-        net,
-    } = figures;
-    let wants_mttf = query.finds.contains(&Find::Mttf);
-    let mut findings = Findings::default();
-    if query.finds != [Find::Mttf] {
-        let chance = |id: ElementId, values: &Values, time: f64| {
-            let kind = match &tree.element(id).kind {
-                ElementKind::Event(law) => net::event(law, &net::Setting::fixed(values)),
-                ElementKind::Gate { .. } => net::Kind::coin(0.0),
+impl Study<'_> {
+    fn has_stage(&self, find: Find) -> bool {
+        match find {
+            // A static tree's probability costs nothing more, so it comes with its sets.
+            Find::Probability
+                if self.first().net.is_static() && self.query.finds != [Find::Mttf] =>
+            {
+                !self.values.is_empty() && mistakes::has_time(self.first())
+            }
+            Find::Probability => [
+                Find::Probability,
+                Find::Sequences,
+                Find::Importance,
+                Find::Uncertainty,
+            ]
+            .iter()
+            .any(|&find| self.wants(find)),
+            Find::CutSets => sets::KINDS.iter().any(|&(find, _)| self.wants(find)),
+            find => self.wants(find),
+        }
+    }
+
+    fn warn(&self, findings: &mut Findings) {
+        let (case, forest) = (self.first(), &self.first().plant.forest);
+        if matches!(self.target.top, Top::Element(_))
+            && case.coins.is_none()
+            && case.phase.is_none()
+        {
+            let none = findings
+                .sets
+                .iter()
+                .find(|sets| sets.count == Some(0u8.into()));
+            let holds = match case.static_tree() {
+                Some(tree) => tree
+                    .diagram
+                    .as_ref()
+                    .ok()
+                    .and_then(|diagram| diagram.constant(0)),
+                None => none
+                    .filter(|_| case.net.is_monotone())
+                    .map(|sets| sets.kind == SetKind::TieSets),
             };
-            solver::event_chance(kind, time)
-        };
-        let chance = mistakes::has_numbers(net, target).then_some(&chance as _);
-        let options = options.with_time_share(if wants_mttf { SHARE_OF_ONE } else { 1.0 });
-        findings = static_tree::analyse(tree, params, query, target, chance, &options)?;
-    }
-    if wants_mttf {
-        let result = figures.mttf(None, options, &mut findings);
-        keep(result, "The MTTF", &mut findings);
-    }
-    Ok(findings)
-}
-
-fn of_dynamic_tree(figures: &Figures, options: &Options) -> Findings {
-    let finds = &figures.query.finds;
-    let wants = |find: Find| finds.contains(&find);
-    // The results are worked out in this order.
-    let order = [
-        Find::Probability,
-        Find::Mttf,
-        Find::Importance,
-        Find::CutSequences,
-        Find::TieSets,
-    ];
-    let options_for = |find: Find| {
-        let is_last = order
-            .iter()
-            .rev()
-            .take_while(|&&later| later != find)
-            .all(|&later| !wants(later));
-        options.with_time_share(if is_last { 1.0 } else { SHARE_OF_ONE })
-    };
-    let mut findings = Findings::default();
-    let mut solver = None;
-    if wants(Find::Probability) || wants(Find::Importance) {
-        let options = options_for(Find::Probability);
-        let result = figures.probability(&options, &mut findings);
-        solver = keep(result, "The probability", &mut findings);
-        if let Some(solver) = &solver {
-            let result = figures.sweep_probability(solver, &options, &mut findings);
-            keep(result, "Part of the sweep", &mut findings);
+            findings
+                .warnings
+                .extend(holds.map(|holds| mistakes::constant_top(&forest.tree, forest.hub, holds)));
         }
-    }
-    if wants(Find::Mttf) {
-        let result = figures.mttf(solver.as_ref(), &options_for(Find::Mttf), &mut findings);
-        let what = if findings.mttf.is_some() {
-            "Part of the sweep"
-        } else {
-            "The MTTF"
-        };
-        keep(result, what, &mut findings);
-    }
-    if let Some(solver) = solver.filter(|_| wants(Find::Importance)) {
-        let result = figures.importance(&solver, &options_for(Find::Importance), &mut findings);
-        keep(result, "Importance", &mut findings);
-    }
-    for (find, kind) in sequences::KINDS {
-        if wants(find) {
-            sequences::find(figures, kind, &options_for(find), &mut findings);
-        }
-    }
-    findings
-}
-
-/// Says so in the findings where a limit left `what` without a result.
-fn keep<T>(result: Result<T, Exhausted>, what: &str, findings: &mut Findings) -> Option<T> {
-    if let Err(exhausted) = result {
-        findings.stopped = findings.stopped.or(Some(exhausted));
-        findings.notes.push(format!(
-            "{what} is left out, because it did not fit the limits."
+        findings.warnings.extend(mistakes::woken_spares(
+            &forest.tree,
+            &self.model.params.values(),
+            forest.hub,
         ));
     }
-    result.ok()
 }

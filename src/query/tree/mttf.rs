@@ -1,12 +1,18 @@
 //! The mean time until the top event first holds.
 
-use super::figures::{name_races, range};
+use super::case::Case;
+use super::dynamic_tree::{name_races, range};
+use super::knots::{distinct, knots};
+use super::over_time;
+use super::reading::At;
+use super::study::Study;
 use crate::budget::Exhausted;
 use crate::engine::dynamic_tree::{Estimate, Solver};
 use crate::engine::markov::Demand;
-use crate::engine::{Options, Quantity, Value};
-use crate::ir::Tree;
+use crate::engine::{Failure, Options, Quantity, Value, quadrature};
+use crate::ir::{Tree, Values};
 use crate::lower::tree::Net;
+use crate::query::Findings;
 
 /// The integral ends when halving its step changes it by less than this share.
 const TOLERANCE: f64 = 1e-9;
@@ -15,13 +21,134 @@ const FIRST_STEP: f64 = 0.5;
 const FIRST_ARGUMENT: f64 = -4.0;
 const FINEST_STEP: f64 = 1e-4;
 
-pub struct Mttf {
-    pub quantity: Quantity,
-    pub solver: Solver,
-    pub stopped: Option<Exhausted>,
+/// What is left of the integral is dropped where the time, times the reliability, falls below this
+/// share of its peak.
+const NEGLIGIBLE: f64 = 1e-14;
+
+impl Study<'_> {
+    /// Each phase has its own, as a mean of them would say nothing.
+    pub fn find_mttf(&self, options: &Options, slots: &mut [Findings]) -> Result<(), Failure> {
+        let points = Vec::from_iter(self.points().into_iter().map(|point| point.values()));
+        for (place, case) in self.cases.iter().enumerate() {
+            let (findings, mut base) = (&mut slots[self.first_slot(place)], None);
+            for (point, values) in points.iter().enumerate() {
+                options
+                    .budget
+                    .report("sweeping", point as u64, points.len() as u64 - 1);
+                let options = &options.with_time_share(if point == 0 && points.len() > 1 {
+                    0.5
+                } else {
+                    1.0
+                });
+                let found = match case.timed_laws().next() {
+                    Some(_) => of_wear(case, values, options),
+                    None => {
+                        let earlier = base
+                            .as_ref()
+                            .or(case.dynamic_trees().first().and_then(|tree| tree.solver()));
+                        let found = mttf(
+                            &case.forest().tree,
+                            &case.net_at(0, At::new(values, &[0.0]), 0.0),
+                            earlier,
+                            options,
+                        );
+                        found.map_err(Failure::from).map(|found| {
+                            findings.stopped = findings.stopped.or(found.stopped);
+                            base.get_or_insert(found.solver);
+                            found.quantity
+                        })
+                    }
+                };
+                match (
+                    findings.keep(
+                        found,
+                        if point == 0 {
+                            "The MTTF"
+                        } else {
+                            "Part of the sweep"
+                        },
+                    )?,
+                    point,
+                ) {
+                    (None, _) => break,
+                    (found, 0) => findings.mttf = found,
+                    (Some(found), _) => findings.sweep[point - 1].mttf = Some(found.value),
+                }
+            }
+            if findings.mttf.is_some() && !case.net.is_monotone() {
+                findings.note("The top event can hold and then cease to. The MTTF is the mean time until it first holds.");
+            }
+        }
+        Ok(())
+    }
 }
 
-pub fn mttf(
+/// With laws of time, none of which lets an event come back.
+fn of_wear(case: &Case, values: &Values, options: &Options) -> Result<Quantity, Failure> {
+    let reliability = |at: At| {
+        Ok::<_, Failure>(Vec::from_iter(
+            case.outputs(&[at], options)?
+                .iter()
+                .map(|row| row[0].working.to_vec()),
+        ))
+    };
+    let mut quantity = Quantity::exact(f64::INFINITY, "integral of the reliability");
+    let in_the_end = reliability(At {
+        values,
+        times: &[0.0],
+        is_settled: true,
+    })?
+    .remove(0);
+    if in_the_end[0] > 0.0 {
+        return Ok(quantity);
+    }
+    // Times that double, from a negligible one until the reliability is spent.
+    let (mut times, mut peak) = (vec![NEGLIGIBLE.powi(2)], 0f64);
+    let side = usize::from(in_the_end[1] == 0.0);
+    while let Some(&time) = times.last().filter(|time| time.is_finite()) {
+        let area = time * reliability(At::new(values, &[time]))?[0][side];
+        peak = peak.max(area);
+        if area <= NEGLIGIBLE * peak {
+            break;
+        }
+        times.push(2.0 * time);
+    }
+    let end = Some(times[times.len() - 1])
+        .filter(|end| end.is_finite())
+        .ok_or(Exhausted::Capacity)?;
+    times.retain(|&time| time > NEGLIGIBLE * peak);
+    times.extend(knots(case, values, end, false)?);
+    let integrand = |times: &[f64]| reliability(At::new(values, times));
+    let integrals = quadrature::integrate(
+        &distinct(times),
+        over_time::TOLERANCE,
+        &options.budget,
+        &integrand,
+    )?;
+    let (lower, upper) = (
+        integrals[0].value,
+        if side == 1 {
+            integrals[1].value
+        } else {
+            f64::INFINITY
+        },
+    );
+    quantity.value = if lower < upper {
+        Value::Bounds { lower, upper }
+    } else {
+        Value::Exact(upper)
+    };
+    (quantity.error_bound, quantity.error_is_estimate) = (Some(integrals[0].error), true);
+    Ok(quantity)
+}
+
+struct Mttf {
+    quantity: Quantity,
+    solver: Solver,
+    stopped: Option<Exhausted>,
+}
+
+fn mttf(
     tree: &Tree,
     net: &Net,
     earlier: Option<&Solver>,

@@ -1,22 +1,22 @@
-//! Answers a query on a wholly static tree: exactly, or else as far as the limits allow.
+//! A wholly static forest: exact from one diagram for all its outputs, or else as far as the limits allow.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
-use super::mistakes::constant_top;
-use crate::budget::{Budget, Exhausted};
+use super::reading::{At, Effect, Effects, Reading};
+use crate::budget::Exhausted;
+use crate::engine::dynamic_tree::event_chance;
 use crate::engine::listing::Lister;
 use crate::engine::static_tree::{
-    CUT_SET_QUOTA, Chance, Cofactors, TreeDiagram, bounds, circuit_of, item_weights, lister,
-    probable_sets, simplified,
+    CUT_SET_QUOTA, Chance, TreeDiagram, bounds, circuit_of, item_weights, lister, probable_sets,
+    simplified,
 };
-use crate::engine::{Approximations, Options, Quantity, SetKind, Sets, Value};
-use crate::ir::{ElementId, Find, Params, Query, Tree, TreeTarget, Values};
+use crate::engine::{Approximations, Options, SetKind, Sets, Value};
+use crate::ir::{Ageing, ElementId, Law, Number, Tree, Truncation, Values};
 use crate::logic::circuit::Circuit;
-use crate::logic::diagram::Family;
-use crate::query::{EventImportance, Findings, Importance, SweepPoint};
-
-/// The chance of an event, for the parameters' values and a time.
-pub type ChanceOf<'a> = &'a (dyn Fn(ElementId, &Values, f64) -> Chance + Sync);
+use crate::lower::plant::Forest;
+use crate::lower::tree::{Kind, Setting, event};
+use crate::query::Findings;
 
 /// Of the time that is left, what an exact answer may take before an approximate one is sought.
 const EXACT_SHARE: f64 = 0.7;
@@ -25,361 +25,293 @@ const SHORT_LIST: usize = 1000;
 /// Diagram steps for Fussell-Vesely by cut sets: a second or two.
 const CUT_SET_WORK: u64 = 20_000_000;
 
-/// Everything but the mean time to failure. Without `chance`, sets have no probabilities.
-pub fn analyse(
-    tree: &Tree,
-    params: &Params,
-    query: &Query,
-    target: &TreeTarget,
-    chance: Option<ChanceOf>,
-    options: &Options,
-) -> Result<Findings, Exhausted> {
-    let (circuit, leaves) = circuit_of(tree, &[target.top]);
-    let circuit = simplified(circuit, options);
-    let points = chance.map(|chance| Points {
-        params,
-        query,
-        times: &target.times,
-        leaves: &leaves,
-        chance,
-    });
-    let chances = points.as_ref().map(|points| points.chances(0));
-    let job = Job {
-        tree,
-        query,
-        circuit: &circuit,
-        lister: lister(tree, &leaves, chances.as_deref(), query.truncation),
-        points,
-        options,
-    };
-    let mut findings = Findings::default();
-    let diagram = TreeDiagram::new(&circuit, &options.with_time_share(EXACT_SHARE));
-    match &diagram {
-        Ok(diagram) => job.quantify(diagram, &mut findings)?,
-        Err(exhausted) => {
-            findings.stopped = Some(exhausted.unless_cancelled()?);
-            job.bound(&mut findings)?;
-        }
-    }
-    if let Some(holds) = diagram.as_ref().ok().and_then(|each| each.constant(0)) {
-        let warning = constant_top(tree, target.top, holds);
-        findings.warnings.push(warning);
-    }
-    let kinds = job.kinds();
-    for (number, &kind) in kinds.iter().enumerate() {
-        let exact = (diagram.as_ref().map_err(|&exhausted| exhausted))
-            .and_then(|diagram| job.exact_sets(diagram, kind, &mut findings));
-        let sets = exact.or_else(|exhausted| {
-            findings.stopped = Some(exhausted.unless_cancelled()?);
-            job.some_sets(kind, 1.0 / (kinds.len() - number) as f64)
-        });
-        findings.sets.push(sets?);
-    }
-    if let Ok(diagram) = &diagram {
-        job.add_cut_set_importance(diagram, &mut findings)?;
-    }
-    job.explain(&mut findings);
-    Ok(findings)
+/// An event's law at one value of the parameters, which leaves the time open.
+pub enum Timed {
+    Constant(Chance),
+    Timer(Kind),
+    Ageing(Ageing, SmallVec<[f64; 4]>),
+    Formula(Number),
 }
 
-pub fn importance(name: &str, own: Chance, top: f64, cofactors: Cofactors) -> EventImportance {
-    EventImportance {
-        event: name.to_owned(),
-        probability: own.failed,
-        birnbaum: cofactors.birnbaum,
-        // Rounding must not take a share above 1.
-        fussell_vesely: (own.failed * cofactors.birnbaum / top).clamp(f64::NEG_INFINITY, 1.0),
-        cut_sets: None,
-        diagnostic: (own.failed * cofactors.if_failed / top).clamp(0.0, 1.0),
-        risk_increase: cofactors.if_failed / top,
-        risk_reduction: top / cofactors.if_working,
-    }
-}
-
-/// Where the probability is wanted: the mission time, the other times, the points of the sweep.
-struct Points<'a> {
-    params: &'a Params,
-    query: &'a Query,
-    times: &'a [f64],
-    leaves: &'a [ElementId],
-    chance: ChanceOf<'a>,
-}
-
-impl Points<'_> {
-    fn first_of_sweep(&self) -> usize {
-        self.times.len().max(1)
-    }
-
-    fn count(&self) -> usize {
-        self.first_of_sweep() + self.query.sweep.len()
-    }
-
-    fn chances(&self, point: usize) -> Vec<Chance> {
-        let (values, earlier) = match point.checked_sub(self.first_of_sweep()) {
-            Some(swept) => (self.params.values_at(&self.query.sweep[swept]), 0),
-            None => (self.params.values(), point),
+impl Timed {
+    pub fn new(law: &Law, setting: &Setting, at: At) -> Self {
+        let Law::Timed(number) = law else {
+            return match event(law, setting) {
+                kind @ Kind::Timer { .. } if !at.is_settled => Self::Timer(kind),
+                kind => Self::Constant(event_chance(kind, f64::INFINITY)),
+            };
         };
-        let time = self.times.iter().rev().nth(earlier).copied().unwrap_or(0.0);
-        self.leaves
-            .iter()
-            .map(|&leaf| (self.chance)(leaf, &values, time))
-            .collect()
-    }
-
-    /// From one value for each point.
-    fn record(&self, values: &[Value], method: &str, findings: &mut Findings) {
-        findings.probability = Some(Quantity {
-            value: values[0],
-            ..Quantity::exact(0.0, method)
-        });
-        let (of_times, of_sweep) = values.split_at(self.first_of_sweep());
-        if self.times.len() > 1 {
-            findings.curve = self
-                .times
-                .iter()
-                .copied()
-                .zip(of_times.iter().rev().copied())
-                .collect();
-        }
-        for (point, &value) in self.query.sweep.iter().zip(of_sweep) {
-            findings.sweep.push(SweepPoint {
-                params: point
-                    .iter()
-                    .map(|&(id, value)| (self.params.0[id.0].name.clone(), value))
-                    .collect(),
-                probability: Some(value),
-                approximations: None,
-                mttf: None,
-            });
+        match number.ageing() {
+            _ if at.is_settled => Self::Formula(number.settled()),
+            Some((ageing, arguments)) => Self::Ageing(
+                ageing,
+                arguments.iter().map(|each| each.value(at.values)).collect(),
+            ),
+            None => Self::Formula(number.clone()),
         }
     }
 
-    fn approximate(
-        &self,
-        family: &Family,
-        budget: &Budget,
-        findings: &mut Findings,
-    ) -> Result<(), Exhausted> {
-        let at = |point: usize| {
-            let [rare_event, mcub] =
-                family.sum_and_union(&item_weights(&self.chances(point)), budget)?;
-            Ok(Some(Approximations { mcub, rare_event }))
+    pub fn chance(&self, values: &Values, time: f64) -> Chance {
+        let [working, failed] = match self {
+            Self::Constant(chance) => return *chance,
+            Self::Timer(kind) => return event_chance(*kind, time),
+            Self::Ageing(ageing, arguments) => ageing.chances(arguments, time),
+            Self::Formula(number) => number.chances(values, time),
         };
-        findings.approximations = at(0)?;
-        for (swept, point) in findings.sweep.iter_mut().zip(self.first_of_sweep()..) {
-            swept.approximations = at(point)?;
-        }
-        Ok(())
+        Chance { failed, working }
     }
 }
 
-struct Job<'a> {
-    tree: &'a Tree,
-    query: &'a Query,
-    circuit: &'a Circuit,
-    lister: Lister<'a>,
-    points: Option<Points<'a>>,
-    options: &'a Options,
+pub struct StaticTree {
+    circuit: Circuit,
+    leaves: Vec<ElementId>,
+    pub diagram: Result<TreeDiagram, Exhausted>,
 }
 
-impl Job<'_> {
-    fn wants(&self, find: Find) -> bool {
-        self.query.finds.contains(&find)
+/// The sets of one output.
+pub struct SetRequest<'a> {
+    pub output: usize,
+    pub kind: SetKind,
+    pub truncation: Truncation,
+    /// The declared point and those of the sweep, at the mission time. None without numbers.
+    pub points: &'a [At<'a>],
+    /// Whether `mcub` and `rare_event` are wanted of them.
+    pub approximates: bool,
+}
+
+impl StaticTree {
+    pub fn new(forest: &Forest, options: &Options) -> Result<Self, Exhausted> {
+        let (circuit, leaves) = circuit_of(&forest.tree, &forest.outputs);
+        let circuit = simplified(circuit, options);
+        let diagram = TreeDiagram::new(&circuit, &options.with_time_share(EXACT_SHARE));
+        diagram
+            .as_ref()
+            .err()
+            .map(|each| each.unless_cancelled())
+            .transpose()?;
+        Ok(Self {
+            circuit,
+            leaves,
+            diagram,
+        })
     }
 
-    /// The first that is not tie sets gives the approximations.
-    fn kinds(&self) -> Vec<SetKind> {
-        let kinds = [
-            (Find::CutSets, SetKind::CutSets),
-            (Find::CutSequences, SetKind::CutSequences),
-            (Find::Implicants, SetKind::Implicants),
-            (Find::TieSets, SetKind::TieSets),
-        ];
-        kinds
-            .into_iter()
-            .filter(|&(find, _)| self.wants(find))
-            .map(|(_, kind)| kind)
-            .collect()
-    }
-
-    fn quantify(&self, diagram: &TreeDiagram, findings: &mut Findings) -> Result<(), Exhausted> {
-        let Some(points) = &self.points else {
-            return Ok(());
-        };
-        let budget = &self.options.budget;
-        let at = |point: usize| {
-            budget.reserve(diagram.bytes_to_evaluate())?;
-            Ok(diagram.probabilities(&points.chances(point))[0].failed)
-        };
-        let probabilities: Vec<f64> = (0..points.count())
-            .into_par_iter()
-            .map(at)
-            .collect::<Result<_, _>>()?;
-        let values: Vec<Value> = probabilities.iter().copied().map(Value::Exact).collect();
-        points.record(&values, "decision diagram", findings);
-        if !self.wants(Find::Importance) {
-            return Ok(());
-        } else if let Err(exhausted) = budget.reserve(2 * diagram.bytes_to_evaluate()) {
-            findings.stopped = Some(exhausted.unless_cancelled()?);
-            return Ok(());
+    pub fn method(&self) -> &'static str {
+        match self.diagram {
+            Ok(_) => "decision diagram",
+            Err(_) => "truncated decision diagrams",
         }
-        let chances = points.chances(0);
-        let events = (points
+    }
+
+    pub fn is_coherent(&self) -> bool {
+        self.circuit.is_monotone()
+    }
+
+    /// Gives the chances of the leaves at any time.
+    fn laws<'a>(&self, tree: &Tree, at: At<'a>) -> impl Fn(f64) -> Vec<Chance> + Sync + use<'a> {
+        let setting = Setting::fixed(at.values);
+        let laws = self
             .leaves
             .iter()
-            .zip(&chances)
-            .zip(diagram.cofactors(0, &chances)))
-        .map(|((&leaf, &own), cofactors)| {
-            importance(
-                &self.tree.element(leaf).name,
-                own,
-                probabilities[0],
-                cofactors,
-            )
-        });
-        findings.importance = Some(Importance::Tree(events.collect()));
-        Ok(())
+            .filter_map(|&leaf| tree.element(leaf).law());
+        let laws = Vec::from_iter(laws.map(|law| Timed::new(law, &setting, at)));
+        move |time| laws.iter().map(|law| law.chance(at.values, time)).collect()
     }
 
-    /// It comes last and has a quota, because it can cost far more than all the rest.
-    fn add_cut_set_importance(
+    /// For each time of each point, one for each output.
+    pub fn at(
         &self,
-        diagram: &TreeDiagram,
-        findings: &mut Findings,
-    ) -> Result<(), Exhausted> {
-        let (Some(points), Some(Importance::Tree(events))) =
-            (&self.points, &mut findings.importance)
-        else {
-            return Ok(());
+        forest: &Forest,
+        points: &[At],
+        options: &Options,
+    ) -> Result<Vec<Vec<Reading>>, Exhausted> {
+        let Ok(diagram) = &self.diagram else {
+            return self.bounds(forest, points, options);
         };
-        let (chances, budget) = (
-            points.chances(0),
-            self.options.budget.with_time_share(EXACT_SHARE),
+        let of_point = |&at: &At| {
+            let laws = self.laws(&forest.tree, at);
+            let of_time = |&time: &f64| {
+                options.budget.reserve(diagram.bytes_to_evaluate())?;
+                Ok(diagram
+                    .probabilities(&laws(time))
+                    .into_iter()
+                    .map(Reading::exact)
+                    .collect())
+            };
+            at.times.par_iter().map(of_time).collect()
+        };
+        let rows: Vec<Vec<_>> = points
+            .par_iter()
+            .map(of_point)
+            .collect::<Result<_, Exhausted>>()?;
+        Ok(rows.into_iter().flatten().collect())
+    }
+
+    fn bounds(
+        &self,
+        forest: &Forest,
+        points: &[At],
+        options: &Options,
+    ) -> Result<Vec<Vec<Reading>>, Exhausted> {
+        let moments = Vec::from_iter(
+            points
+                .iter()
+                .flat_map(|&at| at.times.iter().map(move |&time| (at, time))),
         );
-        budget.report("Fussell-Vesely by cut sets", 0, 0);
-        let quota = if self.options.uses(&CUT_SET_QUOTA) {
-            CUT_SET_WORK
+        let chances = |moment: usize| self.laws(&forest.tree, moments[moment].0)(moments[moment].1);
+        let (mut rows, count) = (vec![Vec::new(); moments.len()], forest.outputs.len());
+        for output in 0..count {
+            let options = options.with_time_share(1.0 / (count - output) as f64);
+            for (row, (lower, upper)) in rows.iter_mut().zip(bounds(
+                &self.circuit,
+                output,
+                moments.len(),
+                &chances,
+                &options,
+            )?) {
+                row.push(Reading {
+                    value: Value::Bounds { lower, upper },
+                    working: [1.0 - upper, 1.0 - lower],
+                    ..Reading::ZERO
+                });
+            }
+        }
+        Ok(rows)
+    }
+
+    /// For each time of `at`.
+    pub fn effects(
+        &self,
+        forest: &Forest,
+        output: usize,
+        at: At,
+        options: &Options,
+    ) -> Result<Vec<Effects>, Exhausted> {
+        let diagram = self.diagram.as_ref().map_err(|&exhausted| exhausted)?;
+        let (laws, is_below) = (
+            self.laws(&forest.tree, at),
+            forest.tree.at_or_below([forest.outputs[output]]),
+        );
+        let of_time = |&time: &f64| {
+            options.budget.reserve(2 * diagram.bytes_to_evaluate())?;
+            let chances = laws(time);
+            let effects = chances
+                .iter()
+                .zip(diagram.cofactors(output, &chances))
+                .map(|(&own, cofactors)| Effect::of_free_event(own, cofactors));
+            let of_events = self
+                .leaves
+                .iter()
+                .copied()
+                .zip(effects)
+                .filter(|(leaf, _)| is_below[leaf.0])
+                .collect();
+            Ok(Effects {
+                top: diagram.probabilities(&chances)[output].failed,
+                of_events,
+            })
+        };
+        at.times.par_iter().map(of_time).collect()
+    }
+
+    /// For each event, the probability of the union of the cut sets that hold it. It can cost far more
+    /// than all the rest, so `among` outputs share a quota.
+    pub fn cut_set_unions(
+        &self,
+        forest: &Forest,
+        output: usize,
+        among: usize,
+        at: At,
+        options: &Options,
+    ) -> Result<Vec<(ElementId, f64)>, Exhausted> {
+        let diagram = self.diagram.as_ref().map_err(|&exhausted| exhausted)?;
+        options.budget.report("Fussell-Vesely by cut sets", 0, 0);
+        let quota = if options.uses(&CUT_SET_QUOTA) {
+            CUT_SET_WORK / among as u64
         } else {
             u64::MAX
         };
-        let mend = match diagram.cut_set_unions(0, &chances, quota, &budget) {
-            Ok(unions) => {
-                let top = diagram.probabilities(&chances)[0].failed;
-                // Only with negations can the cut sets be more probable than the top event.
-                let most = if self.circuit.is_monotone() {
-                    1.0
-                } else {
-                    f64::INFINITY
-                };
-                for (event, union) in events.iter_mut().zip(unions) {
-                    event.cut_sets = Some((union / top).clamp(0.0, most));
-                }
-                return Ok(());
-            }
-            Err(Exhausted::Quota) => {
-                "it would be slow. Ask for it with `--disable importance-quota`"
-            }
-            Err(exhausted) => exhausted
-                .unless_cancelled()
-                .map(|_| "it did not fit the limits")?,
-        };
-        findings.notes.push(format!(
-            "Fussell-Vesely by cut sets is left out, because {mend}."
-        ));
-        Ok(())
+        let chances = self.laws(&forest.tree, at)(at.times[0]);
+        let unions = diagram.cut_set_unions(
+            output,
+            &chances,
+            quota,
+            &options.budget.with_time_share(EXACT_SHARE),
+        )?;
+        Ok(self.leaves.iter().copied().zip(unions).collect())
     }
 
-    fn bound(&self, findings: &mut Findings) -> Result<(), Exhausted> {
-        if let Some(points) = &self.points {
-            let options = self.options.with_time_share(if self.kinds().is_empty() {
-                1.0
-            } else {
-                EXACT_SHARE
-            });
-            let bounds = bounds(
-                self.circuit,
-                0,
-                points.count(),
-                &|point| points.chances(point),
-                &options,
-            )?;
-            let values: Vec<Value> = bounds
-                .into_iter()
-                .map(|(lower, upper)| Value::Bounds { lower, upper })
-                .collect();
-            points.record(&values, "truncated decision diagrams", findings);
-        }
-        Ok(())
+    /// Gives the approximations at each point too, and adds its remarks to `findings`.
+    pub fn sets(
+        &self,
+        forest: &Forest,
+        request: &SetRequest,
+        options: &Options,
+        findings: &mut Findings,
+    ) -> Result<(Sets, Vec<Approximations>), Exhausted> {
+        let chances = request
+            .points
+            .first()
+            .map(|&at| self.laws(&forest.tree, at)(at.times[0]));
+        let lister = lister(
+            &forest.tree,
+            &self.leaves,
+            chances.as_deref(),
+            request.truncation,
+        );
+        self.exact_sets(forest, request, &lister, options, findings)
+            .or_else(|exhausted| {
+                findings.stopped = Some(exhausted.unless_cancelled()?);
+                let listed = probable_sets(
+                    &self.circuit,
+                    request.output,
+                    request.kind,
+                    &lister,
+                    options,
+                )?;
+                let sets = Sets {
+                    kind: request.kind,
+                    count: None,
+                    count_by_length: Vec::new(),
+                    is_ranking_proved: false,
+                    truncated: None,
+                    listed,
+                };
+                Ok((sets, Vec::new()))
+            })
     }
 
     fn exact_sets(
         &self,
-        diagram: &TreeDiagram,
-        kind: SetKind,
+        forest: &Forest,
+        request: &SetRequest,
+        lister: &Lister,
+        whole: &Options,
         findings: &mut Findings,
-    ) -> Result<Sets, Exhausted> {
-        let options = self.options.with_time_share(EXACT_SHARE);
+    ) -> Result<(Sets, Vec<Approximations>), Exhausted> {
+        let diagram = self.diagram.as_ref().map_err(|&exhausted| exhausted)?;
+        let options = whole.with_time_share(EXACT_SHARE);
         options.budget.report("finding minimal sets", 0, 0);
-        let family = diagram.family(0, kind, &options.budget)?;
-        if let Some(points) = &self.points
-            && kind != SetKind::TieSets
-            && self.kinds().first() == Some(&kind)
-        {
-            points.approximate(&family, &options.budget, findings)?;
-        }
-        let mut sets = self.lister.counted(kind, &family, &options.budget)?;
-        if let Err(exhausted) = self.lister.select(&family, &options, &mut sets) {
+        let family = diagram.family(request.output, request.kind, &options.budget)?;
+        let approximate = |&at: &At| {
+            let weights = item_weights(&self.laws(&forest.tree, at)(at.times[0]));
+            let [rare_event, mcub] = family.sum_and_union(&weights, &options.budget)?;
+            Ok(Approximations { mcub, rare_event })
+        };
+        let points = request.points.iter().filter(|_| request.approximates);
+        let approximations = points.map(approximate).collect::<Result<_, Exhausted>>()?;
+        let mut sets = lister.counted(request.kind, &family, &options.budget)?;
+        if let Err(exhausted) = lister.select(&family, &options, &mut sets) {
             findings.stopped = Some(exhausted.unless_cancelled()?);
-            findings.notes.push(
-                "The sets were counted, but listing or truncating them did not fit the limits."
-                    .to_owned(),
+            findings.note(
+                "The sets were counted, but listing or truncating them did not fit the limits.",
             );
             let options = Options {
                 limit: options.limit.min(SHORT_LIST),
-                ..self.options.clone()
+                ..whole.clone()
             };
-            sets.listed = self.lister.list(&family, &options).unwrap_or_default();
+            sets.listed = lister.list(&family, &options).unwrap_or_default();
         }
-        Ok(sets)
-    }
-
-    fn some_sets(&self, kind: SetKind, time_share: f64) -> Result<Sets, Exhausted> {
-        Ok(Sets {
-            kind,
-            count: None,
-            count_by_length: Vec::new(),
-            is_ranking_proved: false,
-            truncated: None,
-            listed: probable_sets(
-                self.circuit,
-                0,
-                kind,
-                &self.lister,
-                &self.options.with_time_share(time_share),
-            )?,
-        })
-    }
-
-    fn explain(&self, findings: &mut Findings) {
-        let is_coherent = self.circuit.is_monotone();
-        let mut note =
-            |applies: bool, text: &str| findings.notes.extend(applies.then(|| text.to_owned()));
-        note(
-            self.wants(Find::CutSequences),
-            "The tree is static, so the order of failures does not matter: its cut sequences are its cut sets.",
-        );
-        note(
-            !is_coherent && (self.wants(Find::CutSets) || self.wants(Find::CutSequences)),
-            "The tree has negations. A cut set causes the top event when all other events work; \
-             prime implicants also name the events that must work.",
-        );
-        note(
-            !is_coherent && self.wants(Find::TieSets),
-            "The tree has negations. A tie set prevents the top event when all other events have failed.",
-        );
-        note(
-            self.wants(Find::Importance) && findings.importance.is_none(),
-            "Importance is left out, because it did not fit the limits.",
-        );
+        Ok((sets, approximations))
     }
 }

@@ -76,6 +76,7 @@ pub fn law(law: &Law, values: &Values, digits: usize, may_wait: bool) -> Vec<Str
     };
     let waiting = |dormancy| may_wait.then(|| stated("dormancy", dormancy));
     let phrases = match law {
+        Law::Timed(_) | Law::When(_) => todo!(), // report:
         Law::Probability(chance) => vec![Some(stated("prob", chance))],
         Law::Rate {
             rate,

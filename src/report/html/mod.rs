@@ -96,6 +96,7 @@ fn drawings(
     room: &mut usize,
 ) -> Vec<Block> {
     match &answer.query.target {
+        Target::Plant(_) => todo!(), // report:
         Target::Flowgraph(target) => {
             let constraints = target.constraints(&model.flowgraph);
             let others = Vec::from_iter(constraints.flat_map(|each| each.formula.nodes()));

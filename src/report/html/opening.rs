@@ -98,6 +98,7 @@ impl Figure {
 
 fn meaning(target: &Target, model: &Model) -> String {
     match target {
+        Target::Plant(_) => todo!(), // report:
         Target::Flowgraph(target) => {
             let span = format!("from step {} to 0", target.start);
             let reading = match target.top.spans() {
@@ -138,7 +139,7 @@ pub fn rounded(value: Value) -> String {
     match value {
         Value::Exact(exact) => words::significant(exact, DIGITS),
         _ => {
-            let (least, most) = tables::ends(value);
+            let (least, most) = value.ends();
             format!("{} to {}", outwards(least, -1.0), outwards(most, 1.0))
         }
     }

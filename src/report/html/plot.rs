@@ -30,7 +30,7 @@ fn lines_of(name: &str, points: &[(f64, Value)]) -> Vec<Line> {
         name: format!("{name} {suffix}").trim().to_owned(),
         points: points
             .iter()
-            .map(|&(x, value)| (x, end(tables::ends(value))))
+            .map(|&(x, value)| (x, end(value.ends())))
             .collect(),
     };
     if points

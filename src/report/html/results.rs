@@ -33,7 +33,7 @@ pub fn findings(answer: &Answer, model: &Model, illustration: &Illustration) -> 
         [] => &illustration.curve,
         asked => asked,
     };
-    if let Some(table) = tables::curve(&answer.query.target, curve) {
+    if let Some(table) = tables::curve(answer, [curve, &findings.frequency_curve]) {
         let picture = plot::curve(&table.header[0], &table.header[1], curve);
         blocks.extend(Block::titled(table, picture));
     }

@@ -4,11 +4,11 @@ use num_bigint::BigUint;
 use serde::{Serialize, Serializer};
 
 use super::layout::{self, Verbatim};
-use super::shared::{Document, Horizon, Literals};
+use super::shared::{Document, Horizon, Literals, Parts};
 use crate::budget::Exhausted;
 use crate::engine::{Approximations, Quantity, Sets, Value};
-use crate::ir::{Model, Time};
-use crate::query::{self, Importance};
+use crate::ir::{Find, Model, Time};
+use crate::query::{self, Findings, Importance};
 use crate::report::{Answer, Report, summary, tables, words};
 
 pub fn analysis(report: &Report) -> String {
@@ -27,12 +27,31 @@ struct Query<'a> {
     horizon: Horizon,
     #[serde(skip_serializing_if = "Option::is_none")]
     stopped: Option<&'static str>,
+    #[serde(flatten)]
+    results: Results<'a>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<Warning<'a>>,
+}
+
+/// Of a query, or of one of its parts.
+#[derive(Serialize)]
+struct Results<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<Probability<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    frequency: Option<Probability<'a>>,
+    #[serde(flatten)]
+    means: Keyed<&'static str, Plain>,
+    #[serde(flatten)]
+    details_of_means: Keyed<String, Method<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uncertainty: Option<Uncertainty<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     constraint_probability: Option<Figure>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    mttf: Option<MeanTime>,
+    mttf: Option<Plain>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mttf_details: Option<Method<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -45,10 +64,41 @@ struct Query<'a> {
     importance: Keyed<&'static str, Vec<Measure<'a>>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     consequences: Vec<Consequence<'a>>,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    notes: &'a [String],
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    warnings: Vec<Warning<'a>>,
+    #[serde(flatten)]
+    parts: Parts<'a, Results<'a>>,
+}
+
+#[derive(Serialize)]
+struct Uncertainty<'a> {
+    /// The key of the figure.
+    of: &'static str,
+    samples: usize,
+    seed: u64,
+    clipped: usize,
+    mean: Figure,
+    standard_error: Figure,
+    p05: Figure,
+    p50: Figure,
+    p95: Figure,
+    is_logarithmic: bool,
+    histogram: Vec<Bin>,
+    parameter_count: usize,
+    parameters: Vec<Share<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    average: Option<Box<Uncertainty<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Bin {
+    lower: Figure,
+    upper: Figure,
+    samples: usize,
+}
+
+#[derive(Serialize)]
+struct Share<'a> {
+    name: &'a str,
+    share: Figure,
 }
 
 /// JSON has no infinity and no NaN, so those are words.
@@ -80,6 +130,8 @@ type Figures = Keyed<&'static str, Figure>;
 struct Probability<'a> {
     #[serde(flatten)]
     figures: Figures,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    quantity: Option<&'static str>,
     #[serde(flatten)]
     method: Option<Method<'a>>,
 }
@@ -100,9 +152,10 @@ enum NumericalError {
     ErrorEstimate(Figure),
 }
 
+/// A bare number, unless only its ends are known.
 #[derive(Serialize)]
 #[serde(untagged)]
-enum MeanTime {
+enum Plain {
     Exact(Figure),
     Ends(Figures),
 }
@@ -118,7 +171,10 @@ enum Abscissa {
 struct CurvePoint {
     #[serde(flatten)]
     at: Abscissa,
+    #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<Figures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frequency: Option<Figures>,
 }
 
 #[derive(Serialize)]
@@ -127,7 +183,11 @@ struct SweepPoint<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<Figures>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    mttf: Option<MeanTime>,
+    frequency: Option<Figures>,
+    #[serde(flatten)]
+    means: Keyed<&'static str, Plain>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mttf: Option<Plain>,
 }
 
 /// The value of a key that is named after a kind of set.
@@ -152,6 +212,10 @@ struct Set<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     probability_range: Option<Figures>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    frequency: Option<Figure>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tree: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     share: Option<Figure>,
     literals: Literals<'a>,
 }
@@ -167,7 +231,8 @@ enum Measure<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         time: Option<Time>,
         exact: Figure,
-        mcub: Figure,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        mcub: Option<Figure>,
     },
     OfEvent {
         event: &'a str,
@@ -198,16 +263,6 @@ struct Warning<'a> {
 
 fn query<'a>(answer: &Answer<'a>, model: &Model) -> Query<'a> {
     let Answer { query, findings } = *answer;
-    let quantity = findings.probability.as_ref();
-    let headline = figures(quantity.map(|each| each.value), findings.approximations);
-    let curve = findings.curve.iter().map(|&(time, value)| CurvePoint {
-        at: if matches!(query.target, crate::ir::Target::Flowgraph(_)) {
-            Abscissa::Steps(time as u32)
-        } else {
-            Abscissa::Time(time)
-        },
-        probability: figures(Some(value), None),
-    });
     let warnings = findings.warnings.iter().map(|each| Warning {
         code: each.code.id,
         message: &each.message,
@@ -217,15 +272,54 @@ fn query<'a>(answer: &Answer<'a>, model: &Model) -> Query<'a> {
         top: summary::top_event(&query.target, model),
         horizon: Horizon::of(&query.target),
         stopped: findings.stopped.map(Exhausted::name),
-        probability: headline.map(|figures| Probability {
+        results: results(answer),
+        notes: &findings.notes,
+        warnings: warnings.collect(),
+    }
+}
+
+fn results<'a>(answer: &Answer<'a>) -> Results<'a> {
+    let Answer { query, findings } = *answer;
+    let headline = |quantity: &'a Option<Quantity>, approximations, name: Option<&'static str>| {
+        let figures = figures(quantity.as_ref().map(|each| each.value), approximations)?;
+        Some(Probability {
             figures,
-            method: quantity.map(method),
-        }),
+            quantity: name,
+            method: quantity.as_ref().map(method),
+        })
+    };
+    let curve = tables::curve_points([&findings.curve, &findings.frequency_curve]).map(
+        |(time, [probability, frequency])| CurvePoint {
+            at: if query.has_curve_of_steps() {
+                Abscissa::Steps(time as u32)
+            } else {
+                Abscissa::Time(time)
+            },
+            probability: figures(probability, None),
+            frequency: figures(frequency, None),
+        },
+    );
+    let details = findings
+        .means
+        .iter()
+        .map(|(find, mean)| (format!("{}_details", find.name()), method(mean)));
+    Results {
+        probability: headline(
+            &findings.probability,
+            findings.approximations,
+            findings.is_unavailability.then_some("unavailability"),
+        ),
+        frequency: headline(&findings.frequency, findings.frequency_approximations, None),
+        means: means(
+            findings
+                .means
+                .iter()
+                .map(|(find, mean)| (*find, mean.value)),
+        ),
+        details_of_means: Keyed(details.collect()),
+        uncertainty: uncertainty(findings, &findings.uncertainty),
         constraint_probability: findings.constraint_probability.map(Figure),
-        mttf: findings
-            .mttf
-            .as_ref()
-            .and_then(|each| mean_time(each.value)),
+        mttf: findings.mttf.as_ref().and_then(|each| plain(each.value)),
         mttf_details: findings.mttf.as_ref().map(method),
         curve: curve.collect(),
         sweep: findings.sweep.iter().map(sweep_point).collect(),
@@ -238,9 +332,55 @@ fn query<'a>(answer: &Answer<'a>, model: &Model) -> Query<'a> {
         ),
         importance: Keyed(findings.importance.iter().flat_map(importance).collect()),
         consequences: findings.consequences.iter().map(consequence).collect(),
-        notes: &findings.notes,
-        warnings: warnings.collect(),
+        parts: answer
+            .parts()
+            .map(|(part, own)| (part, results(&own)))
+            .collect(),
     }
+}
+
+fn means(all: impl Iterator<Item = (Find, Value)>) -> Keyed<&'static str, Plain> {
+    Keyed(
+        all.filter_map(|(find, value)| Some((find.name(), plain(value)?)))
+            .collect(),
+    )
+}
+
+/// The first, with any second inside it.
+fn uncertainty<'a>(
+    findings: &Findings,
+    all: &'a [(Find, query::Uncertainty)],
+) -> Option<Uncertainty<'a>> {
+    let ((find, own), others) = all.split_first()?;
+    let [p05, p50, p95] = own.percentiles.map(Figure);
+    let bin = |&([lower, upper], samples): &([f64; 2], usize)| Bin {
+        lower: Figure(lower),
+        upper: Figure(upper),
+        samples,
+    };
+    Some(Uncertainty {
+        of: summary::result_key(findings, *find),
+        samples: own.samples,
+        seed: own.seed,
+        clipped: own.clipped,
+        mean: Figure(own.mean),
+        standard_error: Figure(own.standard_error),
+        p05,
+        p50,
+        p95,
+        is_logarithmic: own.is_logarithmic,
+        histogram: own.histogram.iter().map(bin).collect(),
+        parameter_count: own.parameter_count,
+        parameters: own
+            .shares
+            .iter()
+            .map(|(name, share)| Share {
+                name,
+                share: Figure(*share),
+            })
+            .collect(),
+        average: uncertainty(findings, others).map(Box::new),
+    })
 }
 
 /// `None` where there is no figure at all.
@@ -250,10 +390,10 @@ fn figures(value: Option<Value>, approximations: Option<Approximations>) -> Opti
     (!figures.is_empty()).then(|| Keyed(keyed.collect()))
 }
 
-fn mean_time(value: Value) -> Option<MeanTime> {
+fn plain(value: Value) -> Option<Plain> {
     match value {
-        Value::Exact(exact) => Some(MeanTime::Exact(Figure(exact))),
-        _ => figures(Some(value), None).map(MeanTime::Ends),
+        Value::Exact(exact) => Some(Plain::Exact(Figure(exact))),
+        _ => figures(Some(value), None).map(Plain::Ends),
     }
 }
 
@@ -277,8 +417,15 @@ fn sweep_point(point: &query::SweepPoint) -> SweepPoint<'_> {
         .map(|(name, value)| (name.as_str(), Figure(*value)));
     SweepPoint {
         params: Keyed(params.collect()),
-        probability: figures(point.probability, point.approximations),
-        mttf: point.mttf.and_then(mean_time),
+        probability: figures(
+            point.probability,
+            point.approximations.filter(|_| point.frequency.is_none()),
+        ),
+        frequency: point
+            .frequency
+            .and(figures(point.frequency, point.approximations)),
+        means: means(point.means.iter().copied()),
+        mttf: point.mttf.and_then(plain),
     }
 }
 
@@ -303,6 +450,8 @@ fn sets<'a>(
     let listed = sets.listed.iter().map(|set| Set {
         probability: set.probability.map(Figure),
         probability_range: figures(set.race(), None),
+        frequency: set.frequency.map(Figure),
+        tree: set.initiator.as_deref(),
         share: answer.share(set).map(Figure),
         literals: Literals(&set.literals),
     });
@@ -335,12 +484,22 @@ fn importance<'a>(importance: &'a Importance) -> Vec<(&'static str, Vec<Measure<
         failure_state: measure.failure_state.as_deref(),
         time: measure.time,
         exact: Figure(measure.exact),
-        mcub: Figure(measure.mcub),
+        mcub: Some(Figure(measure.mcub)),
     };
-    let of_event = |each: tables::EventFigure<'a>| Measure::OfEvent {
-        event: each.event,
-        exact: Figure(each.exact),
-        cut_sets: each.cut_sets.map(Figure),
+    let of_event = |each: tables::EventFigure<'a>| match each.state {
+        Some(state) => Measure::OfState {
+            node: each.event,
+            state,
+            failure_state: None,
+            time: None,
+            exact: Figure(each.exact),
+            mcub: None,
+        },
+        None => Measure::OfEvent {
+            event: each.event,
+            exact: Figure(each.exact),
+            cut_sets: each.cut_sets.map(Figure),
+        },
     };
     match importance {
         Importance::Flowgraph(measures) => tables::flowgraph_measures(measures)

@@ -4,6 +4,7 @@ use serde::{Serialize, Serializer};
 
 use crate::engine::Literal;
 use crate::ir::{Target, Time};
+use crate::query::Part;
 
 #[derive(Serialize)]
 pub struct Document<Query> {
@@ -21,18 +22,82 @@ impl<Query> FromIterator<Query> for Document<Query> {
 }
 
 #[derive(Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Horizon {
-    Start(Time),
-    Time(Option<f64>),
+pub struct Horizon {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<Time>,
+    /// A tree has the key even where it has no time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time: Option<Option<f64>>,
 }
 
 impl Horizon {
     pub fn of(target: &Target) -> Self {
-        match target {
-            Target::Flowgraph(target) => Self::Start(target.start),
-            Target::Tree(target) => Self::Time(target.times.last().copied()),
+        let time =
+            (!matches!(target, Target::Flowgraph(_))).then(|| target.times().last().copied());
+        Self {
+            start: target.start(),
+            time,
         }
+    }
+}
+
+/// What is known of each sequence, end state and phase.
+#[derive(Serialize)]
+pub struct Parts<'a, Body> {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sequences: Vec<Named<'a, Body>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    end_states: Vec<Named<'a, Body>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    phases: Vec<Named<'a, Body>>,
+}
+
+#[derive(Serialize)]
+struct Named<'a, Body> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tree: Option<&'a str>,
+    name: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end_state: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fraction: Option<f64>,
+    #[serde(flatten)]
+    body: Body,
+}
+
+impl<'a, Body> FromIterator<(&'a Part, Body)> for Parts<'a, Body> {
+    fn from_iter<All: IntoIterator<Item = (&'a Part, Body)>>(all: All) -> Self {
+        let mut parts = Self {
+            sequences: Vec::new(),
+            end_states: Vec::new(),
+            phases: Vec::new(),
+        };
+        for (part, body) in all {
+            let named = |name| Named {
+                tree: None,
+                name,
+                end_state: None,
+                fraction: None,
+                body,
+            };
+            match part {
+                Part::Sequence {
+                    tree,
+                    name,
+                    end_state,
+                } => parts.sequences.push(Named {
+                    tree: Some(tree),
+                    end_state: Some(end_state),
+                    ..named(name)
+                }),
+                Part::EndState { name } => parts.end_states.push(named(name)),
+                Part::Phase { name, fraction } => parts.phases.push(Named {
+                    fraction: Some(*fraction),
+                    ..named(name)
+                }),
+            }
+        }
+        parts
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::shared::{Document, Horizon, Literals};
+use super::shared::{Document, Horizon, Literals, Parts};
 use crate::budget::Exhausted;
 use crate::engine::Set;
 use crate::engine::scenario::{self, Basis, Timeline};
@@ -48,6 +48,8 @@ enum Body<'a> {
         stopped: Option<&'static str>,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         notes: &'a [String],
+        #[serde(flatten)]
+        parts: Parts<'a, Body<'a>>,
     },
     Scenario {
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -67,6 +69,15 @@ struct Runs {
     hits: u64,
     estimate: Option<f64>,
     interval: Interval,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frequency: Option<Frequency>,
+}
+
+#[derive(Serialize)]
+struct Frequency {
+    estimate: f64,
+    lower: f64,
+    upper: f64,
 }
 
 #[derive(Serialize)]
@@ -129,6 +140,14 @@ fn runs(estimate: &Estimate) -> Body<'_> {
             accepted: estimate.accepted,
             hits: estimate.hits,
             estimate: estimate.probability(),
+            frequency: estimate
+                .frequency
+                .zip(estimate.probability())
+                .map(|(total, share)| Frequency {
+                    estimate: total * share,
+                    lower: total * lower,
+                    upper: total * upper,
+                }),
             interval: Interval {
                 lower,
                 upper,
@@ -138,6 +157,11 @@ fn runs(estimate: &Estimate) -> Body<'_> {
         },
         stopped: estimate.stopped.map(Exhausted::name),
         notes: &estimate.notes,
+        parts: estimate
+            .parts
+            .iter()
+            .map(|(part, own)| (part, runs(own)))
+            .collect(),
     }
 }
 

@@ -7,7 +7,7 @@ use crate::check::scope::Sort;
 use crate::check::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Expr, Fold, Function, Number, Operator};
+use crate::ir::{Ageing, Expr, Fold, Function, Number, Operator};
 use crate::source::Span;
 use crate::syntax::ast::{self, Path};
 
@@ -58,6 +58,26 @@ impl Typer<'_> {
             name @ ("ever" | "always") => {
                 let help = "use it in a query, a constraint or a `when`; a node remembers through `init`, as in `node seen: bool init false = x or seen(t - 1);`";
                 self.misplaced(span, &format!("`{name}` speaks of the whole run"), help)
+            }
+            name if let Some(&ageing) =
+                Ageing::CALLABLE.iter().find(|each| each.name() == name) =>
+            {
+                let number = |typer: Typer, item: &ast::Expr| {
+                    Some((
+                        Typer {
+                            place: Place::Law,
+                            ..typer
+                        }
+                        .number(item)?,
+                        item.span,
+                    ))
+                };
+                let mut arguments = self.items(arguments, number)?;
+                let time = arguments.pop();
+                let mut arguments = env.ageing_arguments(ageing, word.span, arguments)?;
+                arguments.extend(time.map(|(time, _)| time));
+                let law = Number::call(Function::Law(ageing), arguments);
+                self.unless_timed(span, &law).map(|()| law.into())
             }
             name if let Some(function) = Function::of_one(name) => {
                 match <[_; 1]>::try_from(numbers()?) {

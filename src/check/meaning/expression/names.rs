@@ -10,6 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{Column, Expr, NodeId, Number, Operator, Scale, Time, When};
 use crate::limits;
+use crate::source::Span;
 use crate::syntax::ast::{self, DeclarationKind, ExprKind, Name, Path};
 
 /// The name of the state that a number would be, if it is written as an integer.
@@ -123,21 +124,25 @@ impl Typer<'_> {
             _ => &[Sort::Number],
         };
         match env.meaning(env.resolve(&path.segments, sorts)?)? {
-            Meaning::Number(number) if !matches!(self.place, Place::Law) && number.reads_time() => {
-                let message = format!(
-                    "`{}` depends on `time`, which only the probability of an event may",
-                    env.excerpt(path.span)
-                );
-                env.refuse(
-                    Diagnostic::new(&codes::BAD_TIME, path.span, message)
-                        .help("use it after `prob`"),
-                )
-            }
-            Meaning::Number(number) => Some(number.clone().into()),
+            Meaning::Number(number) => self
+                .unless_timed(path.span, number)
+                .map(|()| number.clone().into()),
             &Meaning::Element(element) => self.element(path, element),
             &Meaning::Signal(signal) => self.read(path, signal, None),
             Meaning::Type(_) => None,
         }
+    }
+
+    pub(super) fn unless_timed(self, span: Span, number: &Number) -> Option<()> {
+        if matches!(self.place, Place::Law) || !number.reads_time() {
+            return Some(());
+        }
+        let message = format!(
+            "`{}` depends on `time`, which only the probability of an event may",
+            self.env.excerpt(span)
+        );
+        self.env
+            .refuse(Diagnostic::new(&codes::BAD_TIME, span, message).help("use it after `prob`"))
     }
 
     fn ambiguous<T>(self, word: &Name, item: Item) -> Option<T> {

@@ -5,7 +5,7 @@ use crate::check::scope::{Lookup, Namespace, Sort};
 use crate::check::wording;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::Find;
+use crate::ir::{Ending, EventTree, Find, Top};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, FieldKind};
 
@@ -13,6 +13,11 @@ use crate::syntax::ast::{self, ExprKind, FieldKind};
 pub enum Subject {
     Flowgraph,
     Tree,
+    EventTrees,
+    /// One of those three that reaches a link, and so both a tree and a flowgraph.
+    LinkedFlowgraph,
+    LinkedTree,
+    LinkedEventTrees,
 }
 
 impl Subject {
@@ -20,14 +25,30 @@ impl Subject {
         match self {
             Self::Flowgraph => "a flowgraph",
             Self::Tree => "a tree",
+            Self::EventTrees => "an event tree or end state",
+            Self::LinkedFlowgraph => "a flowgraph that reads a tree",
+            Self::LinkedTree => "a tree that reads a flowgraph",
+            Self::LinkedEventTrees => "an event tree that reads a flowgraph",
+        }
+    }
+
+    pub fn linked(self) -> Self {
+        match self {
+            Self::Flowgraph => Self::LinkedFlowgraph,
+            Self::Tree => Self::LinkedTree,
+            _ => Self::LinkedEventTrees,
         }
     }
 
     pub fn offers(self, find: Find) -> bool {
         match find {
-            Find::Probability | Find::Implicants | Find::Importance => true,
-            Find::Consequences | Find::Curve => self == Self::Flowgraph,
-            Find::CutSets | Find::CutSequences | Find::TieSets | Find::Mttf => self == Self::Tree,
+            Find::Probability | Find::Implicants | Find::Importance | Find::Uncertainty => true,
+            Find::Consequences => self == Self::Flowgraph,
+            Find::Curve => matches!(self, Self::Flowgraph | Self::LinkedFlowgraph),
+            Find::CutSets | Find::Average | Find::SteadyState => self != Self::Flowgraph,
+            Find::CutSequences | Find::TieSets => matches!(self, Self::Tree | Self::EventTrees),
+            Find::Mttf | Find::FailureFrequency => self == Self::Tree,
+            Find::Sequences => matches!(self, Self::EventTrees | Self::LinkedEventTrees),
         }
     }
 
@@ -50,8 +71,14 @@ pub struct Fields<'a> {
     pub sweep: Option<(&'a [ast::Axis], Span)>,
     pub cutoff: Option<(&'a ast::Expr, Span)>,
     pub max_length: Option<(&'a ast::Expr, Span)>,
+    pub samples: Option<(&'a ast::Expr, Span)>,
+    pub seed: Option<(&'a ast::Expr, Span)>,
     pub given: Vec<&'a ast::Expr>,
+    pub phases: Vec<(&'a ast::Phase, Span)>,
+    pub notes: Vec<String>,
     pub has_errors: bool,
+    /// Whether `--top` has replaced its own top, which other fields may not suit.
+    pub is_retargeted: bool,
 }
 
 impl<'a> Fields<'a> {
@@ -73,10 +100,16 @@ impl<'a> Fields<'a> {
                     fields.given.push(formula);
                     None
                 }
-                FieldKind::Samples(_)
-                | FieldKind::Seed(_)
-                | FieldKind::Phase(_)
-                | FieldKind::Note(_) => None,
+                FieldKind::Samples(expr) => set(&mut fields.samples, expr, span),
+                FieldKind::Seed(expr) => set(&mut fields.seed, expr, span),
+                FieldKind::Phase(phase) => {
+                    fields.phases.push((phase, span));
+                    None
+                }
+                FieldKind::Note(note) => {
+                    fields.notes.push(note.text.to_string());
+                    None
+                }
                 FieldKind::Error => {
                     fields.has_errors = true;
                     None
@@ -96,7 +129,53 @@ impl<'a> Fields<'a> {
         fields
     }
 
-    pub fn subject(&self, env: Env) -> Subject {
+    /// The event tree or end state that `top` names.
+    pub fn sequences(&self, env: Env, trees: &[EventTree]) -> Option<Top> {
+        let ExprKind::Name(path) = &self.top.filter(|_| !trees.is_empty())?.0.kind else {
+            return None;
+        };
+        let name = env.path_text(path);
+        let ends_so = |tree: &EventTree| {
+            tree.paths
+                .iter()
+                .any(|path| matches!(&path.ending, Ending::State(state) if *state == name))
+        };
+        let (top, tree) = match trees.iter().position(|tree| tree.name == name) {
+            Some(place) => (Top::EventTree(place), &trees[place]),
+            None => (
+                Top::EndState(name.clone()),
+                trees.iter().find(|tree| ends_so(tree))?,
+            ),
+        };
+        match env.visible(Namespace::Value.of(&path.segments[0]), &name) {
+            // Named sequences come from Open-PSA, where they may share a name with a gate.
+            Lookup::Found(item) if item.sort == Sort::Element && tree.columns.is_none() => {
+                return None;
+            }
+            Lookup::Found(item) if item.sort == Sort::Element => {
+                let message = format!(
+                    "`{name}` could be {}, or the event tree or end state of that name",
+                    item.describe()
+                );
+                env.report(
+                    Diagnostic::new(&codes::AMBIGUOUS, path.span, message)
+                        .related(item.span(), "declared here")
+                        .help("rename one of the two"),
+                );
+            }
+            _ if matches!(top, Top::EventTree(_)) => {
+                env.log().note_use(path.span, tree.origin.span)
+            }
+            _ => {}
+        }
+        Some(top)
+    }
+
+    /// Before links are followed.
+    pub fn subject(&self, env: Env, trees: &[EventTree]) -> Subject {
+        if self.sequences(env, trees).is_some() {
+            return Subject::EventTrees;
+        }
         let is_tree = match self.top {
             Some((top, _)) => self.is_about_a_tree(env, top),
             None => {
@@ -117,7 +196,7 @@ impl<'a> Fields<'a> {
                 .map(|name| env.visible(Namespace::Value, &name.text))
             {
                 Some(Lookup::Found(item)) => item.sort != Sort::Node,
-                _ => self.start.is_none() || env.known.nodes.is_empty(),
+                _ => self.start.is_none() || self.time.is_some() || env.known.nodes.is_empty(),
             },
             ExprKind::Not(inner) | ExprKind::For(_, inner) => self.is_about_a_tree(env, inner),
             ExprKind::And(parts) | ExprKind::Or(parts) | ExprKind::Implies(parts) => {

@@ -2,6 +2,7 @@
 
 mod fields;
 mod request;
+mod target;
 
 use super::drafts::Nodes;
 use super::formula::Constraints;
@@ -10,7 +11,7 @@ use crate::check::meaning::Env;
 use crate::check::overrides::{Overrides, Question};
 use crate::check::scope::of_kind;
 use crate::check::wording;
-use crate::ir::{Origin, Query};
+use crate::ir::{EventTree, Origin, Query};
 use crate::limits;
 use crate::syntax::ast;
 use fields::{Fields, Subject};
@@ -25,13 +26,17 @@ pub struct Queries {
     pub misuse: Option<String>,
 }
 
-pub fn lower<'a>(
-    env: Env<'a>,
-    question: &Question,
-    nodes: &mut Nodes<'a>,
-    elements: &mut Elements,
-    constraints: &Constraints,
-) -> Queries {
+/// What queries are about.
+pub struct Parts<'a, 'p> {
+    pub nodes: &'p mut Nodes<'a>,
+    pub elements: &'p mut Elements<'a>,
+    pub constraints: &'p Constraints<'a>,
+    pub event_trees: &'p [EventTree],
+    /// Whether the model has any.
+    pub has_links: bool,
+}
+
+pub fn lower<'a>(env: Env<'a>, question: &Question, parts: &mut Parts<'a, '_>) -> Queries {
     let Question {
         overrides,
         given,
@@ -52,7 +57,7 @@ pub fn lower<'a>(
             top: Some((top, top.span)),
             ..Fields::default()
         };
-        (fields.subject(env), top.span, fields)
+        (fields.subject(env, parts.event_trees), top.span, fields)
     });
     let mut subjects = Vec::new();
     for &(item, query) in &written {
@@ -61,12 +66,16 @@ pub fn lower<'a>(
             &ast::Name::new(item.local_name(), query.name.span),
         );
         let mut fields = Fields::of(env, query);
-        let (subject, origin) = (fields.subject(env), item.origin());
+        let (subject, origin) = (fields.subject(env, parts.event_trees), item.origin());
+        let is_about_both = fields.start.is_some() && fields.time.is_some();
+        let takes = |kind: Subject| {
+            is_about_both || (kind == Subject::Flowgraph) == (subject == Subject::Flowgraph)
+        };
         let is_chosen = overrides
             .query
             .as_ref()
             .is_none_or(|chosen| *chosen == name.text)
-            && top.as_ref().is_none_or(|(kind, ..)| *kind == subject);
+            && top.as_ref().is_none_or(|(kind, ..)| takes(*kind));
         if !is_chosen {
             let (overrides, given) = (&Overrides::default(), &[]);
             let request = Request {
@@ -78,14 +87,13 @@ pub fn lower<'a>(
                 overrides,
                 given,
             };
-            queries
-                .others
-                .extend(request.lower(nodes, elements, constraints));
+            queries.others.extend(request.lower(parts).1);
             continue;
         }
-        fields.top = top
-            .as_ref()
-            .map_or(fields.top, |(.., replaced)| replaced.top);
+        let mut subject = subject;
+        if let Some((kind, _, replaced)) = &top {
+            (subject, fields.top, fields.is_retargeted) = (*kind, replaced.top, true);
+        }
         let request = Request {
             env,
             name,
@@ -95,8 +103,9 @@ pub fn lower<'a>(
             overrides,
             given,
         };
+        let (subject, query) = request.lower(parts);
         subjects.push(subject);
-        match request.lower(nodes, elements, constraints) {
+        match query {
             Some(query) if !query.finds.is_empty() => queries.chosen.push(query),
             query => queries.others.extend(query),
         }
@@ -129,10 +138,9 @@ pub fn lower<'a>(
                     overrides,
                     given,
                 };
+                let (subject, query) = request.lower(parts);
                 subjects.push(subject);
-                queries
-                    .chosen
-                    .extend(request.lower(nodes, elements, constraints));
+                queries.chosen.extend(query);
             }
         }
         queries.chosen = merged(queries.chosen, overrides.query.is_none().then_some(name));
@@ -189,10 +197,10 @@ fn unfitting_override(overrides: &Overrides, subjects: &[Subject]) -> Option<Str
         Subject::Flowgraph if overrides.times.is_some() => {
             ("--time".to_owned(), "use --start".to_owned())
         }
-        Subject::Tree if overrides.start.is_some() => {
+        Subject::Tree | Subject::EventTrees if overrides.start.is_some() => {
             ("--start".to_owned(), "use --time".to_owned())
         }
-        Subject::Tree if !overrides.given.is_empty() => (
+        Subject::Tree | Subject::EventTrees if !overrides.given.is_empty() => (
             "--given".to_owned(),
             "to fix an event, give it the probability 0 or 1".to_owned(),
         ),

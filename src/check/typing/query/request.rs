@@ -1,22 +1,20 @@
-//! One query with the overrides that apply to it: what it finds, about which top and which times.
+//! One query with the overrides that apply to it: what it finds, and how.
 
+use super::Parts;
 use super::fields::{Fields, Subject};
 use crate::check::log::every;
-use crate::check::meaning::{Env, Rule};
+use crate::check::meaning::{Env, Rule, sum};
 use crate::check::overrides::Overrides;
 use crate::check::typing::drafts::{NodeDraft, Nodes};
-use crate::check::typing::formula::{Constraints, FormulaReader, Times};
 use crate::check::typing::sweep;
-use crate::check::typing::tree::{Elements, top_element};
-use crate::check::wording::figure;
+use crate::check::typing::tree::{Elements, is_free_house};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{
-    Constraint, Distribution, Find, FlowgraphTarget, Formula, NodeKind, Origin, Query, Target,
-    Time, TreeTarget, Truncation,
+    Distribution, ElementId, Find, NodeKind, Origin, Phase, PlantTarget, Query, Sampling, Target,
+    Top, Truncation,
 };
 use crate::limits;
-use crate::source::Span;
 use crate::syntax::ast;
 
 pub struct Request<'e, 'a> {
@@ -30,22 +28,20 @@ pub struct Request<'e, 'a> {
 }
 
 impl<'e> Request<'e, '_> {
-    pub fn lower(
-        self,
-        nodes: &mut Nodes<'e>,
-        elements: &mut Elements,
-        constraints: &Constraints,
-    ) -> Option<Query> {
-        let (env, fields, overrides) = (self.env, &self.fields, self.overrides);
+    /// With what it turns out to be about.
+    pub fn lower(mut self, parts: &mut Parts<'e, '_>) -> (Subject, Option<Query>) {
         // Its own numbers bind its own sweep alone.
-        let shared = env.known.dependents.borrow().len();
-        let finds = self.finds(nodes);
-        let target = match self.subject {
-            Subject::Flowgraph => {
-                (self.flowgraph_target(nodes, constraints, finds.as_deref())).map(Target::Flowgraph)
-            }
-            Subject::Tree => self.tree_target(elements).map(Target::Tree),
-        };
+        let shared = self.env.known.dependents.borrow().len();
+        let target = self.target(parts);
+        let query = self.query(target, parts);
+        self.env.known.dependents.borrow_mut().truncate(shared);
+        (self.subject, query)
+    }
+
+    fn query(&self, target: Option<Target>, parts: &Parts) -> Option<Query> {
+        let (env, fields, overrides) = (self.env, &self.fields, self.overrides);
+        let finds = self.finds(target.as_ref(), parts.nodes);
+        let (sampling, phases) = (self.sampling(), self.phases(parts.elements));
         let cutoff = fields.cutoff.and_then(|(cutoff, _)| {
             env.ranged(cutoff, Rule::Probability)?;
             env.fixed(cutoff, "a cutoff")
@@ -56,7 +52,9 @@ impl<'e> Request<'e, '_> {
         let sweep = (fields.sweep).map_or(Some(Vec::new()), |(axes, span)| {
             sweep::sweep(env, axes, span)
         });
-        env.known.dependents.borrow_mut().truncate(shared);
+        if finds.as_ref()?.contains(&Find::Uncertainty) {
+            sweep::refuse_uncertain_shapes(env, self.name.span);
+        }
         Some(Query {
             name: self.name.text.to_string(),
             target: target?,
@@ -66,18 +64,35 @@ impl<'e> Request<'e, '_> {
                 cutoff: overrides.truncation.cutoff.or(cutoff),
                 max_length: overrides.truncation.max_length.or(max_length),
             },
-            origin: self.origin,
+            sampling: sampling?,
+            phases: phases?,
+            notes: fields.notes.clone(),
+            origin: self.origin.clone(),
         })
     }
 
     /// Empty where `--find` asks only for what other queries offer.
-    fn finds(&self, nodes: &Nodes) -> Option<Vec<Find>> {
+    fn finds(&self, target: Option<&Target>, nodes: &Nodes) -> Option<Vec<Find>> {
         let subject = self.subject;
-        let written = match self.fields.find {
-            Some((names, _)) => every(names.iter().map(|name| self.find(name)))?,
-            None if subject == Subject::Tree => vec![Find::Probability],
-            None if nodes.drafts.iter().any(lacks_probabilities) => vec![Find::Implicants],
-            None => vec![Find::Probability, Find::Implicants],
+        let suits = |name: &&ast::Name| {
+            !self.fields.is_retargeted
+                || Find::from_name(&name.text).is_none_or(|find| subject.offers(find))
+        };
+        let names = Vec::from_iter(
+            self.fields
+                .find
+                .iter()
+                .flat_map(|(names, _)| names.iter().filter(suits)),
+        );
+        let written = match target {
+            _ if !names.is_empty() => every(names.into_iter().map(|name| self.find(name)))?,
+            Some(Target::Plant(PlantTarget {
+                top: Top::EventTree(_),
+                ..
+            })) => vec![Find::Sequences],
+            _ if subject != Subject::Flowgraph => vec![Find::Probability],
+            _ if nodes.drafts.iter().any(lacks_probabilities) => vec![Find::Implicants],
+            _ => vec![Find::Probability, Find::Implicants],
         };
         let mut finds = Vec::new();
         for &find in self.overrides.finds.as_ref().unwrap_or(&written) {
@@ -110,159 +125,65 @@ impl<'e> Request<'e, '_> {
         self.env.refuse(diagnostic)
     }
 
-    fn missing_field<T>(&self, field: &str, help: &str) -> Option<T> {
-        if self.fields.has_errors {
-            return None;
-        }
-        let message = format!("the query `{}` has no `{field}`", self.name.text);
-        self.env
-            .refuse(Diagnostic::new(&codes::MISSING_FIELD, self.name.span, message).help(help))
-    }
-
-    fn refuse_field(&self, span: Span, field: &str, help: &str) {
-        let message = format!(
-            "`{field}` has no meaning in a query about {}",
-            self.subject.noun()
-        );
-        self.env
-            .report(Diagnostic::new(&codes::BAD_FIELD, span, message).help(help));
-    }
-
-    fn flowgraph_target(
-        &self,
-        nodes: &mut Nodes<'e>,
-        constraints: &Constraints,
-        finds: Option<&[Find]>,
-    ) -> Option<FlowgraphTarget> {
-        let fields = &self.fields;
-        let mut reader = FormulaReader::new(self.env.scope, nodes, None);
-        let top = match (fields.top, finds) {
-            (Some((top, _)), _) => reader.formula(self.env, top, Times::Fixed),
-            (None, Some([Find::Consequences] | [])) => Some(Formula::And(Vec::new())),
-            (None, _) => self.missing_field("top", "name the top event, as in `top: V(0) = open;`"),
-        };
-
-        let named = fields.given.iter().map(|&formula| ("given", formula));
-        let named = named.chain(self.given.iter().map(|formula| ("--given", formula)));
-        let given = every(named.map(|(name, written)| {
-            let origin = Origin {
-                span: written.span,
-                ..Origin::default()
-            };
-            Some(Constraint {
-                name: name.to_owned(),
-                formula: reader.formula(self.env, written, Times::Every)?,
-                origin,
-            })
-        }));
-        let horizon = i64::from(limits::HORIZON);
-        let written = fields
-            .start
-            .map(|(start, _)| self.env.whole(start, "the start", -horizon..=0));
-        if let Some((_, span)) = fields.time {
-            self.refuse_field(
-                span,
-                "time",
-                "a flowgraph runs in steps from `start` up to 0, as in `start: -4;`",
-            );
-        }
-        let start = match (self.overrides.start, written) {
-            (Some(start), _) => start,
-            (None, Some(start)) => start? as Time,
-            (None, None) if fields.time.is_some() => return None,
-            (None, None) => {
-                return self.missing_field(
-                    "start",
-                    "say how many steps back it begins, as in `start: -4;`",
-                );
-            }
-        };
-        let times = [&reader.fixed_times, &constraints.fixed_times];
-        for &(scope, span, time) in times
-            .into_iter()
-            .flatten()
-            .filter(|(_, _, time)| *time < start)
-        {
-            let diagnostic = Diagnostic::new(
-                &codes::BAD_TIME,
-                span,
-                format!("time {time} is before the start, {start}"),
-            )
-            .help(format!("use a later time, or start at {time} or earlier"));
-            let diagnostic = match fields.start.filter(|_| self.overrides.start.is_none()) {
-                Some((_, field)) => diagnostic.related(field, "the start is set here"),
-                None => diagnostic.note("the start is set by `--start`"),
-            };
-            scope.report(diagnostic);
-        }
-        let target = FlowgraphTarget {
-            top: top?,
-            start,
-            given: given?,
-        };
-        for constraint in constraints.all.iter().chain(&target.given) {
-            if constraint.instants(start).is_empty() {
-                let message = format!(
-                    "`{}` never applies in the query `{}`",
-                    constraint.name, self.name.text
-                );
-                self.env.report(
-                    Diagnostic::new(&codes::IDLE_CONSTRAINT, constraint.origin.span, message)
-                        .note(format!(
-                            "no `t` puts all its times between the start, {start}, and 0"
-                        ))
-                        .help("start earlier"),
-                );
-            }
-        }
-        Some(target)
-    }
-
-    fn tree_target(&self, elements: &mut Elements) -> Option<TreeTarget> {
-        let fields = &self.fields;
-        if let Some((_, span)) = fields.start {
-            self.refuse_field(
-                span,
-                "start",
-                "a tree starts at time 0; give the mission time, as in `time: 1000;`",
-            );
-        }
-        for given in &fields.given {
-            self.refuse_field(
-                given.span,
-                "given",
-                "to fix an event, give it the probability 0 or 1",
-            );
-        }
-        let written = fields.time.map_or(Some(Vec::new()), |(points, span)| {
-            self.mission_times(points, span)
+    fn sampling(&self) -> Option<Sampling> {
+        let (env, usual) = (self.env, Sampling::default());
+        let samples = self
+            .fields
+            .samples
+            .map_or(Some(usual.samples), |(samples, _)| {
+                Some(
+                    env.whole(samples, "the number of samples", 2..=limits::SAMPLES as i64)?
+                        as usize,
+                )
+            });
+        let seed = self.fields.seed.map_or(Some(usual.seed), |(seed, _)| {
+            Some(env.whole(seed, "a seed", 0..=1 << f64::MANTISSA_DIGITS)? as u64)
         });
-        let top = match fields.top {
-            Some((formula, _)) => crate::ir::ElementId(top_element(self.env, elements, formula)?),
-            None => {
-                return self.missing_field("top", "name the top gate, as in `top: system;`");
-            }
-        };
-        Some(TreeTarget {
-            top,
-            times: self.overrides.times.clone().or(written)?,
+        Some(Sampling {
+            samples: self.overrides.samples.or(samples)?,
+            seed: self.overrides.seed.or(seed)?,
         })
     }
 
-    fn mission_times(&self, points: &ast::Points, span: Span) -> Option<Vec<f64>> {
-        let mut times = sweep::points(self.env, points, span)?;
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        if times[0] < 0.0 {
-            let diagnostic = Diagnostic::new(
-                &codes::BAD_TIME,
+    fn phases(&self, elements: &Elements) -> Option<Vec<Phase>> {
+        let (env, Some(&(_, span))) = (self.env, self.fields.phases.last()) else {
+            return Some(Vec::new());
+        };
+        if self.subject == Subject::Flowgraph {
+            self.refuse_field(
                 span,
-                format!("a mission time cannot be {}", figure(times[0])),
-            )
-            .help("a tree starts at time 0, so give a time of 0 or more");
-            return self.env.refuse(diagnostic);
+                "phase",
+                "run it once for each value of the house event, with `--set`",
+            );
         }
-        Some(times)
+        let setting = |(path, value): &(ast::Path, ast::Expr)| {
+            let (house, value) = (env.element(path), env.truth(value));
+            if is_free_house(env, elements, house?) {
+                return Some((ElementId(house?), value?));
+            }
+            let message = format!("a phase cannot set `{path}`");
+            env.refuse(
+                Diagnostic::new(&codes::BAD_FIELD, path.span, message)
+                    .help("name a house event that only gates read"),
+            )
+        };
+        let phases = every(self.fields.phases.iter().map(|(phase, _)| {
+            let (fraction, houses) = (
+                env.ranged(&phase.fraction, Rule::Weight),
+                every(phase.houses.iter().map(setting)),
+            );
+            Some(Phase {
+                name: phase.name.text.to_string(),
+                fraction: fraction?,
+                houses: houses?,
+            })
+        }))?;
+        env.require(
+            span,
+            sum(phases.iter().map(|phase| &phase.fraction)),
+            Rule::SumIsOne,
+        )?;
+        Some(phases)
     }
 }
 

@@ -9,14 +9,15 @@ mod verify;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::drafts::{NodeDraft, Nodes};
-use crate::check::meaning::{DraftId, Env};
+use crate::check::meaning::{DraftId, Env, States};
 use crate::check::scope::{Item, Lookup, Namespace, Scope, ScopeId, Sort, of_kind};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::ir::{Distribution, NodeKind, Rule};
+use crate::ir::{Cell, Distribution, NodeKind, Rule};
 use crate::syntax::ast::{self, DeclarationKind};
 use crate::syntax::{nearest, spell};
 use logic::Logic;
+use read::Results;
 use verify::Prover;
 
 /// A table that is complete and consistent, as the lints need it.
@@ -52,8 +53,10 @@ pub fn lower<'a>(env: Env<'a>, nodes: &mut Nodes<'a>) -> Vec<SoundTable<'a>> {
             (drafts[node].table, drafts[node].reads) = (Some(item), reads.collect());
         }
         let states = node.and_then(|node| drafts[node].states.clone());
-        let (Some(mut logic), Some(node)) = (read::read_rows(env, written, states, &signals), node)
-        else {
+        let (Some(mut logic), Some(node)) = (
+            read::read_rows(env, written, states, Results::OfNode(&signals)),
+            node,
+        ) else {
             continue;
         };
         let has_intervals = || {
@@ -99,6 +102,27 @@ pub fn lower<'a>(env: Env<'a>, nodes: &mut Nodes<'a>) -> Vec<SoundTable<'a>> {
         report_missing_tables(&nodes.drafts, &strays);
     }
     sound
+}
+
+/// The cells of each row of an event tree, once they are proved complete and disjoint. The `else` row
+/// has none.
+pub fn sequences(env: Env, written: &ast::Table) -> Option<Vec<Option<Vec<Cell>>>> {
+    let mut results = Vec::from_iter(written.rows.iter().map(|row| env.text(row.outcome.span())));
+    results.push("end_state");
+    let logic = read::read_rows(
+        env,
+        written,
+        Some(States::built_in(&results).into()),
+        Results::Sequences,
+    )?;
+    Prover::default().verify(env.scope, &logic).then_some(())?;
+    let mut cells = logic.rows.into_iter().map(|row| row.cells);
+    Some(Vec::from_iter(
+        written
+            .rows
+            .iter()
+            .map(|row| row.cells.as_ref().and_then(|_| cells.next())),
+    ))
 }
 
 /// `strays` are the names of tables that have no node, which may be slips for the missing.

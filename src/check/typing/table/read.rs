@@ -63,13 +63,39 @@ fn heading(env: Env, column: &ast::Column) -> String {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Results<'s> {
+    /// With the signal of each column.
+    OfNode(&'s [Option<Signal>]),
+    /// Each row of an event tree is a result of its own, so no two may overlap.
+    Sequences,
+}
+
 /// `None` unless the node and every column are known.
 pub fn read_rows<'a>(
     env: Env<'a>,
     written: &'a ast::Table,
     states: Option<Rc<States>>,
-    signals: &[Option<Signal>],
+    results: Results,
 ) -> Option<Logic<'a>> {
+    let (signals, column_states) = match results {
+        Results::OfNode(signals) => {
+            let states = signals
+                .iter()
+                .map(|signal| env.states((*signal)?.node).cloned());
+            (signals.to_vec(), states.collect())
+        }
+        Results::Sequences => {
+            let column = |node| {
+                (
+                    Some(Signal { node, lag: 0 }),
+                    Some(env.known.ok_or_failed.clone()),
+                )
+            };
+            (0..written.columns.len()).map(column).unzip()
+        }
+    };
+    let signals = &signals[..];
     let bare = |(index, column): (usize, &'a ast::Column)| {
         Some((
             column
@@ -85,10 +111,7 @@ pub fn read_rows<'a>(
         env,
         written,
         signals,
-        column_states: signals
-            .iter()
-            .map(|signal| env.states((*signal)?.node).cloned())
-            .collect(),
+        column_states,
         bare_columns: written
             .columns
             .iter()
@@ -110,10 +133,11 @@ pub fn read_rows<'a>(
 
     let mut rows = Vec::with_capacity(written.rows.len());
     let mut otherwise: Option<Row> = None;
-    for row in &written.rows {
-        let value = states
-            .as_ref()
-            .and_then(|states| reading.result(states, &row.outcome));
+    for (place, row) in written.rows.iter().enumerate() {
+        let value = states.as_ref().and_then(|states| match results {
+            Results::OfNode(_) => reading.result(states, &row.outcome),
+            Results::Sequences => Some(Value::State(place)),
+        });
         let value = value.unwrap_or(Value::Faulty);
         match &row.cells {
             Some(cells) => rows.extend(reading.cells(row, cells).map(|cells| Row {

@@ -207,8 +207,13 @@ fn conflict(logic: &Logic, earlier: usize, later: usize, mut input: Cube) -> Dia
         _ => "draws from this distribution".to_owned(),
     };
     let message = format!(
-        "two rows of `{}` disagree on the input ({})",
+        "two rows of `{}` {} on the input ({})",
         logic.written.node.text,
+        if matches!(logic.rows[later].value, Value::State(_)) && gives(earlier) == gives(later) {
+            "overlap"
+        } else {
+            "disagree"
+        },
         logic.spell(&input)
     );
     Diagnostic::new(

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::check::meaning::{DraftId, Env};
 use crate::check::scope::{Item, Lookup, Namespace, Scope, ScopeId};
 use crate::check::typing::Declared;
-use crate::ir::{self, ElementId, ElementKind, GateKind, Law, Origin};
+use crate::check::typing::formula::FixedTime;
+use crate::ir::{self, ElementId, ElementKind, Formula, GateKind, Law, Origin};
 use crate::source::Span;
 
 /// An element that has neither a law nor a kind of gate has errors.
@@ -21,6 +22,17 @@ pub struct ElementDraft<'a> {
     pub gate: Option<GateKind>,
     /// With where each is named.
     pub inputs: Vec<(DraftId, Span)>,
+    /// Those of its `when` formula.
+    pub fixed_times: Vec<FixedTime<'a>>,
+}
+
+impl ElementDraft<'_> {
+    pub fn when(&self) -> Option<&Formula> {
+        match &self.law {
+            Some(Law::When(formula)) if self.scope.is_real() => Some(formula),
+            _ => None,
+        }
+    }
 }
 
 pub struct Elements<'a> {
@@ -46,6 +58,7 @@ impl<'a> Elements<'a> {
                 law: None,
                 gate: None,
                 inputs: Vec::new(),
+                fixed_times: Vec::new(),
             }
         };
         Self {
@@ -77,6 +90,7 @@ impl<'a> Elements<'a> {
             law: None,
             gate: None,
             inputs: Vec::new(),
+            fixed_times: Vec::new(),
         });
         self.drafts.len() - 1
     }
@@ -98,6 +112,19 @@ impl<'a> Elements<'a> {
         (self.drafts[gate].gate, self.drafts[gate].inputs) = (Some(kind), inputs);
         self.made_gates.insert(key, gate);
         gate
+    }
+
+    pub fn inputs(&self) -> Vec<Vec<DraftId>> {
+        let inputs = |draft: &ElementDraft| draft.inputs.iter().map(|&(input, _)| input).collect();
+        self.drafts.iter().map(inputs).collect()
+    }
+
+    pub fn for_each_node_id(&mut self, visit: &mut impl FnMut(&mut ir::NodeId)) {
+        for draft in self.drafts.iter_mut().filter(|draft| draft.scope.is_real()) {
+            if let Some(Law::When(formula)) = &mut draft.law {
+                formula.for_each_node_mut(visit);
+            }
+        }
     }
 
     /// Those that are real and have no errors, at their `positions`.

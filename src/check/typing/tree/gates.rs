@@ -55,7 +55,7 @@ pub fn distinct(
 }
 
 /// A gate that is written in place is called `name`.
-fn input(env: Env, elements: &mut Elements, name: &str, item: &ast::Expr) -> Option<DraftId> {
+pub fn input(env: Env, elements: &mut Elements, name: &str, item: &ast::Expr) -> Option<DraftId> {
     match &item.kind {
         ExprKind::Name(path) => env.element(path),
         ExprKind::Error => None,
@@ -104,6 +104,10 @@ pub fn in_place(
         gate(env, elements, name, word, arguments, &mut inputs)?,
         inputs,
     ))
+}
+
+pub fn is_gate_word(word: &ast::Name) -> bool {
+    GATES.iter().any(|(name, _)| *name == word.text)
 }
 
 fn gate_kind(env: Env, word: &ast::Name) -> Option<GateKind> {

@@ -1,23 +1,33 @@
 //! The events, gates, dependencies and restrictions of a fault tree.
 
 mod elements;
+mod event_trees;
 mod events;
 mod formula;
 mod gates;
+mod links;
 mod structure;
 
+use super::drafts::Nodes;
+use super::formula::{FormulaReader, Times};
 use crate::check::graph;
 use crate::check::meaning::{Env, Rule};
-use crate::check::scope::of_kind;
-use crate::ir::{Dependency, ElementId, GateKind, Restriction, Tree};
+use crate::check::scope::{Item, of_kind};
+use crate::ir::{Dependency, ElementId, GateKind, Law, Restriction, Tree};
 use crate::syntax::ast::DeclarationKind;
 pub use elements::Elements;
 use elements::ids;
+pub use event_trees::event_trees;
 pub use formula::top_element;
+pub use links::Links;
 pub use structure::Ordered;
 
 /// Adds the dependencies and restrictions to `tree`, and gives the elements whose order they read.
-pub fn lower<'a>(env: Env<'a>, tree: &mut Tree) -> (Elements<'a>, Vec<Ordered>) {
+pub fn lower<'a>(
+    env: Env<'a>,
+    nodes: &mut Nodes<'a>,
+    tree: &mut Tree,
+) -> (Elements<'a>, Vec<Ordered>) {
     let mut elements = Elements::new(env);
     for (draft, &item) in env.known.elements.iter().enumerate() {
         let item = env.expansion.item(item);
@@ -28,7 +38,10 @@ pub fn lower<'a>(env: Env<'a>, tree: &mut Tree) -> (Elements<'a>, Vec<Ordered>) 
         );
         elements.drafts[draft].gate = match item.kind() {
             Some(DeclarationKind::Event(event)) => {
-                elements.drafts[draft].law = events::law(env, event);
+                let mut reader = FormulaReader::new(item.scope, nodes, Some(item));
+                let when = |formula: &_| reader.formula(env, formula, Times::Fixed).map(Law::When);
+                elements.drafts[draft].law = events::law(env, event, when);
+                elements.drafts[draft].fixed_times = reader.fixed_times;
                 None
             }
             Some(DeclarationKind::Gate(gate)) => gates::gate(
@@ -86,16 +99,51 @@ pub fn lower<'a>(env: Env<'a>, tree: &mut Tree) -> (Elements<'a>, Vec<Ordered>) 
     (elements, ordered)
 }
 
+/// Whether the order in which each draft fails can matter.
+pub fn is_ordered(elements: &Elements, ordered: &[Ordered]) -> Vec<bool> {
+    let (inputs, mut marked) = (elements.inputs(), vec![false; elements.drafts.len()]);
+    let dynamic = (0..inputs.len()).filter(|&draft| {
+        elements.drafts[draft]
+            .gate
+            .is_some_and(GateKind::is_dynamic)
+    });
+    graph::mark(
+        dynamic.chain(ordered.iter().map(|each| each.0)),
+        &mut marked,
+        |draft| &inputs[draft],
+    );
+    marked
+}
+
 /// Checks the shape of the tree, and gives where each draft stands in the model. Those that are not
 /// real come after its end.
-pub fn order(elements: &Elements, ordered: Vec<Ordered>) -> Vec<usize> {
-    let inputs: Vec<Vec<_>> = (elements.drafts.iter())
-        .map(|draft| draft.inputs.iter().map(|&(input, _)| input).collect())
-        .collect();
-    let mut sorted = graph::sort(&inputs);
+pub fn order(elements: &Elements, nodes: &Nodes, ordered: Vec<Ordered>) -> Vec<usize> {
+    let inputs = elements.inputs();
+    let mut sources = inputs.clone();
+    for (draft, sources) in elements.drafts.iter().zip(&mut sources) {
+        if let Some(formula) = draft.when() {
+            *sources = links::read_by(nodes, formula.nodes(), &mut vec![false; nodes.drafts.len()]);
+        }
+    }
+    let mut sorted = graph::sort(&sources);
     sorted
         .order
         .sort_by_key(|&draft| !elements.drafts[draft].scope.is_real());
     structure::check(&elements.drafts, &inputs, &sorted.cycles, ordered);
     graph::positions(&sorted.order)
+}
+
+/// The house events that no expression has read, and that a phase can so set.
+pub fn free_houses(env: Env, elements: &Elements) -> Vec<ElementId> {
+    (0..elements.drafts.len())
+        .filter(|&draft| is_free_house(env, elements, draft))
+        .map(ElementId)
+        .collect()
+}
+
+pub fn is_free_house(env: Env, elements: &Elements, draft: usize) -> bool {
+    let is_house =
+        |item: Item| item.is_real() && matches!(item.kind(), Some(DeclarationKind::House(_)));
+    elements.drafts[draft].item.is_some_and(is_house)
+        && !env.known.houses_read.borrow().contains(&draft)
 }

@@ -1,4 +1,4 @@
-//! The shapes that give a tree no meaning: cycles, ill-formed spares and misplaced negation.
+//! The shapes that give a tree no meaning: cycles, ill-formed spares and what cannot be put in order.
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +8,7 @@ use crate::check::meaning::DraftId;
 use crate::check::{graph, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::tree as codes;
-use crate::ir::GateKind;
+use crate::ir::{GateKind, Law};
 use crate::source::Span;
 use crate::syntax::ast::{self, Attribute, DeclarationKind};
 
@@ -23,7 +23,7 @@ pub fn check(
 ) {
     let shape = Shape { drafts, inputs };
     cycles.iter().for_each(|cycle| shape.report_cycle(cycle));
-    shape.check_negations(ordered);
+    shape.check_ordered_parts(ordered);
     let spare_gates = shape.gates_where(|kind| kind == GateKind::Spare);
     shape.check_primaries(&spare_gates);
     shape.check_dormancies(&spare_gates);
@@ -71,6 +71,20 @@ impl Shape<'_> {
 
     fn report_cycle(&self, cycle: &[usize]) {
         let names: Vec<_> = cycle.iter().map(|&gate| self.element_name(gate)).collect();
+        if let Some(&event) = cycle
+            .iter()
+            .find(|&&each| self.drafts[each].when().is_some())
+        {
+            let message = format!(
+                "an event depends on itself through the flowgraph: {}",
+                wording::round_trip(&names)
+            );
+            let help = "a node reads an element as it is after the run, so let it read the nodes of the `when` formula instead";
+            return self.report_at(
+                event,
+                Diagnostic::new(&codes::CYCLE, self.drafts[event].span, message).help(help),
+            );
+        }
         let Some((_, span)) = self
             .inputs(cycle[0])
             .find(|&(input, _)| input == cycle[1 % cycle.len()])
@@ -86,7 +100,7 @@ impl Shape<'_> {
         self.report_at(cycle[0], diagnostic);
     }
 
-    fn check_negations(&self, mut ordered: Vec<Ordered>) {
+    fn check_ordered_parts(&self, mut ordered: Vec<Ordered>) {
         for gate in self.gates_where(GateKind::is_dynamic) {
             ordered.extend(
                 self.inputs(gate)
@@ -97,7 +111,16 @@ impl Shape<'_> {
         for (root, span, role) in ordered {
             for element in self.below(root, &mut seen) {
                 let draft = &self.drafts[element];
-                if matches!(draft.gate, Some(GateKind::Not | GateKind::Xor)) {
+                if let Some(feature) = draft.law.as_ref().and_then(Law::feature) {
+                    let message = format!(
+                        "`{}` has {feature}, so it cannot be part of {role}",
+                        draft.name
+                    );
+                    let diagnostic = Diagnostic::new(&codes::LAW_IN_DYNAMIC_PART, draft.span, message)
+                        .related(span, format!("this is {role}"))
+                        .help("use it above or beside the dynamic parts of the tree, or give it a constant rate");
+                    self.report_at(element, diagnostic);
+                } else if matches!(draft.gate, Some(GateKind::Not | GateKind::Xor)) {
                     let message = format!(
                         "`{}` can stop being failed, so it cannot be part of {role}",
                         self.element_name(element)
@@ -180,6 +203,11 @@ impl Shape<'_> {
                             .get(Attribute::Prob)
                             .or(event.get(Attribute::Dormancy))
                             .is_none()
+                            && self.drafts[element]
+                                .law
+                                .as_ref()
+                                .and_then(Law::feature)
+                                .is_none()
                     };
                     let Some(ast::Event { name, .. }) = self.event(element).filter(states_neither)
                     else {

@@ -33,6 +33,7 @@ impl<'a> Chain<'a> {
     pub(super) fn part(&mut self, number: usize, part: &[Id]) -> Result<(), Refusal> {
         let variables = self.variables;
         let wear = |&id: &Id| match variables.shape.law(id)? {
+            Law::Timed(_) | Law::When(_) => todo!(), // formats:
             Law::Rate {
                 rate: Number::Constant(0.0),
                 ..

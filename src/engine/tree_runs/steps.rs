@@ -1,72 +1,21 @@
-//! Monte Carlo runs of a tree, with no reduction of its process.
+//! One run of a net's process, step by step, with no reduction of it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_pcg::Pcg64;
-use rayon::prelude::*;
 
-use super::process::{DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Status, Step, Stepper};
-use super::{Failure, Tally};
 use crate::budget::{Budget, Exhausted};
-use crate::ir::{Model, Query, TreeTarget};
-use crate::lower::tree::{Id, Setting, lower};
+use crate::engine::process::{
+    DORMANT, DUE, FAILED, GONE, PROGRESS, Process, Status, Step, Stepper,
+};
+use crate::lower::tree::Id;
 
-/// Each block has its own random numbers, so that the threads do not matter.
-const RUNS_A_BLOCK: u64 = 1024;
-
-/// How often the top event holds at the mission time, and notes on what that assumes.
-pub fn simulate(
-    model: &Model,
-    query: &Query,
-    target: &TreeTarget,
-    runs: u64,
-    seed: u64,
-    budget: &Budget,
-) -> Result<(Tally, Vec<String>), Failure> {
-    let (tree, top) = model.tree.with_common_causes_expanded(target.top);
-    let net = lower(&tree, &Setting::fixed(&model.params.values()), top);
-    crate::query::tree::mistakes::require_numbers(&tree, &net, query, "a simulation")?;
-    crate::query::tree::mistakes::require_time(&net, query, target)?;
-    let process = Process::new(&net);
-    let start = process.start();
-    let due: Vec<Id> = net.ids().filter(|&id| start[id] & DUE != 0).collect();
-    let mission = target.times.last().copied().unwrap_or(0.0);
-    let first_stream: u64 = Pcg64::seed_from_u64(seed).random();
-    let block = |block: u64| -> Result<(u64, bool), Exhausted> {
-        let mut run = Run::new(
-            &process,
-            Pcg64::seed_from_u64(first_stream.wrapping_add(block)),
-            budget,
-        );
-        let mut hits = 0;
-        for _ in 0..RUNS_A_BLOCK.min(runs - block * RUNS_A_BLOCK) {
-            hits += u64::from(run.top_holds_at(&start, &due, mission)?);
-        }
-        budget.report("simulating", block * RUNS_A_BLOCK, runs);
-        Ok((hits, run.chose))
-    };
-    let blocks = (0..runs.div_ceil(RUNS_A_BLOCK)).into_par_iter().map(block);
-    let (hits, chose) = blocks.try_reduce(|| (0, false), |a, b| Ok((a.0 + b.0, a.1 || b.1)))?;
-    let note = (chose && net.has(|kind| kind.is_dynamic())).then(|| {
-        "Where the model leaves an order open, each run drew one at random. If the order matters, \
-         the estimate lies between the least and the most that `dfmc analyze` gives."
-            .to_owned()
-    });
-    Ok((
-        Tally {
-            accepted: runs,
-            hits,
-        },
-        note.into_iter().collect(),
-    ))
-}
-
-struct Run<'a> {
+pub struct Run<'a> {
     process: &'a Process<'a>,
     stepper: Stepper<'a>,
-    random: Pcg64,
+    pub random: Pcg64,
     budget: &'a Budget,
     cells: Vec<Status>,
     now: f64,
@@ -78,11 +27,11 @@ struct Run<'a> {
     /// Nodes that were blocked since the last step.
     waiting: Vec<Id>,
     /// Whether any run had a choice.
-    chose: bool,
+    pub chose: bool,
 }
 
 impl<'a> Run<'a> {
-    fn new(process: &'a Process<'a>, random: Pcg64, budget: &'a Budget) -> Self {
+    pub fn new(process: &'a Process<'a>, random: Pcg64, budget: &'a Budget) -> Self {
         Self {
             process,
             stepper: Stepper::new(process),
@@ -98,14 +47,14 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn top_holds_at(
-        &mut self,
-        start: &[Status],
-        due: &[Id],
-        mission: f64,
-    ) -> Result<bool, Exhausted> {
+    pub fn has_failed(&self, output: usize) -> bool {
+        self.cells[self.process.net.outputs[output]] & FAILED != 0
+    }
+
+    /// From `start`, where `due` are due, to the mission time or until every output has failed.
+    pub fn run(&mut self, start: &[Status], due: &[Id], mission: f64) -> Result<(), Exhausted> {
         self.budget.check()?;
-        let (process, top) = (self.process, self.process.net.outputs[0]);
+        let process = self.process;
         start.clone_into(&mut self.cells);
         self.now = 0.0;
         self.agenda.clear();
@@ -116,7 +65,12 @@ impl<'a> Run<'a> {
             .iter()
             .for_each(|&timer| self.wind(timer, mission));
         process.coins.iter().for_each(|&coin| self.toss(coin));
-        while self.cells[top] != GONE {
+        while process
+            .net
+            .outputs
+            .iter()
+            .any(|&output| self.cells[output] != GONE)
+        {
             if !self.due.is_empty() {
                 self.chose |= self.due.len() > 1;
                 let id = self
@@ -141,7 +95,7 @@ impl<'a> Run<'a> {
                 None => {}
             }
         }
-        Ok(self.cells[top] & FAILED != 0)
+        Ok(())
     }
 
     /// Draws the end of the present stage afresh, which changes nothing as it has no memory.
