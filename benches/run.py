@@ -32,8 +32,11 @@ SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "tie-sets": tie_sets.run,
     "galileo": galileo.run,
     "aralia": aralia.run,
+    "aralia-hard": aralia.run_hard,
 }
-NEED_PEER_FILES = {"galileo", "aralia"}
+PARTS_OF_OTHERS = {"aralia-hard"}
+PEER_TABLES = {"galileo": "galileo.tsv", "aralia": "aralia.tsv", "aralia-hard": "aralia.tsv"}
+NEED_SCRAM = {"aralia", "aralia-hard"}
 NEED_STORM = {"flowgraphs", "galileo"}
 ADDRESS_SPACE_GB = 16
 
@@ -70,7 +73,7 @@ def versions(programs: Programs, suites: list[str]) -> list[str]:
         found.append(
             storm or sys.exit("error: no stormpy; run tools/install-checkers.sh")
         )
-    if "aralia" in suites:
+    if NEED_SCRAM.intersection(suites):
         scram = output_of("scram", "--version").partition(" (")[0]
         found.append(
             scram or sys.exit("error: no scram; install Debian's package of that name")
@@ -133,11 +136,12 @@ def parse_arguments() -> argparse.Namespace:
     if options.baseline and not output_of(str(options.baseline.resolve()), "--version"):
         parser.error(f"{options.baseline} does not run")
     options.suites = options.only or [
-        name for name in SUITES if options.peers or name not in NEED_PEER_FILES
+        name for name in SUITES if name not in PARTS_OF_OTHERS and (options.peers or name not in PEER_TABLES)
     ]
-    for name in sorted(NEED_PEER_FILES.intersection(options.suites)):
-        if not options.peers or not (options.peers / f"{name}.tsv").is_file():
-            parser.error(f"the suite {name} needs a PEERS_FOLDER that holds {name}.tsv")
+    for name in options.suites:
+        table = PEER_TABLES.get(name)
+        if table and not (options.peers and (options.peers / table).is_file()):
+            parser.error(f"the suite {name} needs a PEERS_FOLDER that holds {table}")
     if not Path(measure.GNU_TIME).exists():
         parser.error(f"{measure.GNU_TIME} is missing; install Debian's package `time`")
     return options

@@ -5,6 +5,7 @@ from dataclasses import replace
 import programs
 from bench import Bench
 from results import (
+    Row,
     Table,
     Target,
     judge,
@@ -17,13 +18,46 @@ from results import (
 CAP = 30
 UNSOLVED_CAP = 60
 SCRAM_DIGITS = 1e-5
+# Below this, most of SCRAM's time is its start.
+HARD_SECONDS = 0.1
 
 
 def run(bench: Bench) -> list[Table]:
     return [probabilities(bench), cut_sets(bench)]
 
 
-def probabilities(bench: Bench) -> Table:
+def run_hard(bench: Bench) -> list[Table]:
+    return [probabilities(bench, only_hard=True)]
+
+
+def listed_as_hard(bench: Bench) -> list[str]:
+    """The solved trees that took SCRAM long when the reference table was made."""
+    return [
+        reference["file"].removesuffix(".xml")
+        for reference in bench.references("aralia")
+        if reference["probability"]
+        and float(reference["scram_probability_cpu_s"].split()[-1]) >= HARD_SECONDS
+    ]
+
+
+def hard_targets(rows: list[Row], listed: list[str]) -> list[Target]:
+    """dfmc's constants were chosen on every second listed tree, and on no other of this set."""
+    hard = [row for row in rows if row.peer and row.peer.seconds >= HARD_SECONDS]
+    groups = {
+        "all": hard,
+        "the half tuned on": [row for row in hard if row.job in listed[::2]],
+        "the half kept for judging": [row for row in hard if row.job not in listed[::2]],
+    }
+    job = f"Aralia, probability, where SCRAM takes {HARD_SECONDS} s or more"
+    return [
+        target
+        for name, group in groups.items()
+        for target in ratio_target(f"{job}: {name}", group, 5)
+    ]
+
+
+def probabilities(bench: Bench, only_hard: bool = False) -> Table:
+    listed = listed_as_hard(bench)
     table = Table(
         "Aralia: probability",
         "SCRAM's time is the whole process of `scram --bdd --probability true -l 1`, on one core.",
@@ -31,6 +65,8 @@ def probabilities(bench: Bench) -> Table:
     )
     for reference in bench.references("aralia"):
         file = bench.peers / "aralia" / reference["file"]
+        if only_hard and file.stem not in listed:
+            continue
         if not bench.starts(f"{file.stem} probability"):
             continue
         expected = float(reference["probability"]) if reference["probability"] else None
@@ -53,8 +89,9 @@ def probabilities(bench: Bench) -> Table:
     hardest = [row for row in table.rows if row.job == "das9701"]
     table.targets[:0] = [
         *ratio_target(
-            "Aralia, probability, against SCRAM (geometric mean)", table.rows, 3
+            "Aralia, probability, against SCRAM (geometric mean)", [] if only_hard else table.rows, 3
         ),
+        *hard_targets(table.rows, listed),
         *limit_target("das9701, probability", hardest, 10),
     ]
     return table

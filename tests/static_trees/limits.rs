@@ -109,7 +109,13 @@ fn a_long_race_of_orders_ends_the_same_way_on_any_number_of_threads() {
             ])
             .success()
     };
-    let runs = ["--threads=1", "--threads=4", "--disable=order-race"].map(run);
+    let runs = [
+        "--threads=1",
+        "--threads=4",
+        "--disable=order-race",
+        "--disable=order-search",
+    ]
+    .map(run);
     assert_eq!(runs[0].stdout, runs[1].stdout);
     for answer in runs.map(|run| run.first_query()) {
         assert_close(&answer["probability"]["exact"], exact_probability(9), 1e-10);

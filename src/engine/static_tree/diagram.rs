@@ -2,7 +2,6 @@
 
 use super::chance::{Chance, Cofactors};
 use super::modules::{gather, modules};
-use super::order::heuristics;
 use super::race::race;
 use super::switches::STATIC_MODULES;
 use crate::budget::Exhausted;
@@ -45,13 +44,7 @@ impl TreeDiagram {
         for module in modules(circuit, options.uses(&STATIC_MODULES)) {
             options.budget.check()?;
             let (circuit, known) = (&module.circuit, gather(&module.sources, &constants));
-            let (diagram, order) = race(
-                circuit,
-                &known,
-                heuristics(options),
-                most_work,
-                &options.budget,
-            )?;
+            let (diagram, order) = race(circuit, &known, most_work, options)?;
             let effects = |&output: &_| gather(&order, &circuit.effects(output));
             constants.extend((0..circuit.outputs.len()).map(|n| diagram.function(n).constant()));
             parts.push(Part {

@@ -7,7 +7,7 @@
 //! 2. `modules` finds the parts that share no event with the rest, such as "d or e". Each is
 //!    solved alone, and is one event to the part above it.
 //! 3. `race` builds each module's decision diagram, under whichever `order` of its events
-//!    finishes first.
+//!    finishes first. Where that is not quick, `arrange` seeks orders with a narrow `frontier`.
 //! 4. `diagram` weighs them from the bottom up: 0.109 times 0.19 gives 0.02071. The diagrams hold
 //!    no numbers, so other probabilities cost only this step.
 //! 5. `sets` reads off the minimal cut sets {a, d}, {a, e}, {b, c, d} and {b, c, e}.
@@ -15,10 +15,13 @@
 //! Where a diagram does not fit the limits, `bounds` encloses the probability and `search` finds
 //! some of the sets.
 
+mod arrange;
 mod bounds;
 mod bracket;
 mod chance;
+mod context;
 mod diagram;
+mod frontier;
 mod gates;
 mod modules;
 mod order;
@@ -26,6 +29,7 @@ mod program;
 mod race;
 mod search;
 mod sets;
+mod share;
 mod shrink;
 mod simplify;
 mod switches;
@@ -39,4 +43,4 @@ pub use gates::circuit_of;
 pub use search::probable_sets;
 pub use sets::{item_weights, lister};
 pub use simplify::simplified;
-pub use switches::{CUT_SET_QUOTA, ORDER_RACE, SIMPLIFY, STATIC_MODULES};
+pub use switches::{CUT_SET_QUOTA, ORDER_RACE, ORDER_SEARCH, SIMPLIFY, STATIC_MODULES};

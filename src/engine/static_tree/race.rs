@@ -1,8 +1,12 @@
 //! Builds a module's diagram, racing several variable orders against each other.
 
-use super::order::{Heuristic, order};
+use super::arrange::{Arrangement, OrderSearch};
+use super::frontier::Frontier;
+use super::order::{heuristics, order};
 use super::program::Program;
+use super::switches::ORDER_SEARCH;
 use crate::budget::{Budget, Exhausted};
+use crate::engine::Options;
 use crate::logic::circuit::{Circuit, through};
 use crate::logic::diagram::{Edge, Functions, SharedDiagram};
 use crate::logic::race::{Runner, round_side_by_side};
@@ -11,6 +15,11 @@ use crate::logic::race::{Runner, round_side_by_side};
 const FIRST_QUOTA: u64 = 10_000;
 /// An order that lags still gets one step in this many, because the last gates may favour it.
 const MOST_HANDICAP: f64 = 64.0;
+/// The most that a wide frontier counts against an order. It is only an estimate, and the work
+/// that the order has needed so far must be able to outweigh it.
+const MOST_PREJUDICE: f64 = 8.0;
+/// Room for every heuristic and two improved orders. Each holds a diagram in memory.
+const MOST_ATTEMPTS: usize = 7;
 
 struct Attempt {
     program: Program,
@@ -20,6 +29,8 @@ struct Attempt {
     milestones: Vec<u64>,
     /// How many orders did better in the last round.
     rank: usize,
+    /// What the frontier of its order costs.
+    estimate: f64,
 }
 
 impl Attempt {
@@ -32,6 +43,7 @@ impl Attempt {
             registers,
             milestones: Vec::new(),
             rank: 0,
+            estimate: 1.0,
         })
     }
 
@@ -94,37 +106,43 @@ impl Runner for Attempt {
 pub fn race(
     circuit: &Circuit,
     constants: &[Option<bool>],
-    heuristics: &[Heuristic],
     most_work: u64,
-    budget: &Budget,
+    options: &Options,
 ) -> Result<(SharedDiagram, Vec<usize>), Exhausted> {
+    let (budget, heuristics) = (&options.budget, heuristics(options));
+    let attempt = |order| Attempt::new(Program::new(circuit, constants, order, budget)?, budget);
     let mut quota = FIRST_QUOTA + 4 * circuit.wires() as u64;
-    let mut attempts = Vec::new();
-    for &heuristic in heuristics {
-        let program = Program::new(circuit, constants, order(circuit, heuristic), budget)?;
-        let mut attempt = Attempt::new(program, budget)?;
-        match attempt.run(quota) {
-            Err(Exhausted::Quota) => attempts.push(attempt),
-            outcome => return outcome.map(|()| attempt.finish()),
+    let mut first = attempt(order(circuit, heuristics[0]))?;
+    match first.run(quota) {
+        Err(Exhausted::Quota) => {}
+        outcome => return outcome.map(|()| first.finish()),
+    }
+    let mut attempts = vec![first];
+    for &heuristic in &heuristics[1..] {
+        attempts.push(attempt(order(circuit, heuristic))?);
+    }
+    let frontier = Frontier::of(circuit).filter(|_| options.uses(&ORDER_SEARCH));
+    let mut arrangements = Vec::new();
+    if let Some(frontier) = &frontier {
+        for attempt in &mut attempts {
+            let arrangement = Arrangement::new(frontier, attempt.program.order.clone());
+            attempt.estimate = arrangement.cost();
+            arrangements.push(arrangement);
         }
     }
+    let mut search = OrderSearch::new(arrangements);
     while quota <= most_work {
-        quota = quota.saturating_add(quota / 2);
-        let lags = Vec::from_iter(attempts.iter().map(|attempt| attempt.lag(&attempts)));
-        let mut ranked: Vec<(f64, Attempt)> = lags.into_iter().zip(attempts).collect();
-        ranked.sort_by(|(a, first), (b, second)| {
-            a.total_cmp(b)
-                .then(first.steps_done().cmp(&second.steps_done()))
-        });
-        let handicapped = |(rank, (lag, attempt)): (usize, (f64, Attempt))| {
-            let handicap = MOST_HANDICAP.min((1 + rank) as f64 * lag * lag);
-            (
-                (quota as f64 / handicap) as u64,
-                Attempt { rank, ..attempt },
-            )
-        };
-        let quotas: Vec<u64>;
-        (quotas, attempts) = ranked.into_iter().enumerate().map(handicapped).unzip();
+        if search.is_due(quota) {
+            for (order, estimate) in search.better_orders(budget)? {
+                attempts.push(Attempt {
+                    estimate,
+                    ..attempt(order)?
+                });
+            }
+        }
+        quota = quota.saturating_add(quota / 3);
+        let handicaps = rank(&mut attempts);
+        let quotas = Vec::from_iter(handicaps.iter().map(|each| (quota as f64 / each) as u64));
         let (done, total) = (attempts[0].steps_done(), attempts[0].program.steps.len());
         budget.report("building the decision diagram", done as u64, total as u64);
         if let Some(winner) = round_side_by_side(&mut attempts, &quotas, budget)? {
@@ -132,4 +150,25 @@ pub fn race(
         }
     }
     Err(Exhausted::Quota)
+}
+
+/// Puts the most promising first and drops the worst. Gives how many times less each may work.
+fn rank(attempts: &mut Vec<Attempt>) -> Vec<f64> {
+    let estimates = attempts.iter().map(|attempt| attempt.estimate);
+    let least = estimates.fold(f64::INFINITY, f64::min);
+    let doubt = |attempt: &Attempt| {
+        attempt.lag(attempts).powi(2) * MOST_PREJUDICE.min(attempt.estimate / least)
+    };
+    let doubts = Vec::from_iter(attempts.iter().map(doubt));
+    let mut ranked = Vec::from_iter(doubts.into_iter().zip(attempts.drain(..)));
+    ranked.sort_by(|(a, first), (b, second)| {
+        (a.total_cmp(b)).then(first.estimate.total_cmp(&second.estimate))
+    });
+    ranked.truncate(MOST_ATTEMPTS);
+    let (least_doubt, mut handicaps) = (ranked[0].0, Vec::new());
+    for (rank, (doubt, attempt)) in ranked.into_iter().enumerate() {
+        handicaps.push(MOST_HANDICAP.min((1 + rank) as f64 * doubt / least_doubt));
+        attempts.push(Attempt { rank, ..attempt });
+    }
+    handicaps
 }

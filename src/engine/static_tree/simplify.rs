@@ -2,6 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::context::in_context;
+use super::share::share_arguments;
 use super::switches::SIMPLIFY;
 use crate::engine::Options;
 use crate::logic::circuit::{Circuit, Operator, through};
@@ -19,12 +21,13 @@ pub fn simplified(circuit: Circuit, options: &Options) -> Circuit {
     circuit = coalesce(&circuit);
     for _ in 0..MOST_ROUNDS {
         let wires = circuit.wires();
+        circuit = coalesce(&in_context(&circuit));
         circuit = coalesce(&factor(&circuit));
         if circuit.wires() >= wires {
             break;
         }
     }
-    group_companions(&circuit)
+    share_arguments(&group_companions(&circuit))
 }
 
 /// The arguments of the conjunction at `wire`, whether the wire negates it or not.

@@ -4,17 +4,22 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::arrange::Arrangement;
 use super::bracket::Bracketer;
+use super::context::in_context;
+use super::frontier::{Frontier, Scratch};
 use super::modules::modules;
 use super::order::heuristics;
 use super::search::probable_sets;
 use super::sets::{item_weights, lister};
+use super::share::share_arguments;
 use super::shrink::add_primes;
 use super::{Chance, TreeDiagram, bounds, circuit_of, simplified};
 use crate::budget::Budget;
 use crate::engine::{Options, SetKind};
 use crate::ir::{Element, ElementId, ElementKind, GateKind, Law, Number, Tree, Truncation};
-use crate::logic::circuit::Circuit;
+use crate::logic::circuit::{Circuit, Operator};
+use crate::logic::diagram::Edge;
 use crate::logic::tests::{INPUTS, random_circuit};
 
 struct Case {
@@ -272,5 +277,123 @@ fn every_output_of_a_circuit_agrees_with_its_truth_table() {
                 (0..64).filter(is_minimal).count().into()
             );
         }
+    }
+}
+
+/// Conjunctions that share much, with outputs that are chains of them as in an event tree.
+fn tangled_circuit(seed: u64, inputs: usize) -> Circuit {
+    let mut random = Pcg64::seed_from_u64(seed);
+    let mut circuit = Circuit::default();
+    let mut wires = Vec::from_iter((0..inputs).map(|_| circuit.input()));
+    for _ in 0..3 * inputs {
+        let count = random.random_range(2..5);
+        let pick = |_| wires[random.random_range(0..wires.len())].is(random.random_bool(0.4));
+        let arguments = Vec::from_iter((0..count).map(pick));
+        let wire = match random.random_range(0..10) {
+            0 => circuit.at_least(2, arguments),
+            1 => circuit.odd(arguments),
+            _ => circuit.all(arguments),
+        };
+        wires.extend(wire.constant().is_none().then_some(wire));
+    }
+    let mut prefix = Edge::TRUE;
+    for &column in wires.iter().rev().take(1 + seed as usize % 4) {
+        let sequence = circuit.and(prefix, column);
+        circuit.outputs.push(sequence);
+        prefix = circuit.and(prefix, !column);
+    }
+    circuit.pruned()
+}
+
+fn outputs_at(circuit: &Circuit, row: usize) -> Vec<bool> {
+    let mut values = vec![Edge::FALSE];
+    for node in 1..circuit.nodes() {
+        let arguments = circuit.arguments(node).iter();
+        let is_true = |wire: &&Edge| wire.through(&values) == Edge::TRUE;
+        let count = arguments.clone().filter(is_true).count();
+        values.push(Edge::of(
+            match circuit.gate(node).map(|gate| gate.operator) {
+                Some(Operator::And) => count == arguments.len(),
+                Some(Operator::AtLeast(least)) => count >= least,
+                Some(Operator::Xor) => count % 2 == 1,
+                None => row >> circuit.input_at(node).unwrap() & 1 == 1,
+            },
+        ));
+    }
+    let outputs = circuit.outputs.iter();
+    outputs
+        .map(|wire| wire.through(&values) == Edge::TRUE)
+        .collect()
+}
+
+#[test]
+fn rewriting_keeps_every_output() {
+    let rewritings: [fn(&Circuit) -> Circuit; 3] = [in_context, share_arguments, |circuit| {
+        simplified(circuit.clone(), &options(0))
+    }];
+    let mut changed = [0; 3];
+    for seed in 0..1500 {
+        let circuit = tangled_circuit(seed, 6);
+        for (rewrite, changed) in rewritings.iter().zip(&mut changed) {
+            let rewritten = rewrite(&circuit);
+            *changed += usize::from(rewritten != circuit);
+            for row in 0..64 {
+                assert_eq!(
+                    outputs_at(&rewritten, row),
+                    outputs_at(&circuit, row),
+                    "seed {seed}"
+                );
+            }
+        }
+    }
+    assert!(changed.iter().all(|&count| count > 100), "{changed:?}");
+}
+
+#[test]
+fn the_frontier_counts_what_is_yet_to_be_used() {
+    let mut circuit = Circuit::default();
+    let [a, b, c] = [(); 3].map(|()| circuit.input());
+    let terms = [circuit.and(a, b), circuit.and(a, c)];
+    circuit.outputs = vec![circuit.any(terms)];
+    let (frontier, mut scratch) = (Frontier::of(&circuit).unwrap(), Scratch::default());
+    // The orders a b c and b c a.
+    let widths = frontier.widths(
+        &[0, 1, 2],
+        |level| [level, (level + 1) % 3 + 1],
+        &mut scratch,
+    );
+    assert_eq!(widths, [[0, 0], [1, 1], [1, 2], [0, 0]]);
+}
+
+#[test]
+fn the_search_keeps_every_input_and_knows_the_cost_of_its_order() {
+    for seed in 0..60 {
+        let inputs = 2 + seed as usize;
+        let frontier = Frontier::of(&tangled_circuit(seed, inputs)).unwrap();
+        let mut arrangement = Arrangement::new(&frontier, (0..inputs).collect());
+        let before = arrangement.cost();
+        arrangement.improve(2000, 2, &options(0).budget).unwrap();
+        let afresh = Arrangement::new(&frontier, arrangement.order.clone());
+        assert_eq!(arrangement.cost(), afresh.cost(), "seed {seed}");
+        assert!(arrangement.cost() <= before, "seed {seed}");
+        arrangement.order.sort_unstable();
+        assert_eq!(arrangement.order, Vec::from_iter(0..inputs));
+    }
+}
+
+#[test]
+fn the_search_brings_together_what_a_walk_keeps_apart() {
+    // Any of 40 pairs, or else all first or all second members. A walk that meets one of the last
+    // two gates first needs 2^40 nodes.
+    let mut circuit = Circuit::default();
+    let halves = [(); 2].map(|()| Vec::from_iter((0..40).map(|_| circuit.input())));
+    let mut terms = Vec::from_iter((0..40).map(|n| circuit.and(halves[0][n], halves[1][n])));
+    terms.extend(halves.map(|half| circuit.all(half)));
+    circuit.outputs = vec![circuit.any(terms)];
+    let frontier = Frontier::of(&circuit).unwrap();
+    let mut arrangement = Arrangement::new(&frontier, (0..80).collect());
+    arrangement.improve(200_000, 8, &options(0).budget).unwrap();
+    for pair in arrangement.order.chunks(2) {
+        assert_eq!(pair[0].abs_diff(pair[1]), 40, "{:?}", arrangement.order);
     }
 }

@@ -32,6 +32,7 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &structure::SIMPLIFY,
     &structure::STATIC_MODULES,
     &structure::ORDER_RACE,
+    &structure::ORDER_SEARCH,
     &structure::CUT_SET_QUOTA,
     &crate::engine::sequences::MODULES,
     &crate::engine::sequences::DIAGRAMS,
