@@ -21,10 +21,14 @@ use crate::logic::diagram::Edge;
 /// How many inputs have been read. Signed and short, because processors compare those in bulk.
 pub type Level = i16;
 
-/// A gate, with its arguments of one use first.
+/// A gate with more shared arguments takes each in at once, as one result then stands for them all.
+/// From 2 to 5 it made little difference on real trees.
+const MOST_WAITING: usize = 3;
+
+/// A gate, with the arguments that it takes in at once before those that may wait.
 struct Junction {
     node: u32,
-    /// Where those end, and where the shared ones do.
+    /// Where those end, and where these do.
     ends: [u32; 2],
 }
 
@@ -65,9 +69,12 @@ impl Frontier {
         let mut holders = Vec::new();
         let mut is_held = vec![false; circuit.nodes()];
         for (node, gate) in circuit.gates().filter(|&(node, _)| !is_top[node]) {
-            let ends = [false, true].map(|is_shared| {
-                let nodes = gate.arguments.iter().map(node_of);
-                arguments.extend(nodes.filter(|&node| (uses[node as usize] > 1) == is_shared));
+            let nodes = gate.arguments.iter().map(node_of);
+            let is_shared = |&node: &u32| uses[node as usize] > 1;
+            let is_patient = nodes.clone().filter(is_shared).count() <= MOST_WAITING;
+            let ends = [false, true].map(|waits| {
+                let is_wanted = |node: &u32| (is_patient && is_shared(node)) == waits;
+                arguments.extend(nodes.clone().filter(is_wanted));
                 arguments.len() as u32
             });
             for &shared in &arguments[ends[0] as usize..] {
