@@ -10,10 +10,10 @@ use crate::logic::circuit::Circuit;
 use crate::logic::diagram::{Conditional, Diagram, SharedDiagram, Weight};
 
 /// The diagram of one module.
-struct Part {
-    diagram: SharedDiagram,
+pub(super) struct Part {
+    pub diagram: SharedDiagram,
     /// For each variable, an input or, numbered after the inputs, an earlier part.
-    sources: Vec<usize>,
+    pub sources: Vec<usize>,
     /// For each output and variable, as in [`Circuit::effects`].
     effects: Vec<Vec<[bool; 2]>>,
 }
@@ -29,7 +29,7 @@ pub(super) struct PartOutput<'a> {
 pub struct TreeDiagram {
     pub(super) inputs: usize,
     /// The last has the circuit's outputs, and each of the others one.
-    parts: Vec<Part>,
+    pub(super) parts: Vec<Part>,
 }
 
 impl TreeDiagram {

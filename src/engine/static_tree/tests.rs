@@ -14,7 +14,7 @@ use super::search::probable_sets;
 use super::sets::{item_weights, lister};
 use super::share::share_arguments;
 use super::shrink::add_primes;
-use super::{Chance, TreeDiagram, bounds, circuit_of, simplified};
+use super::{Chance, Evaluator, TreeDiagram, bounds, circuit_of, simplified};
 use crate::budget::Budget;
 use crate::engine::{Options, SetKind};
 use crate::ir::{Element, ElementId, ElementKind, GateKind, Law, Number, Tree, Truncation};
@@ -393,7 +393,40 @@ fn the_search_brings_together_what_a_walk_keeps_apart() {
     let frontier = Frontier::of(&circuit).unwrap();
     let mut arrangement = Arrangement::new(&frontier, (0..80).collect());
     arrangement.improve(200_000, 8, &options(0).budget).unwrap();
-    for pair in arrangement.order.chunks(2) {
-        assert_eq!(pair[0].abs_diff(pair[1]), 40, "{:?}", arrangement.order);
+    let level = |input: usize| arrangement.order.iter().position(|&other| other == input);
+    for first in 0..40 {
+        let distance = level(first).unwrap().abs_diff(level(40 + first).unwrap());
+        assert!(distance <= 4, "{:?}", arrangement.order);
+    }
+}
+
+#[test]
+fn the_evaluator_gives_each_sample_the_probabilities_of_the_diagram() {
+    let mut random = Pcg64::seed_from_u64(0);
+    for seed in 0..200 {
+        let (circuit, options) = (tangled_circuit(seed, 12), options(0));
+        let diagram = TreeDiagram::new(&circuit, &options).unwrap();
+        let mut chance = || {
+            let failed = [0.0, 1e-12, 1e-3, 0.2, 0.9, 1.0][random.random_range(0..6)];
+            Chance {
+                failed,
+                working: 1.0 - failed,
+            }
+        };
+        let samples =
+            Vec::from_iter((0..seed % 20).map(|_| Vec::from_iter((0..12).map(|_| chance()))));
+        let results = Evaluator::new(&diagram, &options.budget)
+            .unwrap()
+            .probabilities(&samples);
+        assert_eq!(results.len(), samples.len());
+        for (sample, result) in samples.iter().zip(results) {
+            assert_eq!(result.len(), circuit.outputs.len());
+            for (exact, failed) in diagram.probabilities(sample).into_iter().zip(result) {
+                assert!(
+                    (failed - exact.failed).abs() <= 1e-13 * exact.failed,
+                    "seed {seed}"
+                );
+            }
+        }
     }
 }

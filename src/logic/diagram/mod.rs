@@ -16,6 +16,7 @@
 mod approximate;
 mod families;
 mod family;
+pub mod flat;
 pub(super) mod functions;
 mod ranking;
 pub(super) mod table;
