@@ -40,6 +40,8 @@ pub enum SymbolKind {
     /// An event, or a component's parameter that takes an element.
     Event,
     Gate,
+    House,
+    EventTree,
 }
 
 #[derive(Debug)]
@@ -59,7 +61,7 @@ pub struct Symbol {
     pub detail: String,
     /// For an instance, its component.
     pub component: Option<SymbolId>,
-    /// The nodes whose tables read it, or the gates that do.
+    /// The nodes, events, gates and event trees that read it.
     pub readers: Vec<SymbolId>,
 }
 
@@ -116,11 +118,7 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
         .flat_map(|body| &body.members)
     {
         let last = |path: &ast::Path| meaning(path.segments.last()?.span);
-        let read_in = |exprs: &[ast::Expr]| {
-            let span = exprs
-                .first()
-                .zip(exprs.last())
-                .map_or(Span::default(), |(first, last)| first.span.to(last.span));
+        let read_in = |span: Span| {
             let within = references[references
                 .partition_point(|(used, _)| (used.file, used.start) < (span.file, span.start))..]
                 .iter();
@@ -148,9 +146,14 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
                 defined_at.get(&lag.name.span).copied(),
                 last(&lag.node).into_iter().collect(),
             ),
-            Some(DeclarationKind::Gate(ast::Gate {
-                name, arguments, ..
-            })) => (defined_at.get(&name.span).copied(), read_in(arguments)),
+            Some(
+                DeclarationKind::Gate(ast::Gate { name, .. })
+                | DeclarationKind::Event(ast::Event { name, .. })
+                | DeclarationKind::EventTree(ast::EventTree { name, .. }),
+            ) if let Member::Declared(declaration) = member => (
+                defined_at.get(&name.span).copied(),
+                read_in(declaration.span),
+            ),
             Some(
                 DeclarationKind::Node(ast::Node {
                     name,
@@ -165,10 +168,7 @@ pub(super) fn index(env: Env, typed: &Typed) -> Option<Index> {
                 | DeclarationKind::Failure(ast::Failure {
                     name, modes: expr, ..
                 }),
-            ) => (
-                defined_at.get(&name.span).copied(),
-                read_in(std::slice::from_ref(expr)),
-            ),
+            ) => (defined_at.get(&name.span).copied(), read_in(expr.span)),
             Some(DeclarationKind::Instance(instance)) => {
                 if let Some(&symbol) = defined_at.get(&instance.name.span) {
                     symbols[symbol].component = meaning(instance.component.span);
@@ -202,7 +202,9 @@ fn symbol(
         (Namespace::Component, ..) => SymbolKind::Component,
         (Namespace::Constraint, ..) => SymbolKind::Constraint,
         (Namespace::CommonCause, ..) => SymbolKind::CommonCause,
-        (Namespace::Query | Namespace::EventTree, ..) => SymbolKind::Query,
+        (Namespace::Query, ..) => SymbolKind::Query,
+        (Namespace::EventTree, ..) => SymbolKind::EventTree,
+        (.., Some(DeclarationKind::House(_))) => SymbolKind::House,
         (.., Some(DeclarationKind::Random(_))) => SymbolKind::Random,
         (.., Some(DeclarationKind::Failure(_))) => SymbolKind::Failure,
         (.., Some(DeclarationKind::Lag(_))) => SymbolKind::Lag,
@@ -219,6 +221,10 @@ fn symbol(
     let (states, detail) = match env.known.of_item.get(&item.id).and_then(Option::as_ref) {
         Some(Meaning::Type(states)) => (Some(states), None),
         Some(Meaning::Signal(signal)) => (env.states(signal.node), detail),
+        Some(Meaning::Number(number)) if let Some(spread) = spread_of(member) => {
+            let mean = figure(env.value(number));
+            (None, Some(format!("{spread}, with the mean {mean}")))
+        }
         Some(Meaning::Number(number)) if member.kind().is_some() => {
             (None, Some(format!("value {}", figure(env.value(number)))))
         }
@@ -231,6 +237,17 @@ fn symbol(
         detail: detail.unwrap_or_default(),
         ..plain_symbol(name, kind, extent, parent)
     })
+}
+
+/// The name of an uncertain parameter's distribution.
+fn spread_of<'a>(member: Member<'a>) -> Option<&'a ast::Path> {
+    let DeclarationKind::Param(param) = member.kind()? else {
+        return None;
+    };
+    match &param.value.as_ref()?.kind {
+        ast::ExprKind::Call(spread, _) if param.is_uncertain => Some(spread),
+        _ => None,
+    }
 }
 
 /// The probabilities and rates of nodes and events.

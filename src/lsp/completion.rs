@@ -5,7 +5,7 @@ use lsp_types::{CompletionItem, CompletionItemKind, Position};
 use super::navigation;
 use super::workspace::Workspace;
 use crate::check::index::{Index, Symbol, SymbolId, SymbolKind};
-use crate::ir::Find;
+use crate::ir::{Find, Spread};
 use crate::syntax::lexer::{self, Braces, Keyword, Lexeme, Token};
 use crate::syntax::{spell, spell_state};
 
@@ -16,7 +16,12 @@ const NODES: &[SymbolKind] = &[
     SymbolKind::Lag,
     SymbolKind::Instance,
 ];
-const ELEMENTS: &[SymbolKind] = &[SymbolKind::Event, SymbolKind::Gate, SymbolKind::Instance];
+const ELEMENTS: &[SymbolKind] = &[
+    SymbolKind::Event,
+    SymbolKind::Gate,
+    SymbolKind::House,
+    SymbolKind::Instance,
+];
 const NUMBERS: &[SymbolKind] = &[SymbolKind::Param];
 const FIELDS: &[&str] = &[
     "top",
@@ -38,14 +43,7 @@ const OPENERS: &[&str] = &[
     "if", "not", "count", "any", "all", "sum", "min", "max", "abs", "clamp", "chance",
 ];
 const INFIXES: &[&str] = &["and", "or", "implies", "in", "div", "mod", "then", "else"];
-const UNCERTAIN: &[&str] = &[
-    "lognormal",
-    "normal",
-    "beta",
-    "gamma",
-    "uniform",
-    "histogram",
-];
+
 const GATES: &[&str] = &[
     "and",
     "or",
@@ -191,7 +189,9 @@ impl Place<'_> {
                     .unwrap_or_default();
                 match keyword {
                     Keyword::Table => self.in_row(&rest[..body], entry),
-                    Keyword::EventTree if position(entry, Token::Arrow).is_some() => Vec::new(),
+                    Keyword::EventTree if position(entry, Token::Arrow).is_some() => {
+                        self.visible(&[SymbolKind::EventTree])
+                    }
                     Keyword::EventTree => keywords(&["ok", "failed", "_"]),
                     _ => self.in_field(entry),
                 }
@@ -222,7 +222,9 @@ impl Place<'_> {
             Keyword::Event if position(&rest[1..], Token::Keyword(Keyword::When)).is_some() => {
                 self.in_formula(rest)
             }
-            Keyword::Param if previous == Some(Token::Tilde) => keywords(UNCERTAIN),
+            Keyword::Param if previous == Some(Token::Tilde) => Spread::ALL
+                .map(|each| item(each.name(), CompletionItemKind::KEYWORD))
+                .to_vec(),
             Keyword::House => keywords(&["false", "true"]),
             Keyword::EventTree if previous == Some(Token::CloseParen) => keywords(&["frequency"]),
             Keyword::EventTree if position(rest, Token::CloseParen).is_none() => {
@@ -364,7 +366,7 @@ impl Place<'_> {
             None => keywords(FIELDS),
             Some(Token::Keyword(Keyword::Find)) => keywords(&Find::ALL.map(Find::name)),
             Some(Token::Keyword(Keyword::Top)) if field.len() == 2 => {
-                self.visible(&[NODES, ELEMENTS].concat())
+                self.visible(&[NODES, ELEMENTS, &[SymbolKind::EventTree]].concat())
             }
             Some(Token::Keyword(Keyword::Top | Keyword::Given)) => self.in_formula(field),
             Some(_) => self.visible(NUMBERS),

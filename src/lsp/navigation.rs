@@ -66,6 +66,8 @@ fn describe(kind: SymbolKind) -> (&'static str, lsp_types::SymbolKind) {
         SymbolKind::Query => ("query", Lsp::FUNCTION),
         SymbolKind::Event => ("event", Lsp::EVENT),
         SymbolKind::Gate => ("gate", Lsp::OPERATOR),
+        SymbolKind::House => ("house", Lsp::BOOLEAN),
+        SymbolKind::EventTree => ("event_tree", Lsp::FUNCTION),
     }
 }
 

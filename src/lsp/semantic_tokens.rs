@@ -24,7 +24,7 @@ pub const TYPES: [&str; 11] = [
 
 fn type_of_symbol(kind: SymbolKind) -> &'static str {
     match kind {
-        SymbolKind::Param => "parameter",
+        SymbolKind::Param | SymbolKind::House => "parameter",
         SymbolKind::Type => "type",
         SymbolKind::State => "enumMember",
         SymbolKind::Node | SymbolKind::Random | SymbolKind::Lag | SymbolKind::Instance => {
@@ -32,9 +32,11 @@ fn type_of_symbol(kind: SymbolKind) -> &'static str {
         }
         SymbolKind::Failure | SymbolKind::Event => "event",
         SymbolKind::Component => "class",
-        SymbolKind::Constraint | SymbolKind::CommonCause | SymbolKind::Query | SymbolKind::Gate => {
-            "function"
-        }
+        SymbolKind::Constraint
+        | SymbolKind::CommonCause
+        | SymbolKind::Query
+        | SymbolKind::Gate
+        | SymbolKind::EventTree => "function",
     }
 }
 

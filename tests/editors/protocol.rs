@@ -219,7 +219,7 @@ fn completion_knows_the_place() {
         ),
         (
             "param u ~ §",
-            "lognormal normal beta gamma uniform histogram",
+            "lognormal beta gamma uniform normal histogram",
         ),
         ("event e when L(0) = §", "low high"),
         ("event e prob p; event_tree t(§", "c e"),
@@ -506,4 +506,46 @@ fn rename_follows_indexed_names_and_indices() {
     }
     let expected = LOOPS.replace("[i]", "[W]").replace("for i", "for W");
     assert_eq!(renamed(&mut client, "m.dfm", LOOPS, "i in"), expected);
+}
+
+const PLANT: &str = "param spread ~ lognormal(1e-3, 3);
+param cycle = 100;
+house outage = false;
+event bus rate spread tested cycle;
+failure worn = 0.1 per step;
+node runs = worn = ok and not bus;
+event stall when not runs(0);
+gate dark = or(bus, outage);
+event_tree upset(stall, dark) frequency 1 / cycle { ok, _ -> safe; else -> rescue; }
+event_tree rescue(dark) { ok -> safe; failed -> damage; }
+query q { top: upset; start: -1; time: 10; phase: all = 1 with outage = true; }
+";
+
+#[test]
+fn rename_follows_laws_links_transfers_and_phases() {
+    let mut client = Client::with(PLANT);
+    assert_eq!(client.errors("m.dfm"), [(); 0].map(|()| Value::Null));
+    for name in "spread cycle outage bus runs stall dark upset rescue".split(' ') {
+        let text = renamed(&mut client, "m.dfm", PLANT, name);
+        assert_eq!(text, PLANT.replace(name, "W"));
+    }
+}
+
+#[test]
+fn hover_knows_the_parts_of_a_plant() {
+    let mut client = Client::with(PLANT);
+    for (marker, parts) in [
+        (
+            "spread tested",
+            ["param spread", "lognormal, with the mean 0.001"],
+        ),
+        ("outage);", ["house outage", "Read by `dark`"]),
+        ("rescue;", ["event_tree rescue", "Read by `upset`"]),
+        ("runs(0)", ["node runs: bool", "Read by `stall`"]),
+        ("dark) {", ["gate dark", "Read by `upset`, `rescue`"]),
+    ] {
+        let hover = client.ask("hover", "m.dfm", at(PLANT, marker))["result"].take();
+        let text = hover["contents"]["value"].as_str().unwrap();
+        assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+    }
 }
