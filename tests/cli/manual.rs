@@ -118,7 +118,9 @@ fn links_lead_to_files_and_headings_and_the_readme_lists_every_page() {
         if name != "README.md" && !readme.contains(&format!("({name})")) {
             faults.push(format!("the README does not list {name}"));
         }
-        for link in std::fs::read_to_string(&page).unwrap().split("](").skip(1) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let prose = String::from_iter(text.split('`').step_by(2));
+        for link in prose.split("](").skip(1) {
             let link = link.split(')').next().unwrap();
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = match file {
