@@ -342,6 +342,18 @@ impl Number {
         [clipped(working), failed]
     }
 
+    /// `1 - exp(-rate * time)`
+    pub fn of_constant_rate(rate: Number) -> Self {
+        Self::Constant(1.0)
+            - Self::call(Function::EXP, vec![Self::Constant(0.0) - rate * Self::Time])
+    }
+
+    /// The inverse of [`Self::of_constant_rate`].
+    pub fn constant_rate(&self) -> Option<&Number> {
+        self.terms()
+            .find(|&rate| !rate.reads_time() && *self == Self::of_constant_rate(rate.clone()))
+    }
+
     /// Its long run: the time is infinite, but for the place in a cycle of tests.
     pub fn settled(&self) -> Self {
         match self {

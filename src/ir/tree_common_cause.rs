@@ -10,6 +10,26 @@ use super::{
 };
 
 impl Tree {
+    /// The same with rates for the members whose probability is that of a constant rate, so that their
+    /// groups share out the rate. `None` where there are no such members.
+    pub fn with_shared_rates(&self) -> Option<Tree> {
+        let mut changed = None;
+        for &member in self.common_causes.iter().flat_map(|group| &group.members) {
+            if let Some(Law::Timed(law)) = self.element(member).law()
+                && let Some(rate) = law.constant_rate()
+            {
+                let law = Law::Rate {
+                    rate: rate.clone(),
+                    dormancy: Number::Constant(1.0),
+                    phases: 1,
+                };
+                changed.get_or_insert_with(|| self.clone()).elements[member.0].kind =
+                    ElementKind::Event(law);
+            }
+        }
+        changed
+    }
+
     /// The same process without groups, and the new id of each element.
     ///
     /// Each combination of members is an event such as `G[a b]`, which strikes dormant members

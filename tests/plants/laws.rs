@@ -185,6 +185,20 @@ fn a_common_cause_has_the_law_of_its_members() {
 }
 
 #[test]
+fn a_shared_probability_has_the_mttf_of_a_shared_rate() {
+    let source = "event a prob 1 - exp(-(2 * time)); event b prob 1 - exp(-(2 * time)); ccf twins { a, b } beta 0.5;
+        query q { top: a and b; time: 1; find: probability, mttf; }";
+    let (answer, half) = (analyze_source(source, &[]), 0.5 * (1.0 - (-2f64).exp()));
+    assert_close(
+        &answer["probability"]["exact"],
+        half + (1.0 - half) * half * half,
+        1e-12,
+    );
+    assert_close(&answer["mttf"], 2.0 / 2.0 - 1.0 / 3.0, 1e-8);
+    assert_eq!(answer["warnings"][0]["code"], "W0427");
+}
+
+#[test]
 fn the_time_between_tests_can_be_swept() {
     let source = "param every = 1; event e rate 1e-9 tested every; query q { top: e; time: 100; find: average; sweep: every in [10, 50]; }";
     let answer = analyze_source(source, &[]);

@@ -121,6 +121,10 @@ impl Sort {
 
     pub fn how_to_declare(self, name: &str) -> String {
         match self {
+            Self::Number if name == "time" => {
+                "the mission time can be read only after `prob`, as in `prob 1 - exp(-time / 900)`"
+                    .to_owned()
+            }
             Self::Number => format!("declare it, as in `param {name} = 0.01;`"),
             Self::Node => "declare it with `node`, `random`, `failure` or `lag`".to_owned(),
             Self::Element => "declare it as an event or a gate".to_owned(),

@@ -10,8 +10,8 @@ use crate::check::wording::{self, figure};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{import::RATE_SHARED, model as codes};
 use crate::ir::{
-    CcfGroup, CcfModel, Dependence, Distribution, ElementId, Expr, Function, Law, Model, NodeId,
-    NodeKind, Number, OK, Role,
+    CcfGroup, CcfModel, Dependence, Distribution, ElementId, Expr, Law, Model, NodeId, NodeKind,
+    Number, OK, Role,
 };
 use crate::limits;
 use crate::source::Span;
@@ -141,8 +141,7 @@ fn share_probability(
     }
     for member in &group.members {
         if let Some(law @ Law::Rate { .. }) = &mut elements.drafts[member.0].law {
-            let exponent = Number::Constant(0.0) - law.numbers()[0].clone() * Number::Time;
-            *law = Law::Timed(Number::Constant(1.0) - Number::call(Function::EXP, vec![exponent]));
+            *law = Law::Timed(Number::of_constant_rate(law.numbers()[0].clone()));
         }
     }
 }

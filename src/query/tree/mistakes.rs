@@ -5,6 +5,7 @@ use super::knots;
 use super::sets::KINDS;
 use super::study::Study;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::import::RATE_SHARED;
 use crate::diagnostic::codes::tree_analysis as codes;
 use crate::engine::Failure;
 use crate::ir::{Ageing, Element, ElementId, Find, Law, Number, Query, Tests, Tree, Values};
@@ -354,4 +355,11 @@ pub fn woken_spares(tree: &Tree, values: &Values, top: ElementId) -> Vec<Diagnos
         .into_iter()
         .map(warn)
         .collect()
+}
+
+pub fn rates_shared(query: &Query) -> Diagnostic {
+    let message = "for the MTTF, common cause factors share out a rate, and not a probability";
+    Diagnostic::new(&RATE_SHARED, query.origin.span, message)
+        .note("shares of a probability never reach 1, so they give no mean time")
+        .help("the two agree while the probability is small")
 }

@@ -76,6 +76,77 @@ pub fn analyse(
     target: &PlantTarget,
     options: &Options,
 ) -> Result<Findings, Failure> {
+    let Some(tree) = query
+        .finds
+        .contains(&Find::Mttf)
+        .then(|| model.tree.with_shared_rates())
+        .flatten()
+    else {
+        return answer(model, query, target, options);
+    };
+    // Shares of a probability never reach 1, so with them a tree might never fail.
+    let (mttf, others): (Vec<Find>, _) = query.finds.iter().partition(|&&find| find == Find::Mttf);
+    let with = |finds| Query {
+        finds,
+        ..query.clone()
+    };
+    let of_others = (!others.is_empty()).then(|| {
+        answer(
+            model,
+            &with(others),
+            target,
+            &options.with_time_share(SHARE_OF_ONE),
+        )
+    });
+    let (of_others, of_mttf) = (
+        of_others.transpose()?,
+        answer(
+            &Model {
+                tree,
+                ..model.clone()
+            },
+            &with(mttf),
+            target,
+            options,
+        ),
+    );
+    let mut findings = match of_others {
+        Some(mut findings) => {
+            let of_mttf = findings.keep(of_mttf, "The MTTF")?;
+            of_mttf
+                .into_iter()
+                .for_each(|found| findings.take_mttf(found));
+            findings
+        }
+        None => of_mttf?,
+    };
+    findings.warnings.push(mistakes::rates_shared(query));
+    Ok(findings)
+}
+
+impl Findings {
+    fn take_mttf(&mut self, found: Findings) {
+        (self.mttf, self.stopped) = (found.mttf, self.stopped.or(found.stopped));
+        found.notes.into_iter().for_each(|note| self.note(note));
+        self.sweep
+            .extend_from_slice(found.sweep.get(self.sweep.len()..).unwrap_or_default());
+        self.sweep
+            .iter_mut()
+            .zip(found.sweep)
+            .for_each(|(own, point)| own.mttf = point.mttf);
+        self.parts
+            .iter_mut()
+            .zip(found.parts)
+            .for_each(|(own, part)| own.1.take_mttf(part.1));
+    }
+}
+
+fn answer(
+    model: &Model,
+    query: &Query,
+    target: &PlantTarget,
+    options: &Options,
+) -> Result<Findings, Failure> {
     let mut study = Study::new(model, query, target)?;
     mistakes::check(&study)?;
     if mistakes::has_numbers(study.first(), query) {

@@ -5,7 +5,7 @@ event d shape 2; //~ E0301
 event e shape 2 scale 3 rate 1; //~ E0301
 event f rate 1 first 3; //~ E0301
 event g mu 1 sigma 0; //~ E0110
-event h rate time; //~ E0104
+event h rate time; //~ E0101
 event i prob weibull(1, 2, time); //~ E0123
 event worn shape 2 scale 3; //~ E0309
 event fresh rate 1;
