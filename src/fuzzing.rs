@@ -45,7 +45,12 @@ pub fn check(files: &[(&str, &[u8])]) {
         false,
     );
     if let Some(model) = &compilation.model
-        && let Ok(exported) = export::export(model, &model.queries, Format::Dfm)
+        && let Ok(exported) = export::export(
+            model,
+            Format::Dfm,
+            &compilation.sources,
+            &crate::budget::Budget::new(None, usize::MAX),
+        )
         && let Some(again) = compile(&[("again.dfm", exported.text.as_bytes())])
     {
         let errors = Renderer::new(&again.sources).short(&again.diagnostics);

@@ -21,6 +21,8 @@ pub const TABLE_STEPS: usize = 200_000_000;
 pub const SWEEP_CHECKS: usize = 200_000_000;
 /// In all the files of one Open-PSA model.
 pub const XML_ELEMENTS: usize = 4_000_000;
+/// Instructions, conditions and copied gates in the paths and substitutions of one Open-PSA model.
+pub const EVENT_TREE_STEPS: usize = 10_000_000;
 pub const XML_INCLUDES: usize = 10_000;
 /// Text that the entities of one XML file expand to.
 pub const XML_ENTITY_BYTES: usize = 8 << 20;

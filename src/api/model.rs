@@ -179,8 +179,11 @@ impl Model {
                 flowgraph::require_scenarios(model, weighs, budget)
                     .map_err(|failure| self.0.error(failure))?;
             }
-            let exported = export::export(model, &model.queries, language)
-                .map_err(|errors| Error::Model(self.0.diagnostics(errors)))?;
+            let exported = export::export(model, language, &self.0.warnings.sources, budget)
+                .map_err(|refusal| match refusal {
+                    export::Refusal::Model(errors) => Error::Model(self.0.diagnostics(errors)),
+                    export::Refusal::Stopped(exhausted) => Error::Stopped(exhausted),
+                })?;
             Ok(Export {
                 text: exported.text,
                 properties: exported.properties,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Overrides, wording};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
-use crate::import::{Imported, MissionTime};
+use crate::import::Imported;
 use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::ast::{self, Declaration, DeclarationKind, Name, SheetTable};
 use crate::{import, limits, syntax};
@@ -37,7 +37,6 @@ pub fn load(
         let context = import::Context {
             files,
             companions: &overrides.companions,
-            mission_time: MissionTime::Undecided, // formats: drop
             set: &overrides.params,
             others: &loader.loaded.declarations,
         };

@@ -104,9 +104,9 @@ impl<'a> Question<'a> {
         }
         let is_param =
             |item: &Item| item.sort == Sort::Number && !matches!(item.member, Member::Index(_));
-        let params = expansion
-            .items()
-            .filter(|item| item.is_real() && (is_param(item) || is_house(item)));
+        let params = expansion.items().filter(|item| {
+            item.is_real() && !item.is_generated() && (is_param(item) || is_house(item))
+        });
         let names: Vec<String> = params.map(|item| item.full_name()).collect();
         let (name, _) = self
             .overrides

@@ -9,7 +9,7 @@ use super::output;
 use super::stop::Stop;
 use crate::{Language, Limits};
 
-const LANGUAGES: [(&str, Language, &str); 6] = [
+const LANGUAGES: [(&str, Language, &str); 7] = [
     (
         "prism",
         Language::Prism,
@@ -27,6 +27,11 @@ const LANGUAGES: [(&str, Language, &str); 6] = [
     ),
     ("dot", Language::Dot, "A picture for Graphviz"),
     ("galileo", Language::Galileo, "A Galileo file (trees)"),
+    (
+        "open-psa",
+        Language::OpenPsa,
+        "Open-PSA XML (static trees and event trees; a flowgraph's implicants)",
+    ),
     ("dfm", Language::Dfm, "dfmc's own language"),
 ];
 

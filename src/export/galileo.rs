@@ -1,5 +1,7 @@
 //! A fault tree in the Galileo format, in the forms that Storm reads.
 
+use super::fitting::Fitting;
+use super::laws::Form;
 use super::text::{MADE_BY, emit, remark};
 use super::tree::require_numbers;
 use super::{Exported, Questions, names, sort};
@@ -8,17 +10,23 @@ use crate::diagnostic::codes::export::{GALILEO_REWRITE, NOT_IN_GALILEO};
 use crate::ir::{
     Element, ElementId, ElementKind, GateKind, Law, Model, Query, RestrictionKind, Tree, Values,
 };
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
-pub fn export(model: &Model, queries: &[Query]) -> Result<Exported, Vec<Diagnostic>> {
-    let (query, top, time) = only_top(queries)?;
+pub fn export(model: &Model, sources: &Sources) -> Result<Exported, Vec<Diagnostic>> {
+    let (query, top, time) = only_top(model)?;
     require_numbers(&model.tree, "Galileo").map_err(|error| vec![*error])?;
+    let mut fitting = Fitting::new("Galileo", &model.queries, sources);
+    let declared = fitting.share_rates(&model.tree);
     // A common cause inside two spares would make them overlap, which Galileo forbids.
     let spares = || model.tree.spare_gates().flatten().copied();
-    let (tree, ids) = model.tree.expand_common_causes_keeping(spares());
+    let (mut tree, ids) = declared.expand_common_causes_keeping(spares());
+    let (mut top, values) = ([ids[top.0]], model.params.values());
+    fitting.fit(&mut tree, &mut top, |_, law| {
+        timed_keys(law, &values).is_some()
+    })?;
     let in_spares = model.tree.at_or_below(spares());
-    let mut writer = Writer::new(&tree, model.params.values());
-    writer.refuse_inexpressible(ids[top.0])?;
+    let mut writer = Writer::new(&tree, values);
+    writer.refuse_inexpressible(top[0])?;
     for group in &model.tree.common_causes {
         if group.members.iter().any(|member| in_spares[member.0]) {
             let message = format!(
@@ -31,7 +39,15 @@ pub fn export(model: &Model, queries: &[Query]) -> Result<Exported, Vec<Diagnost
         }
     }
     remark(&mut writer.text, "//", &heading(model, query, time));
-    emit!(writer.text, "toplevel \"{}\";", writer.names[ids[top.0].0]);
+    for warning in &fitting.warnings {
+        remark(
+            &mut writer.text,
+            "//",
+            &format!("Warning: {}.", warning.message),
+        );
+    }
+    writer.warnings.extend(fitting.warnings);
+    emit!(writer.text, "toplevel \"{}\";", writer.names[top[0].0]);
     writer.write();
     Ok(Exported {
         text: writer.text,
@@ -44,8 +60,8 @@ fn inexpressible(span: Span, message: String, help: &str) -> Diagnostic {
     Diagnostic::new(&NOT_IN_GALILEO, span, message).help(help)
 }
 
-fn only_top(queries: &[Query]) -> Result<(&Query, ElementId, Option<f64>), Vec<Diagnostic>> {
-    let questions = match sort(queries, "Galileo")? {
+fn only_top(model: &Model) -> Result<(&Query, ElementId, Option<f64>), Vec<Diagnostic>> {
+    let questions = match sort(model, "Galileo")? {
         Questions::Tree(questions) => questions,
         Questions::Flowgraph(questions) => {
             let query = questions[0].query;
@@ -53,7 +69,7 @@ fn only_top(queries: &[Query]) -> Result<(&Query, ElementId, Option<f64>), Vec<D
                 "Galileo holds fault trees, and `{}` asks about a flowgraph",
                 query.name
             );
-            let help = "a flowgraph exports to `prism`, `nusmv`, `prolog` and `dot`";
+            let help = "a flowgraph exports to `prism`, `nusmv`, `prolog`, `open-psa` and `dot`";
             return Err(vec![inexpressible(query.origin.span, message, help)]);
         }
     };
@@ -82,6 +98,10 @@ fn heading(model: &Model, query: &Query, time: Option<f64>) -> String {
     if let Some(time) = time {
         emit!(heading, "Its mission time is {time}.");
     }
+    query
+        .notes
+        .iter()
+        .for_each(|note| emit!(heading, "{}", names::comment(note)));
     for (param, value) in model.params.0.iter().zip(model.params.values().0) {
         emit!(
             heading,
@@ -282,8 +302,8 @@ impl<'a> Writer<'a> {
 
     fn law(&self, law: &Law) -> String {
         match law {
-            Law::Timed(_) | Law::When(_) => todo!(), // formats:
-            Law::Unstated { .. } => unreachable!("an event with no number has been refused"),
+            Law::Unstated { .. } | Law::When(_) | Law::Timed(_) => timed_keys(law, &self.values)
+                .unwrap_or_else(|| unreachable!("any other law has been refused")),
             Law::Probability(chance) => {
                 format!("prob={:?} dorm=1", chance.probability(&self.values))
             }
@@ -301,6 +321,33 @@ impl<'a> Writer<'a> {
             }
         }
     }
+}
+
+/// `rate` is the Weibull scale, and `mean` and `stddev` are of the logarithm, as in Storm.
+fn timed_keys(law: &Law, values: &Values) -> Option<String> {
+    let keys = match Form::of(law)? {
+        Form::Repaired {
+            on_demand: None,
+            rate,
+            repair,
+        } => [("lambda", rate), ("repair", repair)],
+        // A common cause with no share has an infinite scale.
+        Form::Weibull { scale, .. } if scale.value(values).is_infinite() => {
+            return Some("lambda=0 dorm=1".to_owned());
+        }
+        Form::Weibull { scale, shape } => [("shape", shape), ("rate", scale)],
+        Form::LogNormal {
+            mu,
+            sigma,
+            share: None,
+        } => [("mean", mu), ("stddev", sigma)],
+        _ => return None,
+    };
+    Some(
+        keys.map(|(key, number)| format!("{key}={:?} ", number.value(values)))
+            .concat()
+            + "dorm=1",
+    )
 }
 
 fn gate(element: &Element) -> Option<GateKind> {

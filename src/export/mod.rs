@@ -2,18 +2,23 @@
 
 mod dfm;
 mod dot;
+mod fitting;
 mod flowgraph;
 mod galileo;
+mod laws;
 mod logic;
 mod names;
 mod nusmv;
+mod open_psa;
 mod prism;
 mod text;
 mod tree;
 
+use crate::budget::{Budget, Exhausted};
+use crate::diagnostic::codes::export::NOT_IN_TARGET;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{Model, Query, Target};
-use crate::source::Span;
+use crate::ir::{Law, Model, PlantTarget, Query, Role, Target, Top};
+use crate::source::{Sources, Span};
 use logic::Language;
 
 /// A language that a model can be written in.
@@ -32,6 +37,8 @@ pub enum Format {
     Galileo,
     /// dfmc's own language
     Dfm,
+    /// The Open-PSA Model Exchange Format (static trees and event trees; a flowgraph's implicants)
+    OpenPsa,
 }
 
 impl Format {
@@ -58,44 +65,120 @@ impl From<String> for Exported {
     }
 }
 
-/// `queries` is all the model's queries, or the one that `--query` names.
+pub enum Refusal {
+    Model(Vec<Diagnostic>),
+    Stopped(Exhausted),
+}
+
+impl From<Vec<Diagnostic>> for Refusal {
+    fn from(errors: Vec<Diagnostic>) -> Self {
+        Self::Model(errors)
+    }
+}
+
+impl From<Box<Diagnostic>> for Refusal {
+    fn from(error: Box<Diagnostic>) -> Self {
+        Self::Model(vec![*error])
+    }
+}
+
+/// The model with its queries, which are all that it has or the one that `--query` names.
 pub fn export(
     model: &Model,
-    queries: &[Query],
     format: Format,
-) -> Result<Exported, Vec<Diagnostic>> {
-    match format {
-        Format::Prism => match sort(queries, "PRISM")? {
-            Questions::Flowgraph(questions) => flowgraph::prism::export(model, &questions),
+    sources: &Sources,
+    budget: &Budget,
+) -> Result<Exported, Refusal> {
+    let queries = &model.queries;
+    let mut exported = match format {
+        Format::Prism => match sort(model, "PRISM")? {
+            Questions::Flowgraph(questions) => flowgraph::prism::export(model, &questions)?,
             Questions::Tree(questions) => {
-                tree::export(model, &questions, Language::Prism).map_err(|error| vec![*error])
+                tree::export(model, &questions, Language::Prism, sources)?
             }
         },
-        Format::Nusmv => match sort(queries, "NuSMV")? {
+        Format::Nusmv => match sort(model, "NuSMV")? {
             Questions::Flowgraph(questions) => {
-                flowgraph::nusmv::export(&model.flowgraph, &questions).map(Into::into)
+                flowgraph::nusmv::export(&model.flowgraph, &questions)?.into()
             }
             Questions::Tree(questions) => {
-                tree::export(model, &questions, Language::Nusmv).map_err(|error| vec![*error])
+                tree::export(model, &questions, Language::Nusmv, sources)?
             }
         },
-        Format::Prolog => match sort(queries, "Prolog")? {
-            Questions::Flowgraph(questions) => {
-                Ok(flowgraph::prolog::export(model, &questions).into())
-            }
+        Format::Prolog => match sort(model, "Prolog")? {
+            Questions::Flowgraph(questions) => flowgraph::prolog::export(model, &questions).into(),
             Questions::Tree(questions) => {
-                Err(questions.iter().map(|q| tree_in_prolog(q.query)).collect())
+                return Err(Refusal::Model(
+                    questions.iter().map(|q| tree_in_prolog(q.query)).collect(),
+                ));
             }
         },
-        Format::Dot => Ok(dot::export(model, queries).into()),
-        Format::Galileo => galileo::export(model, queries),
-        Format::Dfm => Ok(dfm::export(model, queries).into()),
-    }
+        Format::Dot => dot::export(model, queries).into(),
+        Format::Galileo => galileo::export(model, sources)?,
+        Format::Dfm => dfm::export(model).into(),
+        Format::OpenPsa => open_psa::export(model, budget)?,
+    };
+    exported
+        .warnings
+        .extend(laws::replaced_numbers(model, format));
+    Ok(exported)
 }
 
 /// The whole model in dfmc's own language, which can say all of it.
 pub fn as_dfm(model: &Model) -> String {
-    dfm::export(model, &model.queries)
+    dfm::export(model)
+}
+
+fn lacks(tool: &str, span: Span, fact: String, help: &str) -> Box<Diagnostic> {
+    Box::new(
+        Diagnostic::new(
+            &NOT_IN_TARGET,
+            span,
+            format!("{fact}, which {tool} cannot hold"),
+        )
+        .help(help),
+    )
+}
+
+/// For a query that reaches both a tree and the flowgraph.
+fn refuse_link(model: &Model, query: &Query, tool: &str) -> Box<Diagnostic> {
+    let when = model
+        .tree
+        .laws()
+        .find(|(_, law)| matches!(law, Law::When(_)));
+    let link = match when.map(|(id, _)| model.tree.element(id)) {
+        Some(event) => format!("such as the `when` of `{}`", event.name),
+        None => "where a node reads an event or a gate".to_owned(),
+    };
+    let fact = format!(
+        "`{}` needs a link between the tree and the flowgraph, {link}",
+        query.name
+    );
+    lacks(
+        tool,
+        query.origin.span,
+        fact,
+        "export a query about one of the two that reaches no link, with `--query NAME`",
+    )
+}
+
+fn refuse_plant(model: &Model, query: &Query, target: &PlantTarget, tool: &str) -> Box<Diagnostic> {
+    let (Top::EndState(_) | Top::EventTree(_), Some(&first)) = (
+        &target.top,
+        target.top.initiators(&model.event_trees).first(),
+    ) else {
+        return refuse_link(model, query, tool);
+    };
+    let fact = format!(
+        "`{}` asks about the event tree `{}`",
+        query.name, model.event_trees[first].name
+    );
+    lacks(
+        tool,
+        query.origin.span,
+        fact,
+        "export with `--to open-psa`, or choose a fault tree with `--query` or `--top`",
+    )
 }
 
 /// A query whose kind is known.
@@ -112,12 +195,30 @@ enum Questions<'a> {
     Tree(Vec<tree::Question<'a>>),
 }
 
-fn sort<'a>(queries: &'a [Query], tool: &str) -> Result<Questions<'a>, Vec<Diagnostic>> {
+fn sort<'a>(model: &'a Model, tool: &str) -> Result<Questions<'a>, Vec<Diagnostic>> {
+    let queries = &model.queries;
+    let has_links = model
+        .flowgraph
+        .nodes
+        .iter()
+        .any(|node| matches!(node.role, Role::Link(_)));
     let words = names::identifiers(queries.iter().map(|query| query.name.as_str()));
     let (mut flowgraphs, mut trees) = (Vec::new(), Vec::new());
     for (query, word) in queries.iter().zip(words) {
         match &query.target {
-            Target::Plant(_) => todo!(), // formats:
+            _ if let Some(phase) = query.phases.first() => {
+                let fact = format!("`{}` has phases, such as `{}`", query.name, phase.name);
+                return Err(vec![*lacks(
+                    tool,
+                    query.origin.span,
+                    fact,
+                    "export with `--to open-psa`; or remove the phases, and choose one with `--set`",
+                )]);
+            }
+            Target::Plant(target) => return Err(vec![*refuse_plant(model, query, target, tool)]),
+            Target::Flowgraph(_) if has_links => {
+                return Err(vec![*refuse_link(model, query, tool)]);
+            }
             Target::Flowgraph(target) => flowgraphs.push(Question {
                 query,
                 target,
@@ -159,5 +260,5 @@ fn tree_in_prolog(query: &Query) -> Diagnostic {
         query.name
     );
     Diagnostic::new(&codes::export::TREE_IN_PROLOG, query.origin.span, message)
-        .help("a tree exports to `prism`, `nusmv`, `galileo` and `dot`")
+        .help("a tree exports to `prism`, `nusmv`, `galileo`, `open-psa` and `dot`")
 }

@@ -48,7 +48,7 @@ pub fn distinct<'a>(
         .collect()
 }
 
-fn identifier(name: &str) -> String {
+pub fn identifier(name: &str) -> String {
     let mut latin = without_endmodule(&deunicode_with_tofu(name, "_"));
     if latin.starts_with('-') && latin[1..].starts_with(|c: char| c.is_ascii_digit()) {
         latin.replace_range(..1, "minus");

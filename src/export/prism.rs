@@ -77,6 +77,7 @@ impl<'a> Constants<'a> {
         spell(Arithmetic {
             param: &|id: ParamId| self.names[id.0].clone(),
             dialect: super::text::Dialect::Prism,
+            values: &self.settings[0],
         })
     }
 

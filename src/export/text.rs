@@ -1,9 +1,9 @@
 //! Small tools for writing another language's text.
 
-use super::names::comment;
-use crate::ir::{Function, Relation};
-use crate::ir::{Number, Operator, Origin, ParamId};
 use std::f64::consts::E;
+
+use super::names::comment;
+use crate::ir::{Function, Number, Operator, Origin, ParamId, Relation, Values};
 
 /// Appends a formatted line to a `String`.
 macro_rules! emit {
@@ -50,6 +50,8 @@ pub fn chain(mut operands: Vec<String>, operator: &str) -> String {
 pub struct Arithmetic<'a> {
     pub param: &'a dyn Fn(ParamId) -> String,
     pub dialect: Dialect,
+    /// For the value of a function that the language lacks.
+    pub values: &'a Values,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +59,19 @@ pub enum Dialect {
     Dfm,
     Prism,
     Prolog,
+}
+
+impl Dialect {
+    pub fn lacks(self, function: Function) -> bool {
+        match (self, function) {
+            (Self::Dfm, _) => false,
+            (_, Function::Law(_)) => true,
+            (Self::Prism, Function::OfOne(_)) => ["sin", "cos", "tan"]
+                .iter()
+                .any(|stem| function.name().contains(stem)),
+            _ => false,
+        }
+    }
 }
 
 impl Arithmetic<'_> {
@@ -100,6 +115,10 @@ impl Arithmetic<'_> {
             (Function::Min | Function::Max, _, name) => written[1..]
                 .iter()
                 .fold(first.clone(), |all, next| format!("{name}({all}, {next})")),
+            (Function::Law(_), _, name) => format!(
+                "{name}({})",
+                Vec::from_iter(arguments.iter().map(|each| self.write(each))).join(", ")
+            ),
             (_, Dialect::Prism, "exp") => format!("pow({E:?}, {first})"),
             (_, Dialect::Prism, "sqrt") => format!("pow({first}, 0.5)"),
             (_, Dialect::Prism, "ln") => format!("log({first}, {E:?})"),
@@ -117,6 +136,9 @@ impl Arithmetic<'_> {
             Number::Constant(value) if value.is_sign_negative() => (0, format!("{value:?}")),
             Number::Constant(value) => (3, format!("{value:?}")),
             Number::Time => (3, "time".to_owned()),
+            Number::Call(function, _) if self.dialect.lacks(*function) => {
+                return self.within(&Number::Constant(number.value(self.values)), tightness);
+            }
             Number::Call(function, arguments) => (3, self.call(*function, arguments)),
             Number::Param(id) => (3, (self.param)(*id)),
             Number::Binary(left, operator, right) => {

@@ -8,6 +8,7 @@ use crate::diagnostic::codes::model::UNKNOWN_NAME;
 use crate::source::Span;
 use crate::syntax::ast::{
     Declaration, DeclarationKind, Expr, ExprKind, Field, FieldKind, Gate, Name, Operator, Query,
+    Relation,
 };
 
 /// What a reader of fault trees gives.
@@ -16,15 +17,6 @@ pub struct Imported {
     pub declarations: Vec<Declaration>,
     /// The file's name and the model's, for each parameter where they differ.
     pub renamed: Vec<(String, String)>,
-    pub timed: Option<Timed>,
-}
-
-/// What follows the mission time in another way than as a constant rate does.
-pub struct Timed {
-    /// The first such expression.
-    pub span: Span,
-    /// `None` where a parameter does, which any event may read.
-    pub events: Option<FxHashSet<String>>,
 }
 
 /// The declarations made so far, and the names that are in use.
@@ -114,6 +106,27 @@ impl Output {
         self.push(DeclarationKind::Gate(gate), span);
     }
 
+    pub fn query(&mut self, name: Name, top: Name, others: impl IntoIterator<Item = FieldKind>) {
+        let span = name.span;
+        let kinds = [FieldKind::Top(reference(top))].into_iter().chain(others);
+        let fields = kinds.map(|kind| Field { kind, span }).collect();
+        self.push(DeclarationKind::Query(Query { name, fields }), span);
+    }
+
+    /// A helper gate, named after `owner`.
+    pub fn helper(
+        &mut self,
+        owner: &str,
+        kind: &str,
+        least: Option<usize>,
+        inputs: Vec<Name>,
+        span: Span,
+    ) -> Name {
+        let name = self.fresh(format!("{owner}_{kind}"), span);
+        self.gate(name.clone(), word(kind, span), least, inputs);
+        name
+    }
+
     /// For a gate that counts its failed inputs: each repetition becomes a gate of its own.
     pub fn count_repeats(
         &mut self,
@@ -138,20 +151,6 @@ impl Output {
             let original = std::mem::replace(input, alias.clone());
             self.gate(alias, word("or", input.span), None, vec![original]);
         }
-    }
-
-    /// A query named after its top element.
-    pub fn query(&mut self, top: Name) {
-        let span = top.span;
-        let formula = Expr {
-            kind: ExprKind::Name(top.clone().into()),
-            span,
-        };
-        let fields = vec![Field {
-            kind: FieldKind::Top(formula),
-            span,
-        }];
-        self.push(DeclarationKind::Query(Query { name: top, fields }), span);
     }
 }
 
@@ -210,4 +209,39 @@ pub fn negate(inner: Expr, span: Span) -> Expr {
         None => ExprKind::Negate(Box::new(inner)),
     };
     Expr { kind, span }
+}
+
+pub fn expr(kind: ExprKind, span: Span) -> Expr {
+    Expr { kind, span }
+}
+
+/// A built-in function, whatever the model declares under its name.
+pub fn call(function: &str, arguments: Vec<Expr>, span: Span) -> Expr {
+    let callee = Box::new(Name::generated(function, span).into());
+    expr(ExprKind::Call(callee, arguments), span)
+}
+
+pub fn compare(left: Expr, relation: Relation, right: Expr, span: Span) -> Expr {
+    expr(
+        ExprKind::Compare(Box::new(left), relation, Box::new(right)),
+        span,
+    )
+}
+
+/// The condition that any number but 0 stands for.
+pub fn is_true(value: Expr) -> Expr {
+    let span = value.span;
+    compare(value, Relation::Unequal, number(0.0, span), span)
+}
+
+pub fn truth(holds: bool, span: Span) -> Expr {
+    is_true(number(holds.into(), span))
+}
+
+pub fn choice(condition: Expr, then: Expr, otherwise: Expr, span: Span) -> Expr {
+    expr(ExprKind::If(Box::new([condition, then, otherwise])), span)
+}
+
+pub fn note(sentence: String, span: Span) -> FieldKind {
+    FieldKind::Note(word(&sentence, span))
 }

@@ -11,9 +11,9 @@ use std::path::Path;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources};
-pub use build::{Imported, Timed};
+pub use build::Imported;
 pub use encoding::{Encoding, decode};
-pub use open_psa::{Context, MissionTime, read as read_open_psa};
+pub use open_psa::{Context, read as read_open_psa};
 pub use sheet::{locate_in_sheets, read_sheet};
 
 /// Reads a Galileo file, or Storm's JSON form of one. `None` where the extension names neither.

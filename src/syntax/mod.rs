@@ -83,7 +83,11 @@ pub fn spell(name: &str) -> Cow<'_, str> {
     if is_one_word && !lexer::NEED_QUOTES.contains(&name) {
         return name.into();
     }
-    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")).into()
+    quote(name).into()
+}
+
+pub fn quote(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
 /// The same for a state, which may also be an integer.

@@ -68,3 +68,9 @@ fn awkward_files_give_the_right_figure_or_an_error() {
 fn the_examples_give_the_figures_that_other_methods_gave() {
     assert_rows_hold("examples/");
 }
+
+#[test]
+fn plants_and_laws_in_other_formats_give_their_figures() {
+    assert_rows_hold("tests/answers/plant/");
+    assert_rows_hold("tests/answers/laws/");
+}

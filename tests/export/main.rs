@@ -5,6 +5,7 @@ mod support;
 
 mod cases;
 mod flowgraph_tools;
+mod laws;
 mod peers;
 mod pictures;
 mod refusals;

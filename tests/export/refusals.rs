@@ -5,7 +5,7 @@ use crate::cases::example;
 use crate::support::Scratch;
 
 #[track_caller]
-fn assert_refused(source: &str, target: &str, code: &str, names: &[&str]) {
+pub fn assert_refused(source: &str, target: &str, code: &str, names: &[&str]) {
     let export = Export::attempt(source, target, &[]);
     let stderr = &export.run.stderr;
     assert_eq!(export.run.status, Some(1), "{stderr}");

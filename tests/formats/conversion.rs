@@ -5,13 +5,7 @@ use serde_json::Value;
 
 use crate::support::tree::{self, Chain, Features, Gate};
 use crate::support::{self, Scratch, checkers, flowgraph};
-use crate::{analyze, assert_refused, example, range, run, sets};
-
-fn export(file: &str, text: &str, format: &str) -> String {
-    run("export", file, text, &["--to", format])
-        .success()
-        .stdout
-}
+use crate::{analyze, assert_refused, example, export, range, run, sets};
 
 #[track_caller]
 fn assert_same_range(actual: (f64, f64), expected: (f64, f64), context: &str) {

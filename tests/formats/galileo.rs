@@ -112,7 +112,7 @@ fn names_comments_numbers_and_parameters() {
 #[test]
 fn what_would_change_the_result_is_refused_by_name() {
     for key in [
-        "repair", "res", "cov", "repl", "aph", "shape", "rate", "mean", "stddev", "prob",
+        "cov", "repl", "aph", "shape", "rate", "mean", "stddev", "prob",
     ] {
         let text = format!("toplevel A;\nA lambda=1 {key}=0.5;");
         assert_refused(
@@ -176,7 +176,7 @@ fn each_mistake_gets_one_error_at_its_place() {
 
 #[test]
 fn independent_mistakes_are_all_reported() {
-    let text = "toplevel G;\nG ore A B;\nA lambda=1 repair=1;\nB lambda=;\n";
+    let text = "toplevel G;\nG ore A B;\nA lambda=1 cov=0;\nB lambda=;\n";
     let stderr = run("check", "t.dft", text, &[]).stderr;
     let lines: Vec<&str> = stderr.lines().map(|line| &line[..7]).collect();
     assert_eq!(lines, ["t.dft:2", "t.dft:3", "t.dft:4"]);

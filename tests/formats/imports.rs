@@ -61,12 +61,8 @@ fn the_mission_time_is_that_of_the_option_or_of_the_query() {
         ] {
             assert_probability(&imported(&files, rest, args).success(), expected);
         }
-        for rest in [
-            "query p { top: top; time: 3; } query q { top: top; time: 10; }",
-            "query q { top: top; time: 10; find: probability, mttf; }",
-        ] {
-            assert_refused(&imported(&files, rest, &[]), &["E0424"]);
-        }
+        let rest = "query q { top: top; time: 10; } query p { top: top; time: 3; }";
+        assert_probability(&imported(&files, rest, &[]).success(), expected);
     }
 }
 
@@ -76,7 +72,7 @@ fn a_probability_at_one_time_never_stands_in_for_a_time_of_failure() {
     let group = imported(&[("t.xml", &timed_group())], rest, &[]).success();
     assert!(group.stderr.contains("W0427"), "{}", group.stderr);
     assert_probability(&group, either(failed(0.2), failed(0.8)));
-    assert_refused(&imported(&[("t.xml", &weibull())], rest, &[]), &["E0424"]);
+    assert_refused(&imported(&[("t.xml", &weibull())], rest, &[]), &["Weibull"]);
 }
 
 #[test]

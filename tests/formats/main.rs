@@ -6,13 +6,19 @@ mod support;
 mod common_causes;
 mod conversion;
 mod encodings;
+mod event_trees;
 mod galileo;
 mod imports;
+mod laws;
 mod open_psa;
 mod open_psa_data;
 mod peers;
 mod sheets;
 mod storm_json;
+mod substitutions;
+mod to_open_psa;
+
+use std::collections::BTreeMap;
 
 use serde_json::Value;
 use support::{Run, Scratch};
@@ -88,4 +94,51 @@ fn sets(query: &Value, key: &str) -> Vec<Vec<String>> {
 /// The probability of failing within `exposure`, a rate times a time.
 fn failed(exposure: f64) -> f64 {
     -(-exposure).exp_m1()
+}
+
+#[track_caller]
+fn export(file: &str, text: &str, format: &str) -> String {
+    run("export", file, text, &["--to", format])
+        .success()
+        .stdout
+}
+
+/// An Open-PSA model as it is, and after each conversion that must keep its figures.
+fn conversions(xml: &str) -> [(&'static str, String); 3] {
+    [
+        ("t.xml", xml.to_owned()),
+        ("t.dfm", export("t.xml", xml, "dfm")),
+        ("t.xml", export("t.xml", xml, "open-psa")),
+    ]
+}
+
+/// The probability of each sequence of a query, by its name.
+#[track_caller]
+fn sequences(query: &Value) -> BTreeMap<String, f64> {
+    let entry = |each: &Value| {
+        (
+            each["name"].as_str().unwrap().to_owned(),
+            each["probability"]["exact"].as_f64().unwrap(),
+        )
+    };
+    query["sequences"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(entry)
+        .collect()
+}
+
+#[track_caller]
+fn assert_near(actual: f64, expected: f64, relative: f64, context: &str) {
+    assert!(
+        support::is_close(actual, expected, relative),
+        "{actual} is not {expected}\n{context}"
+    );
+}
+
+#[track_caller]
+fn scram(xml: &str, options: &[&str]) -> support::checkers::ScramReport {
+    let scratch = Scratch::new();
+    support::checkers::scram(&[scratch.write("t.xml", xml)], options)
 }

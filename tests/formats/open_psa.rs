@@ -1,5 +1,4 @@
 use std::f64::consts::PI;
-use std::process::Command;
 
 use proptest::prelude::*;
 
@@ -223,22 +222,7 @@ pub fn timed_group() -> String {
 fn scram_gives_the_same_values() {
     let laws = expressions().into_iter().map(|(law, _)| one_event(&law));
     for text in laws.chain([timed_group(), example("sprinkler.xml")]) {
-        let scratch = Scratch::new();
-        let mut scram = Command::new("scram");
-        scram.args([
-            "--bdd",
-            "--probability",
-            "true",
-            "--ccf",
-            "true",
-            "--mission-time",
-            "10",
-        ]);
-        let output = scram.arg(scratch.write("t.xml", &text)).output().unwrap();
-        let report = String::from_utf8(output.stdout).unwrap();
-        let (_, products) = report.split_once("<sum-of-products").expect(&text);
-        let (_, figure) = products.split_once("probability=\"").expect(&text);
-        let expected: f64 = figure.split('"').next().unwrap().parse().unwrap();
+        let expected = crate::scram(&text, &["--mission-time", "10"]).top();
         let actual = probability(&analyze("t.xml", &text, &["--time", "10"]));
         assert!(
             support::is_close(actual, expected, 1e-5),
@@ -248,13 +232,14 @@ fn scram_gives_the_same_values() {
 }
 
 #[test]
-fn a_group_shares_out_a_probability_at_one_time_and_says_when_it_cannot() {
-    let either = |common: f64, own: f64| common + (1.0 - common) * own * own;
-    let single = analyze("t.xml", timed_group(), &["--time", "10"]);
-    assert_probability(&single, either(0.2 * failed(1.0), 0.8 * failed(1.0)));
-    let curve = analyze("t.xml", timed_group(), &["--time", "5:10:5"]);
-    assert!(curve.stderr.contains("W0427"), "{}", curve.stderr);
-    assert_probability(&curve, either(failed(0.2), failed(0.8)));
+fn a_group_shares_out_a_probability_at_every_time() {
+    let (common, own) = (0.2 * failed(1.0), 0.8 * failed(1.0));
+    for times in ["10", "5:10:5"] {
+        assert_probability(
+            &analyze("t.xml", timed_group(), &["--time", times]),
+            common + (1.0 - common) * own * own,
+        );
+    }
 }
 
 #[test]
@@ -287,19 +272,6 @@ fn a_rate_is_seen_through_parameters() {
     );
     let query = analyze("t.xml", text, &["--find", "mttf"]).first_query();
     support::assert_close(&query["mttf"], 2.0, 1e-8);
-}
-
-#[test]
-fn a_law_with_no_rate_gives_no_mttf_or_curve() {
-    let text = one_event(&tag("mul", &(float(0.01) + TIME)));
-    check(&text).success();
-    for args in [
-        &["--time", "1", "--find", "mttf"][..],
-        &["--time", "1:2:1"],
-        &[],
-    ] {
-        assert_refused(&run("analyze", "t.xml", &text, args), &["E0424"]);
-    }
 }
 
 #[test]
@@ -367,21 +339,15 @@ fn a_model_may_be_split_over_files() {
 }
 
 #[test]
-fn what_is_not_supported_is_refused_by_name() {
-    for (kind, name) in [
-        ("event-tree", "event tree"),
-        ("substitution", "substitution"),
-        ("alignment", "alignment"),
-        ("extern-function", "outside code"),
-    ] {
-        assert_refused(
-            &check(&model(&define(kind, "x", ""))),
-            &["t.xml:2:1", "E0403", name],
-        );
-    }
-    for law in ["<histogram/>", "<ite/>", "<log><parameter name='q'/></log>"] {
-        assert_refused(&check(&one_event(law)), &["E0403", &law[..4]]);
-    }
+fn outside_code_is_refused_by_name() {
+    assert_refused(
+        &check(&model(&define("extern-function", "x", ""))),
+        &["t.xml:2:1", "E0403", "outside code"],
+    );
+    assert_refused(
+        &check(&one_event("<extern-function name='x'/>")),
+        &["E0403", "outside code"],
+    );
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn every_argument_has_a_range_whether_written_or_set() {
             };
             let law = tag(law, &(0..sound.len()).map(argument).collect::<String>());
             let written = one_event(&law.replace(P, &float(bad)));
-            assert_refused(&check(&written), &["E0110", "must be"]);
+            assert_refused(&check(&written), &["E0110"]);
             let text = with(&law, &define("parameter", "p", &float(sound[index])));
             check(&text).success();
             assert_refused(

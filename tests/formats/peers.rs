@@ -1,5 +1,9 @@
 //! Other people's files.
 
+use std::path::PathBuf;
+
+use serde_json::Value;
+
 use crate::support::{self, Scratch};
 
 /// The rows of a table of reference answers, without its heading.
@@ -47,5 +51,110 @@ fn open_psa_examples_keep_their_answers_as_dfm() {
                 1e-5,
             );
         }
+    }
+}
+
+/// The query about an initiating event: in the files, and in their conversions.
+fn initiating_event(files: &[PathBuf], name: &str, args: &[&str]) -> Vec<Value> {
+    let (scratch, files) = (
+        Scratch::new(),
+        Vec::from_iter(files.iter().map(|file| file.to_str().unwrap())),
+    );
+    let convert = |(format, file)| {
+        let run =
+            support::dfmc(&[&["export", "--query", name, "--to", format], &files[..]].concat());
+        support::analyze(
+            scratch.write(file, run.success().stdout),
+            &[&["--query", name], args].concat(),
+        )
+    };
+    let original = support::analyze(files[0], &[&files[1..], &["--query", name], args].concat());
+    [original]
+        .into_iter()
+        .chain([("dfm", "m.dfm"), ("open-psa", "m.xml")].map(convert))
+        .collect()
+}
+
+/// Rows that end in a sequence and its probability, and begin alike for one initiating event.
+fn assert_sequences(set: &str, relative: f64) {
+    let rows = rows(&format!("{set}.tsv"));
+    assert!(!rows.is_empty());
+    for rows in rows.chunk_by(|one, other| one[..one.len() - 2] == other[..one.len() - 2]) {
+        let files = Vec::from_iter(
+            rows[0][0]
+                .split(' ')
+                .map(|file| support::peers().join(set).join(file)),
+        );
+        let name = if rows[0].len() == 4 {
+            &rows[0][1]
+        } else {
+            "IE"
+        };
+        for query in initiating_event(&files, name, &[]) {
+            let found = crate::sequences(&query);
+            assert_eq!(found.len(), rows.len(), "{files:?}");
+            for row in rows {
+                crate::assert_near(
+                    found[&row[row.len() - 2]],
+                    row[row.len() - 1].parse().unwrap(),
+                    relative,
+                    &row.join(" "),
+                );
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the peers folder"]
+fn event_trees_give_the_answers_of_scram() {
+    assert_sequences("event-trees", 1e-5);
+}
+
+#[test]
+#[ignore = "needs the peers folder"]
+fn every_sequence_of_a_real_plant_is_exact() {
+    assert_sequences("pwr", 1e-9);
+}
+
+#[test]
+#[ignore = "needs the peers folder"]
+fn a_real_plant_has_the_cut_sets_that_saphire_published() {
+    let rows = rows("pwr-published.tsv");
+    assert!(!rows.is_empty());
+    for row in rows {
+        let [frequency, count, by_mcub] =
+            [1, 2, 3].map(|column| row[column].parse::<f64>().unwrap());
+        let cutoff = format!("{:e}", 1e-20 / frequency);
+        let args = [
+            "--query",
+            "IE",
+            "--find",
+            "sequences,cut_sets",
+            "--cutoff",
+            &cutoff,
+        ];
+        let query = support::analyze(support::peers().join("pwr").join(&row[0]), &args);
+        let sum = |figure: fn(&Value) -> &Value| {
+            query["sequences"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|each| figure(each).as_f64().unwrap())
+                .sum::<f64>()
+        };
+        assert_eq!(
+            sum(|each| &each["cut_set_truncation"]["kept"]),
+            count,
+            "{}",
+            row[0]
+        );
+        // It is published to four digits.
+        crate::assert_near(
+            frequency * sum(|each| &each["probability"]["mcub"]),
+            by_mcub,
+            5e-4,
+            &row[0],
+        );
     }
 }

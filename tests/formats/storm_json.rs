@@ -97,8 +97,11 @@ fn each_mistake_gets_one_error_at_its_place() {
         ("\"0.5\"", "-1", "-1"),
         ("\"0.5\"", "'0.5'", "well-formed"),
         ("\"0.5\"", "1, \"rate\": 2", "given twice"),
-        ("\"0.5\"", "1, \"repair\": 2", "not supported"),
-        ("\"0.5\"", "1, \"distribution\": \"weibull\"", "Weibull"),
+        (
+            "\"0.5\"",
+            "1, \"distribution\": \"gamma\"",
+            "no distribution",
+        ),
         ("\"or\"", "\"xor\"", "no type of node"),
         ("\"id\": \"1\"", "\"id\": \"0\"", "two nodes"),
         ("\"1\"", "\"n1\"", "no node has the id"),

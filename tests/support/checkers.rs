@@ -107,3 +107,41 @@ pub fn dot(graph: &Path, format: &str) -> String {
     assert!(stderr.is_empty(), "{}\n{stderr}", graph.display());
     stdout
 }
+
+/// SCRAM's report on Open-PSA files, with exact probabilities and common causes.
+#[track_caller]
+pub fn scram(files: &[PathBuf], options: &[&str]) -> ScramReport {
+    let mut command = Command::new("scram");
+    command
+        .args(["--probability", "true", "--ccf", "true"])
+        .args(options);
+    ScramReport(run(command.args(files)).0)
+}
+
+pub struct ScramReport(pub String);
+
+impl ScramReport {
+    /// The attribute `key` of the first element `tag` that has all these attributes.
+    #[track_caller]
+    pub fn figure(&self, tag: &str, having: &[(&str, &str)], key: &str) -> f64 {
+        let fits = |line: &&str| {
+            line.trim_start().starts_with(&format!("<{tag} "))
+                && having
+                    .iter()
+                    .all(|(key, value)| line.contains(&format!(" {key}=\"{value}\"")))
+        };
+        let line = self.0.lines().find(fits).expect(&self.0);
+        let (_, value) = line.split_once(&format!(" {key}=\"")).expect(line);
+        value.split('"').next().unwrap().parse().unwrap()
+    }
+
+    #[track_caller]
+    pub fn top(&self) -> f64 {
+        self.figure("sum-of-products", &[], "probability")
+    }
+
+    #[track_caller]
+    pub fn sequence(&self, name: &str) -> f64 {
+        self.figure("sequence", &[("name", name)], "value")
+    }
+}

@@ -176,7 +176,7 @@ fn warn_of_unreached(
         };
         let part = graph::mark([head], &mut marked, |vertex| &inputs[vertex]);
         let name = item.local_name();
-        if in_use.contains(&item.span()) || name.starts_with('_') {
+        if in_use.contains(&item.span()) || name.starts_with('_') || item.is_generated() {
             continue;
         }
         let mut diagnostic = Diagnostic::new(

@@ -9,13 +9,14 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::model as codes;
 use crate::ir::{Ageing, Deviate, Number, Spread};
 use crate::source::Span;
-use crate::syntax::ast::Range::{AboveZeroBelowOne, AtLeastOne, NotNegative, Positive};
+use crate::syntax::ast::Range::{self, AboveZeroBelowOne, AtLeastOne, NotNegative, Positive};
 use crate::syntax::ast::{Expr, ExprKind, Name};
 
 const SCALE: Rule = Rule::Within("the scale", Positive);
 const SHAPE: Rule = Rule::Within("the shape", Positive);
 const PERIOD: Rule = Rule::Within("the time between tests", Positive);
 const FIRST: Rule = Rule::Within("the time of the first test", NotNegative);
+const ON_DEMAND: Rule = Rule::Within("the probability on demand", Range::Probability);
 const REPAIR: Rule = Rule::Within("the repair rate", NotNegative);
 
 impl Env<'_> {
@@ -28,7 +29,7 @@ impl Env<'_> {
     ) -> Option<Vec<Number>> {
         use Rule::{Finite, Probability, Rate};
         let rules: &[Rule] = match (ageing, arguments.len()) {
-            (Ageing::Repaired, 3) => &[Probability, Rate, REPAIR],
+            (Ageing::Repaired, 3) => &[ON_DEMAND, Rate, REPAIR],
             (Ageing::Weibull, 3) => &[SCALE, SHAPE, Rule::Within("the time shift", NotNegative)],
             (Ageing::LogNormal, 3) => &[Finite, Rule::Within("`sigma`", Positive), Rate],
             (Ageing::Tested, 3) => &[Rate, PERIOD, FIRST],

@@ -75,6 +75,18 @@ gate lost = or(pump, switch);
 query life { top: lost; find: mttf; }
 "];
 
+    NOT_IN_TARGET = "E0707", "the target has no form for a construct",
+    "PRISM and Galileo have repair, and Galileo has Weibull and log-normal lifetimes too. Open-PSA \
+     has event trees, phases and most laws, but nothing that depends on the order of failures. Only \
+     `--to dfm` and `--to dot` hold links between a tree and a flowgraph. The message names the \
+     construct.",
+    "export model.dfm --to prism",
+    ["model.dfm" => "\
+event valve rate 1e-6 tested 8760;
+
+query demand { top: valve; time: 20000; }
+"];
+
     ONE_ORDER = "W0701", "the export follows one order of a race",
     "Several elements may be due to fail in one instant, or several spare gates may want a spare \
      in one step, and the tree does not say which goes first. A Markov chain must choose, so the \
@@ -104,6 +116,17 @@ event switch prob 0.01;
 gate lost = or(pump, switch);
 
 query mission { top: lost; time: 1000; find: probability, mttf; }
+"];
+
+    LOST_IN_EXPORT = "W0703", "the export says less than the model",
+    "The target has no form for something, and the message says what stands in its place. PRISM \
+     and Prolog get the value of a function that they lack. Open-PSA gets the prime implicants of a \
+     flowgraph as a fault tree, and the frequency of an initiating event as a remark.",
+    "export model.dfm --to open-psa",
+    ["model.dfm" => "\
+failure valve = 0.01 per step;
+
+query stuck { top: valve(0) = failed; start: -3; }
 "];
 
     NOT_IN_GALILEO = "E0750", "Galileo cannot express it",

@@ -45,10 +45,10 @@ codes! {
         open_psa!("  <define-basic-event name=\"a\"><label>Kühler</label><float value=\"0.1\"/></define-basic-event>\n"))];
 
     UNSUPPORTED = "E0403", "the construct is not supported",
-    "The file uses something that its format allows and dfmc does not analyse, such as repair or \
-     an event tree. Leaving it out would change the result, so the file is refused. Remove it, or \
+    "The file uses something that its format allows and dfmc does not analyse, such as an \
+     inspection module or outside code. Leaving it out would change the result, so the file is refused. Remove it, or \
      model it with what dfmc has.",
-    "check tree.dft", ["tree.dft" => "toplevel \"A\";\n\"A\" lambda=0.1 repair=2;\n"];
+    "check tree.dft", ["tree.dft" => "toplevel \"A\";\n\"A\" lambda=0.1 cov=0.9;\n"];
 
     TOO_LARGE = "E0404", "an imported file passes a limit",
     "XML nesting, elements, entities and includes, Galileo values and workbooks have limits, far \
@@ -73,8 +73,10 @@ codes! {
 
     AMBIGUOUS_INPUT = "W0406", "tools read this input in different ways",
     "An input that a voting or parity gate lists twice counts twice. A dependency or restriction \
-     that is listed as an input is left out. Remove the input, so that every tool agrees. \
-     A failure that Storm's JSON calls transient is read as lasting.",
+     that is listed as an input is left out. Remove the input, so that every tool agrees. Galileo's \
+     Weibull and log-normal keys are read as in Storm, and the bins of an Open-PSA histogram as in \
+     SCRAM: check that the file means them so. A failure that Storm's JSON calls transient is read \
+     as lasting.",
     "check tree.dft", ["tree.dft" =>
     "toplevel \"V\";\n\"V\" 2of3 \"A\" \"B\" \"A\";\n\"A\" lambda=1;\n\"B\" lambda=1;\n"];
 
@@ -145,34 +147,32 @@ codes! {
     "check tree.xml", ["tree.xml" => open_psa!("")];
 
     NEEDS_ONE_TIME = "E0424", "an expression needs a single mission time",
-    "`<exponential>` with the mission time is a constant rate, which holds at every time. Any \
-     other use of the mission time, and a common cause group that shares out such a law, is a \
-     probability at one time only. Ask about a single time, and not for `mttf`.",
-    "analyze tree.xml --find mttf", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    "The target of an export has no form for a law of this Open-PSA model, so the event gets its \
+     probability at one time. Give a single time, and ask for no figure that needs others, such as \
+     `mttf` or `average`.",
+    "export tree.xml --to galileo", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
     <mul><float value=\"1e-5\"/><system-mission-time/></mul>
   </define-basic-event>\n")];
 
     FIXED_AT_MISSION_TIME = "W0425", "probabilities are fixed at the mission time",
-    "An expression uses the mission time in another way than as a constant rate, so its event \
-     gets the probability that it has at that time. The results are right for that time. An \
-     export does not hold for any other.",
-    "analyze tree.xml --time 100", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    "The target of an export has no form for a law of this Open-PSA model, so the event gets the \
+     probability that it has at the mission time. The export does not hold for any other time.",
+    "export tree.xml --to galileo --time 100", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
     <mul><float value=\"1e-5\"/><system-mission-time/></mul>
   </define-basic-event>\n")];
 
     MEAN_USED = "W0426", "an uncertain value is replaced by its mean",
-    "dfmc gives point estimates. It reads a random deviate as its mean, and does not propagate \
-     the uncertainty.",
-    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
+    "The target of an export has no distributions, so each uncertain parameter is written as its \
+     mean. `--to dfm` and `--to open-psa` keep them.",
+    "export tree.xml --to prism", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\">
     <uniform-deviate><float value=\"0.1\"/><float value=\"0.3\"/></uniform-deviate>
   </define-basic-event>\n")];
 
     RATE_SHARED = "W0427", "common cause factors are applied to a rate",
-    "Open-PSA gives each combination of members a share of their probability. Without a single \
-     mission time, dfmc gives it that share of their rate. The two agree while the rate times \
-     the time is small. At a single time dfmc follows Open-PSA, unless the order \
-     of the members' failures matters.",
-    "export tree.xml --to dfm", ["tree.xml" => "<opsa-mef>
+    "Open-PSA gives each combination of members a share of their probability. Where the order of \
+     their failures matters, or in an export that needs rates and has no single mission time, dfmc \
+     gives it that share of their rate. The two agree while the rate times the time is small.",
+    "export tree.xml --to prism", ["tree.xml" => "<opsa-mef>
   <define-fault-tree name=\"plant\">
     <define-gate name=\"top\"><and><event name=\"a\"/><event name=\"b\"/></and></define-gate>
   </define-fault-tree>
@@ -226,6 +226,13 @@ codes! {
   </define-fault-tree>
 </opsa-mef>
 "];
+
+    NO_EFFECT = "W0437", "a part of an Open-PSA model has no effect",
+    "No figure follows it: an event tree that no initiating event leads to, an initiating event \
+     without a tree, a test that can never hold, a consequence, or an alignment under the queries \
+     of a .dfm file. The message says which.",
+    "check tree.xml", ["tree.xml" => open_psa!("  <define-basic-event name=\"a\"><float value=\"0.1\"/></define-basic-event>
+  <define-initiating-event name=\"fire\"/>\n")];
 
     UNREADABLE_SHEET = "E0440", "the sheet cannot be read",
     "A table is read from a CSV file or an .xlsx workbook. Of several sheets, dfmc takes the one \

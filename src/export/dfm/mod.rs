@@ -1,30 +1,118 @@
 //! A model as one .dfm file, with its components, imports and sheets written out.
 
+mod event_tree;
 mod flowgraph;
 mod tree;
+
+use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
 use super::text::{Arithmetic, MADE_BY, emit};
-use crate::ir::{CcfGroup, CcfModel, Find, Formula, Model, Number, Origin, Query, Target};
+use crate::ir::{
+    CcfGroup, CcfModel, Constraint, Find, Formula, Function, Model, Number, Origin, Query,
+    Sampling, Target, Time, Top, Values,
+};
 use crate::source::FileId;
 use crate::syntax::format::format;
 use crate::syntax::spell;
 
-pub fn export(model: &Model, queries: &[Query]) -> String {
+pub fn export(model: &Model) -> String {
+    let model = &*unambiguous(model);
     let mut writer = Writer {
         model,
         text: format!("// {MADE_BY}.\n\n"),
     };
     for param in &model.params.0 {
-        let value = writer.number(&param.definition);
-        let line = format!("param {} = {value};", spell(&param.name));
-        writer.declare(&param.origin, &line);
+        let value = match &param.deviate {
+            Some(deviate) => format!(
+                "~ {}({})",
+                deviate.spread.name(),
+                list(deviate.arguments.iter().map(|each| writer.number(each)))
+            ),
+            None => format!("= {}", writer.number(&param.definition)),
+        };
+        writer.declare(
+            &param.origin,
+            &format!("param {} {value};", spell(&param.name)),
+        );
     }
     writer.flowgraph();
     writer.tree();
-    queries.iter().for_each(|query| writer.query(query));
+    model
+        .event_trees
+        .iter()
+        .for_each(|tree| writer.event_tree(tree));
+    model.queries.iter().for_each(|query| writer.query(query));
     format(FileId::default(), &writer.text).unwrap_or(writer.text)
+}
+
+/// Another format may give a thing the name of a built-in word that the model needs, such as
+/// `time`, or give an event tree the name of a gate. Here that would hide one of the two.
+fn unambiguous(model: &Model) -> Cow<'_, Model> {
+    let word = |term: &Number| match term {
+        Number::Time => Some("time"),
+        Number::Call(Function::Compare(_) | Function::If, _) => None,
+        Number::Call(function, _) => Some(function.name()),
+        _ => None,
+    };
+    let mut words = FxHashSet::from_iter(
+        super::laws::numbers(model)
+            .into_iter()
+            .flat_map(Number::terms)
+            .filter_map(word),
+    );
+    words.extend(
+        ["true", "false"]
+            .iter()
+            .filter(|_| !model.tree.houses.is_empty()),
+    );
+    let values = model
+        .params
+        .0
+        .iter()
+        .map(|each| &*each.name)
+        .chain(model.tree.elements.iter().map(|each| &*each.name));
+    let values =
+        FxHashSet::from_iter(values.chain(model.flowgraph.nodes.iter().map(|each| &*each.name)));
+    if words.is_disjoint(&values)
+        && model
+            .event_trees
+            .iter()
+            .all(|tree| !values.contains(&*tree.name))
+    {
+        return Cow::Borrowed(model);
+    }
+    let avoid = |name: &mut String, hidden: &FxHashSet<&str>| {
+        if hidden.contains(name.as_str()) {
+            while values.contains(name.as_str())
+                || model.event_trees.iter().any(|tree| tree.name == *name)
+            {
+                name.push('_');
+            }
+        }
+    };
+    let mut renamed = model.clone();
+    renamed
+        .params
+        .0
+        .iter_mut()
+        .for_each(|each| avoid(&mut each.name, &words));
+    renamed
+        .tree
+        .elements
+        .iter_mut()
+        .for_each(|each| avoid(&mut each.name, &words));
+    renamed
+        .flowgraph
+        .nodes
+        .iter_mut()
+        .for_each(|each| avoid(&mut each.name, &words));
+    renamed
+        .event_trees
+        .iter_mut()
+        .for_each(|each| avoid(&mut each.name, &values));
+    Cow::Owned(renamed)
 }
 
 struct Writer<'a> {
@@ -54,6 +142,7 @@ impl Writer<'_> {
         let arithmetic = Arithmetic {
             param: &|id| spell(&self.model.params.0[id.0].name).into_owned(),
             dialect: super::text::Dialect::Dfm,
+            values: &Values::default(),
         };
         arithmetic.write(number)
     }
@@ -72,30 +161,15 @@ impl Writer<'_> {
     }
 
     fn query(&mut self, query: &Query) {
-        let mut fields = Vec::new();
-        match &query.target {
-            Target::Plant(_) => todo!(), // formats:
-            Target::Flowgraph(target) => {
-                let has_no_top = matches!(&target.top, Formula::And(parts) if parts.is_empty())
-                    && query.finds == [Find::Consequences];
-                if !has_no_top {
-                    fields.push(format!("top: {}", self.formula(&target.top)));
-                }
-                fields.push(format!("start: {}", target.start));
-                let given = target
-                    .given
-                    .iter()
-                    .map(|given| self.formula(&given.formula));
-                fields.extend(given.map(|formula| format!("given: {formula}")));
-            }
-            Target::Tree(target) => {
-                fields.push(format!("top: {}", self.element(target.top)));
-                match &target.times[..] {
-                    [] => {}
-                    [time] => fields.push(format!("time: {}", figure(*time))),
-                    times => fields.push(format!("time: [{}]", figures(times.iter().copied()))),
-                }
-            }
+        let mut fields = self.target(&query.target);
+        let has_no_top = matches!(&query.target, Target::Flowgraph(target) if target.top == Formula::And(Vec::new()));
+        if has_no_top && query.finds == [Find::Consequences] {
+            fields.remove(0);
+        }
+        match query.target.times() {
+            [] => {}
+            [time] => fields.push(format!("time: {}", figure(*time))),
+            times => fields.push(format!("time: [{}]", figures(times.iter().copied()))),
         }
         let finds = query.finds.iter().map(|find| find.name().to_owned());
         fields.push(format!("find: {}", list(finds)));
@@ -103,12 +177,65 @@ impl Writer<'_> {
         let (cutoff, length) = (query.truncation.cutoff, query.truncation.max_length);
         fields.extend(cutoff.map(|cutoff| format!("cutoff: {}", figure(cutoff))));
         fields.extend(length.map(|length| format!("max_length: {length}")));
+        let (sampling, usual) = (query.sampling, Sampling::default());
+        fields.extend(
+            (sampling.samples != usual.samples).then(|| format!("samples: {}", sampling.samples)),
+        );
+        fields.extend((sampling.seed != usual.seed).then(|| format!("seed: {}", sampling.seed)));
+        for phase in &query.phases {
+            let houses = list(
+                phase
+                    .houses
+                    .iter()
+                    .map(|&(house, state)| format!("{} = {state}", self.element(house))),
+            );
+            let with = if houses.is_empty() { "" } else { " with " };
+            fields.push(format!(
+                "phase: {} = {}{with}{houses}",
+                spell(&phase.name),
+                self.number(&phase.fraction)
+            ));
+        }
+        fields.extend(
+            query
+                .notes
+                .iter()
+                .map(|note| format!("note: {}", crate::syntax::quote(note))),
+        );
         self.paragraph();
         self.declare(&query.origin, &format!("query {} {{", spell(&query.name)));
         for field in fields {
             emit!(self.text, "    {field};");
         }
         emit!(self.text, "}}");
+    }
+
+    /// Its fields, but for the times.
+    fn target(&self, target: &Target) -> Vec<String> {
+        let (top, start, given): (String, Option<Time>, &[Constraint]) = match target {
+            Target::Flowgraph(target) => {
+                (self.formula(&target.top), Some(target.start), &target.given)
+            }
+            Target::Tree(target) => (self.element(target.top), None, &[]),
+            Target::Plant(target) => {
+                let top = match &target.top {
+                    Top::Element(element) => self.element(*element),
+                    Top::Formula(formula) => self.formula(formula),
+                    Top::EndState(name) => spell(name).into_owned(),
+                    Top::EventTree(tree) => spell(&self.model.event_trees[*tree].name).into_owned(),
+                };
+                (top, target.start, &target.given)
+            }
+        };
+        let start = start.map(|start| format!("start: {start}"));
+        let given = given
+            .iter()
+            .map(|given| format!("given: {}", self.formula(&given.formula)));
+        [format!("top: {top}")]
+            .into_iter()
+            .chain(start)
+            .chain(given)
+            .collect()
     }
 
     /// The points of a sweep are every combination of the values on its axes.

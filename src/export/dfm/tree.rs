@@ -1,12 +1,16 @@
 //! The declarations of a fault tree.
 
+use rustc_hash::FxHashSet;
+
 use super::{Writer, list};
+use crate::export::laws::Form;
 use crate::ir::{ElementId, ElementKind, GateKind, Law, Number, RestrictionKind};
 use crate::syntax::spell;
 
 impl Writer<'_> {
     pub(super) fn tree(&mut self) {
         let tree = &self.model.tree;
+        let houses = FxHashSet::from_iter(&tree.houses);
         let may_be_dormant = tree.at_or_below(tree.spare_gates().flatten().copied());
         let waits = tree.at_or_below(tree.spare_gates().flat_map(|inputs| &inputs[1..]).copied());
         self.paragraph();
@@ -23,7 +27,10 @@ impl Writer<'_> {
         for (id, element) in tree.iter() {
             if let ElementKind::Gate { kind, inputs } = &element.kind {
                 let (name, inputs) = (self.element(id), self.elements(inputs));
-                let line = format!("gate {name} = {}{inputs});", opening(*kind));
+                let line = match houses.contains(&id) {
+                    true => format!("house {name} = {};", *kind == GateKind::of_house(true)),
+                    false => format!("gate {name} = {}{inputs});", opening(*kind)),
+                };
                 self.declare(&element.origin, &line);
             }
         }
@@ -55,15 +62,24 @@ impl Writer<'_> {
         spell(&self.model.tree.element(id).name).into_owned()
     }
 
-    fn elements(&self, ids: &[ElementId]) -> String {
+    pub(super) fn elements(&self, ids: &[ElementId]) -> String {
         list(ids.iter().map(|&id| self.element(id)))
     }
 
     /// Galileo files give every event a dormancy, so one that cannot matter is left out.
     fn law(&self, law: &Law, may_be_dormant: bool, waits: bool) -> String {
         let (rate, dormancy, phases) = match law {
-            Law::Timed(_) | Law::When(_) => todo!(), // formats:
-            Law::Probability(chance) => return format!(" prob {}", self.number(chance)),
+            _ if let Some(form) = Form::of(law) => {
+                return form
+                    .attributes()
+                    .iter()
+                    .map(|(word, number)| format!(" {word} {}", self.number(number)))
+                    .collect();
+            }
+            Law::Probability(chance) | Law::Timed(chance) => {
+                return format!(" prob {}", self.number(chance));
+            }
+            Law::When(formula) => return format!(" when {}", self.formula(formula)),
             Law::Unstated { dormancy } => (None, dormancy, 1),
             Law::Rate {
                 rate,

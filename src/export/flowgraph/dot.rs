@@ -5,12 +5,26 @@ use std::collections::BTreeSet;
 
 use super::Signals;
 use crate::export::dot::{Graph, QUERY, local_name};
-use crate::ir::{Constraint, Flowgraph, Formula, NodeKind, Query, Target};
+use crate::ir::{Constraint, Formula, Law, Model, NodeKind, PlantTarget, Query, Role, Target, Top};
 use crate::report::words;
 
-pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Query]) {
+/// An edge between the tree and the flowgraph.
+const LINK: &str = "style=bold, color=blue";
+
+/// `elements` has the id in the graph of each element of the tree.
+pub fn draw<'a>(
+    graph: &mut Graph<'a>,
+    model: &'a Model,
+    queries: &'a [Query],
+    elements: &[String],
+) {
+    let flowgraph = &model.flowgraph;
     let signals = Signals::new(flowgraph);
-    let id_of = |node| signals.variable(node, 0);
+    let id_of = |node| match flowgraph.node(node).role {
+        Role::Link(element) => elements[element.0].clone(),
+        _ => signals.variable(node, 0),
+    };
+    let is_link = |node| matches!(flowgraph.node(node).role, Role::Link(_));
     for (id, node) in flowgraph.shown() {
         let style = match node.declared_kind() {
             NodeKind::Computed { .. } => "shape=circle, margin=0.02",
@@ -26,11 +40,12 @@ pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Q
         let reads: BTreeSet<_> = flowgraph
             .shown_inputs(id)
             .iter()
-            .filter(|column| flowgraph.node(column.node).is_shown())
             .map(|column| (column.node, column.lag))
             .collect();
         for (input, lag) in reads {
-            let label = if lag == 0 {
+            let label = if is_link(input) {
+                LINK.to_owned()
+            } else if lag == 0 {
                 String::new()
             } else {
                 format!("label=\"lag {lag}\"")
@@ -58,19 +73,21 @@ pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Q
             .collect();
         let note = graph.note(&lines, style, origin);
         let mut nodes = BTreeSet::new();
-        formula.for_each_atom(&mut |node, _| match flowgraph.node(node).is_shown() {
-            true => _ = nodes.insert(node),
-            false => nodes.extend(
-                flowgraph
-                    .shown_inputs(node)
-                    .iter()
-                    .map(|column| column.node)
-                    .filter(|&id| flowgraph.node(id).is_shown()),
-            ),
-        });
+        formula.for_each_atom(
+            &mut |node, _| match flowgraph.node(node).is_shown() || is_link(node) {
+                true => _ = nodes.insert(node),
+                false => nodes.extend(
+                    flowgraph
+                        .shown_inputs(node)
+                        .iter()
+                        .map(|column| column.node),
+                ),
+            },
+        );
         for node in nodes {
             graph.edge(&id_of(node), &note, "style=dotted, arrowhead=none");
         }
+        note
     };
     let restrict = |graph: &mut Graph<'a>, title, constraint: &'a Constraint| {
         annotate(
@@ -84,13 +101,48 @@ pub fn draw<'a>(graph: &mut Graph<'a>, flowgraph: &'a Flowgraph, queries: &'a [Q
     for constraint in &flowgraph.constraints {
         restrict(graph, format!("constraint {}", constraint.name), constraint);
     }
+    for (id, event) in model.tree.iter() {
+        if let Some(Law::When(formula)) = event.law() {
+            let note = annotate(
+                graph,
+                "when".to_owned(),
+                formula,
+                "shape=note",
+                &event.origin,
+            );
+            graph.edge(&note, &elements[id.0], LINK);
+        }
+    }
     for query in queries {
-        if let Target::Flowgraph(target) = &query.target {
-            let title = format!("query {}, from {}", query.name, target.start);
-            annotate(graph, title, &target.top, QUERY, &query.origin);
-            for given in &target.given {
-                restrict(graph, format!("given, in {}", query.name), given);
-            }
+        let (top, start, givens) = match &query.target {
+            Target::Flowgraph(target) => (Some(&target.top), target.start, &target.given),
+            Target::Plant(PlantTarget {
+                top,
+                start: Some(start),
+                given,
+                ..
+            }) => (
+                if let Top::Formula(top) = top {
+                    Some(top)
+                } else {
+                    None
+                },
+                *start,
+                given,
+            ),
+            _ => continue,
+        };
+        if let Some(top) = top {
+            annotate(
+                graph,
+                format!("query {}, from {start}", query.name),
+                top,
+                QUERY,
+                &query.origin,
+            );
+        }
+        for given in givens {
+            restrict(graph, format!("given, in {}", query.name), given);
         }
     }
 }

@@ -1,12 +1,19 @@
 //! A fault tree with its top at the top: circles for events and boxes for gates.
 
+use rustc_hash::FxHashSet;
+
 use super::gate_word;
 use crate::export::dot::{Graph, QUERY, local_name};
+use crate::export::laws::{self, Form};
 use crate::export::names::identifiers;
-use crate::ir::{ElementId, ElementKind, Law, Model, Number, Query, RestrictionKind, Target};
+use crate::ir::{
+    ElementId, ElementKind, GateKind, Law, Model, Number, PlantTarget, Query, RestrictionKind,
+    Target, Top, TreeTarget,
+};
 use crate::report::words;
 
-pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
+/// Gives the id of each element in the graph.
+pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) -> Vec<String> {
     let tree = &model.tree;
     let values = model.params.values();
     let figure = |number: &Number| words::significant(number.value(&values), 4);
@@ -15,11 +22,11 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
     };
     let names = identifiers(tree.elements.iter().map(|element| element.name.as_str()));
     let id_of = |id: ElementId| format!("e_{}", names[id.0]);
+    let houses = FxHashSet::from_iter(&tree.houses);
     let place = |at: usize| format!("label=\"{}\"", at + 1);
 
     for (id, element) in tree.iter() {
         let (details, style) = match &element.kind {
-            ElementKind::Event(Law::Timed(_) | Law::When(_)) => todo!(), // formats:
             ElementKind::Event(Law::Probability(chance)) => (
                 vec![format!("prob {}", figure(chance))],
                 "shape=circle, margin=0",
@@ -37,6 +44,25 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
             ElementKind::Event(Law::Unstated { dormancy }) => {
                 (Vec::from_iter(dormant(dormancy)), "shape=circle, margin=0")
             }
+            ElementKind::Event(Law::When(_)) => {
+                (vec!["when".to_owned()], "shape=doublecircle, margin=0")
+            }
+            ElementKind::Event(law @ Law::Timed(_)) => {
+                let attributes = Form::of(law).map(|form| form.attributes());
+                let details = attributes.map(|all| {
+                    all.iter()
+                        .map(|(word, number)| format!("{word} {}", figure(number)))
+                        .collect()
+                });
+                (
+                    details.unwrap_or_else(|| words::wrap(laws::feature(law).split(' '), " ", 20)),
+                    "shape=circle, margin=0",
+                )
+            }
+            ElementKind::Gate { kind, .. } if houses.contains(&id) => (
+                vec![(*kind == GateKind::of_house(true)).to_string()],
+                "shape=house",
+            ),
             ElementKind::Gate { kind, inputs } => {
                 for (at, &input) in inputs.iter().enumerate() {
                     let label = if kind.is_dynamic() {
@@ -90,9 +116,15 @@ pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) {
         graph.common_cause(group, |&member| id_of(member));
     }
     for query in queries {
-        if let Target::Tree(target) = &query.target {
+        if let Target::Tree(TreeTarget { top, .. })
+        | Target::Plant(PlantTarget {
+            top: Top::Element(top),
+            ..
+        }) = query.target
+        {
             let note = graph.note(&[&format!("query {}", query.name)], QUERY, &query.origin);
-            graph.edge(&id_of(target.top), &note, "style=dotted, arrowhead=none");
+            graph.edge(&id_of(top), &note, "style=dotted, arrowhead=none");
         }
     }
+    tree.iter().map(|(id, _)| id_of(id)).collect()
 }

@@ -11,31 +11,68 @@ mod shorten;
 mod state;
 mod step;
 
-use super::Exported;
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fitting::Fitting;
+use super::laws::Form;
 use super::logic::Language;
 use super::names::comment;
-use super::text::introduce;
+use super::text::{introduce, remark};
+use super::{Exported, Refusal};
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{Element, ElementKind, GateKind, Law, Model, Tree, TreeTarget, Values};
-use crate::lower::tree::Net;
+use crate::ir::{
+    Element, ElementId, ElementKind, GateKind, Law, Model, Number, Tree, TreeTarget, Values,
+};
+use crate::lower::tree::{Id, Net};
 use crate::report::words;
+use crate::source::Sources;
 
 pub type Question<'a> = super::Question<'a, TreeTarget>;
+
+type Repairs = FxHashMap<Id, Number>;
 
 pub fn export(
     model: &Model,
     questions: &[Question],
     language: Language,
-) -> Result<Exported, Box<Diagnostic>> {
+    sources: &Sources,
+) -> Result<Exported, Refusal> {
+    let tool = if language == Language::Prism {
+        "PRISM"
+    } else {
+        "NuSMV"
+    };
+    let mut fitting = Fitting::new(tool, &model.queries, sources);
+    let declared = fitting.share_rates(&model.tree);
+    let (mut tree, new_ids) = declared.expand_common_causes();
+    let mut tops = Vec::from_iter(
+        questions
+            .iter()
+            .map(|question| new_ids[question.target.top.0]),
+    );
+    let forced = FxHashSet::from_iter(
+        tree.dependencies
+            .iter()
+            .flat_map(|each| each.dependents.iter().copied()),
+    );
+    fitting.fit(&mut tree, &mut tops, |id, law| match Form::of(law) {
+        Some(Form::Repaired {
+            on_demand: None, ..
+        }) => language == Language::Prism && !forced.contains(&id),
+        Some(Form::Weibull { .. } | Form::LogNormal { .. }) => language == Language::Nusmv,
+        _ => false,
+    })?;
     if language == Language::Prism {
-        require_numbers(&model.tree, "PRISM")?;
+        require_numbers(&model.tree, tool)?;
     }
-    let (tree, new_ids) = model.tree.expand_common_causes();
-    let renumber = |question: &Question| TreeTarget {
-        top: new_ids[question.target.top.0],
+    let repairs = without_timed_laws(&mut tree);
+    let renumber = |(question, top): (&Question, ElementId)| TreeTarget {
+        top,
         ..question.target.clone()
     };
-    let targets: Vec<TreeTarget> = questions.iter().map(renumber).collect();
+    let targets: Vec<TreeTarget> = questions.iter().zip(tops).map(renumber).collect();
     let questions: Vec<Question> = questions
         .iter()
         .zip(&targets)
@@ -48,10 +85,47 @@ pub fn export(
     let values = model.params.values();
     let net = shared_net(&tree, &values, &questions)?;
     let variables = state::Variables::new(shape::Shape::new(&tree, net));
-    match language {
-        Language::Prism => prism::export(&variables, &model.params, &questions),
-        Language::Nusmv => Ok(nusmv::export(&variables, &values, &questions)),
+    let mut exported = match language {
+        Language::Prism => prism::export(&variables, &model.params, &questions, &repairs)?,
+        Language::Nusmv => nusmv::export(&variables, &values, &questions),
+    };
+    for warning in &fitting.warnings {
+        let marker = if language == Language::Prism {
+            "//"
+        } else {
+            "--"
+        };
+        remark(
+            &mut exported.text,
+            marker,
+            &format!("Warning: {}.", warning.message),
+        );
     }
+    exported.warnings.extend(fitting.warnings);
+    Ok(exported)
+}
+
+/// Gives the rate of repair of each event that has one, which is left with its rate of failure.
+/// Any other law is one that NuSMV holds, to which it only says that the event may fail.
+fn without_timed_laws(tree: &mut Cow<Tree>) -> Repairs {
+    let mut repairs = Repairs::default();
+    for id in (0..tree.elements.len()).map(ElementId) {
+        let dormancy = Number::Constant(1.0);
+        let law = match tree.element(id).law().and_then(Form::of) {
+            None => continue,
+            Some(Form::Repaired { rate, repair, .. }) => {
+                repairs.insert(id.0, repair.clone());
+                Law::Rate {
+                    rate: rate.clone(),
+                    dormancy,
+                    phases: 1,
+                }
+            }
+            Some(_) => Law::Unstated { dormancy },
+        };
+        tree.to_mut().elements[id.0].kind = ElementKind::Event(law);
+    }
+    repairs
 }
 
 /// An export holds the whole tree, so that is every event's.
@@ -111,6 +185,10 @@ fn introduction(text: &mut String, marker: &str, tree: &Tree, question: &Questio
         words::name(&top.name)
     );
     introduce(text, marker, &heading, &query.origin);
+    query
+        .notes
+        .iter()
+        .for_each(|note| remark(text, marker, note));
 }
 
 /// A comment for the end of a line, if there are words for one.
@@ -120,7 +198,7 @@ fn commented(marker: &str, words: Option<String>) -> String {
     })
 }
 
-fn gate_word(kind: GateKind) -> String {
+pub fn gate_word(kind: GateKind) -> String {
     let word = match kind {
         GateKind::And => "and",
         GateKind::Or => "or",

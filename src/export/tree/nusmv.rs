@@ -177,9 +177,8 @@ fn wears(variables: &Variables, state: &State, id: Id, values: &Values) -> Logic
     let is_positive = |number: &Number| Logic::Constant(number.value(values) > 0.0);
     let is_awake = |dormancy| is_positive(dormancy) | variables.is_active(state, id);
     match variables.shape.law(id) {
-        Some(Law::Timed(_) | Law::When(_)) => todo!(), // formats:
         Some(Law::Rate { rate, dormancy, .. }) => is_positive(rate) & is_awake(dormancy),
         Some(Law::Unstated { dormancy }) => is_awake(dormancy),
-        Some(Law::Probability(_)) | None => FALSE,
+        _ => FALSE,
     }
 }

@@ -1,13 +1,12 @@
 //! The dormancy that `csp`, `hsp` and `wsp` give to events that state none.
 
-use crate::syntax::ast::Attribute;
 use rustc_hash::FxHashMap;
 
 use super::statements::{Kind, Node, Statement, Warmth};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{ASSUMED_VALUE, DORMANCY_CONFLICT, DORMANCY_OVERRIDES};
 use crate::import::build;
-use crate::syntax::ast::{Event, Expr, ExprKind};
+use crate::syntax::ast::{Attribute, Event, Expr, ExprKind};
 
 /// The spare gates that an element waits under, one for each `Warmth`.
 #[derive(Clone, Copy, Default)]
@@ -39,7 +38,7 @@ pub fn make_explicit(statements: &mut [Statement], diagnostics: &mut Vec<Diagnos
         let Statement::Event(event) = statement else {
             continue;
         };
-        if event.get(Attribute::Rate).is_none() {
+        if !super::laws::can_be_dormant(event) {
             continue;
         }
         let name = event.name.text.as_str();

@@ -1,10 +1,10 @@
 //! Storm's JSON form of a tree, as the statements of a Galileo file.
 
-use crate::syntax::ast::Attribute;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::laws::Keys;
 use super::scanner::{Parsed, Scanner};
-use super::statements::{Kind, Node, Statement, Warmth, unsupported};
+use super::statements::{Kind, Node, Statement, Warmth};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{AMBIGUOUS_INPUT, JSON_STRUCTURE, UNKNOWN_KEY};
 use crate::import::build;
@@ -92,50 +92,46 @@ fn statements(root: &Json, diagnostics: &mut Vec<Diagnostic>) -> Parsed<Vec<Stat
 }
 
 fn event(name: Name, data: &mut Object) -> Parsed<Event> {
-    const LAWS: &str = "use `exponential`, `erlang`, `probability` or `const`";
-    let mut event = Event::named(name);
-    let span = event.name.span;
+    let span = name.span;
+    let mut keys = Keys::new(name);
     let law = data.take("distribution").map(text).transpose()?;
     let law = law.unwrap_or_else(|| Name::new("exponential", span));
-    match law.text.as_str() {
-        "exponential" | "exp" => event.set(Attribute::Rate, Some(data.value("rate")?)),
-        "erlang" => {
-            event.set(Attribute::Rate, Some(data.value("rate")?));
-            event.set(Attribute::Phases, Some(data.value("phases")?));
-        }
-        "probability" => event.set(Attribute::Prob, Some(data.value("prob")?)),
+    // Each key, and what Galileo calls it.
+    let needed: &[(&str, &str)] = match law.text.as_str() {
+        "exponential" | "exp" => &[("rate", "lambda")],
+        "erlang" => &[("rate", "lambda"), ("phases", "phases")],
+        "probability" => &[("prob", "prob")],
+        "weibull" => &[("shape", "shape"), ("rate", "rate")],
+        "lognormal" => &[("mean", "mean"), ("stddev", "stddev")],
         "const" => {
             let failed = truth(data.required("failed")?)?;
-            event.set(
-                Attribute::Prob,
-                Some(build::number(failed.into(), law.span)),
-            );
+            keys.read(&Name::new("prob", law.span), || {
+                Ok(build::number(failed.into(), law.span))
+            })?;
+            &[]
         }
-        "weibull" => return Err(unsupported(&law, "a Weibull distribution", LAWS)),
-        "lognormal" => return Err(unsupported(&law, "a log-normal distribution", LAWS)),
         other => {
+            let help =
+                "use `exponential`, `erlang`, `probability`, `weibull`, `lognormal` or `const`";
             return Err(invalid(
                 law.span,
                 format!("`{other}` is no distribution"),
-                LAWS,
+                help,
             ));
         }
+    };
+    for (key, in_galileo) in needed {
+        let given = data.required(key)?;
+        keys.read(&Name::new(*in_galileo, given.span), || value(given))?;
     }
-    event.set(
-        Attribute::Dormancy,
-        data.take("dorm").map(value).transpose()?,
-    );
-    if let Some(given) = data.take("repair")
-        && build::constant(&value(given)?) != Some(0.0)
-    {
-        let help = "in dfmc an event that has failed stays failed";
-        return Err(unsupported(
-            &Name::new("repair", given.span),
-            "repair",
-            help,
-        ));
+    for key in ["dorm", "repair"] {
+        if let Some(given) = data.take(key)
+            && text(given)?.text != "false"
+        {
+            keys.read(&Name::new(key, given.span), || value(given))?;
+        }
     }
-    Ok(event)
+    keys.finish()
 }
 
 /// A transient failure is read as Galileo, which has no such thing, would hold it.

@@ -2,10 +2,10 @@
 
 mod dormancy;
 mod json;
+mod laws;
 mod scanner;
 mod statements;
 
-use crate::syntax::ast::Attribute;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{self, Imported, Output};
@@ -13,18 +13,29 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{AMBIGUOUS_INPUT, GALILEO_STRUCTURE};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
-    Declaration, DeclarationKind, Dependency, Event, Expr, ExprKind, Name, Param, Restriction,
+    Attribute, Declaration, DeclarationKind, Dependency, Event, Expr, ExprKind, Name, Param,
+    Restriction,
 };
 pub use json::parse as parse_json;
 pub use statements::parse as parse_text;
 use statements::{Kind, Node, Statement};
+
+const REPAIR: &str = "With `repair`, a probability is that of being down at that time. DFTCalc by default gives the chance of a first failure by then, which is higher.";
 
 pub fn read(
     file: FileId,
     mut statements: Vec<Statement>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Imported {
+    let events = statements.iter().filter_map(|statement| match statement {
+        Statement::Event(event) => Some(event),
+        _ => None,
+    });
+    diagnostics.extend(laws::doubts(events.clone()));
     let mut reader = Reader {
+        has_repair: events
+            .clone()
+            .any(|event| event.get(Attribute::Repair).is_some()),
         start: Span::new(file, 0..0),
         output: Output::default(),
         diagnostics,
@@ -47,6 +58,7 @@ pub fn read(
 
 struct Reader<'a> {
     start: Span,
+    has_repair: bool,
     output: Output,
     diagnostics: &'a mut Vec<Diagnostic>,
     /// Dependencies and restrictions have names, but do not fail.
@@ -186,7 +198,10 @@ impl Reader<'_> {
                 let is_query =
                     |earlier: &Declaration| matches!(earlier.kind, DeclarationKind::Query(_));
                 if !self.output.imported.declarations.iter().rev().any(is_query) {
-                    self.output.query(name);
+                    let note = self
+                        .has_repair
+                        .then(|| build::note(REPAIR.to_owned(), name.span));
+                    self.output.query(name.clone(), name, note);
                 }
             }
             Statement::Param(mut name, mut value) => {
@@ -201,13 +216,6 @@ impl Reader<'_> {
                 self.output.push(kind, span);
             }
             Statement::Event(mut event) => {
-                if event.get(Attribute::Rate).is_none() {
-                    // Files give a `dorm` to every event, but a coin at time 0 does not age.
-                    event.set(Attribute::Dormancy, None);
-                    event.attributes.retain(|(key, value)| {
-                        *key != Attribute::Phases || build::constant(value) != Some(1.0)
-                    });
-                }
                 for (_, value) in &mut event.attributes {
                     self.rename_params(value);
                 }

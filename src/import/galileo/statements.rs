@@ -1,11 +1,11 @@
 //! The statements of a Galileo file, as they are written.
 
+use super::laws::Keys;
 use super::scanner::{Parsed, Scanner, Word, error};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::UNSUPPORTED;
-use crate::import::{build, is_minus};
+use crate::import::is_minus;
 use crate::source::{FileId, Span};
-use crate::syntax::ast::Attribute;
 use crate::syntax::ast::{Event, Expr, Name, RestrictionKind};
 
 pub enum Statement {
@@ -136,10 +136,10 @@ pub fn unsupported(what: &Name, meaning: &str, help: &str) -> Box<Diagnostic> {
 }
 
 fn event(scanner: &mut Scanner, name: Name, mut key: Name) -> Parsed<Event> {
-    let mut event = Event::named(name);
+    let mut keys = Keys::new(name);
     loop {
         scanner.eat('=')?;
-        attribute(scanner, &key, &mut event)?;
+        keys.read(&key, || scanner.value())?;
         let end = scanner.after_last();
         let Some(next) = scanner.word()? else { break };
         if scanner.peek()? != Some('=') {
@@ -151,60 +151,7 @@ fn event(scanner: &mut Scanner, name: Name, mut key: Name) -> Parsed<Event> {
         }
         key = next.name;
     }
-    let name = &event.name;
-    match (event.get(Attribute::Rate), event.get(Attribute::Prob)) {
-        (Some(_), Some(probability)) => Err(unsupported(
-            &build::word("prob", probability.span),
-            "beside `lambda` on one event",
-            "tools disagree on its meaning; use two events and a gate",
-        )),
-        (None, None) => Err(error(
-            name.span,
-            format!("`{}` has neither `lambda` nor `prob`", name.text),
-            "give its failure rate or its probability",
-        )),
-        _ => Ok(event),
-    }
-}
-
-fn attribute(scanner: &mut Scanner, key: &Name, event: &mut Event) -> Parsed<()> {
-    const OTHER_LAW: &str = "events fail at a constant rate, in `phases` stages, or by `prob`";
-    let mut only_at = |neutral: f64, meaning: &str| {
-        if build::constant(&scanner.value()?) == Some(neutral) {
-            return Ok(());
-        }
-        let help = format!(
-            "only `{}={neutral}`, which changes nothing, is read",
-            key.text
-        );
-        Err(unsupported(key, meaning, &help))
-    };
-    let slot = match key.text.to_ascii_lowercase().as_str() {
-        "lambda" => Attribute::Rate,
-        "prob" => Attribute::Prob,
-        "dorm" => Attribute::Dormancy,
-        "phases" => Attribute::Phases,
-        // The phase from which an inspection sees wear. Inspections are refused, so it is idle.
-        "interval" => return scanner.value().map(drop),
-        "repair" => return only_at(0.0, "repair"),
-        "res" => return only_at(0.0, "restoration"),
-        "cov" => return only_at(1.0, "imperfect coverage"),
-        "repl" => return only_at(1.0, "replication"),
-        "shape" | "rate" => return Err(unsupported(key, "a Weibull distribution", OTHER_LAW)),
-        "mean" | "stddev" => return Err(unsupported(key, "a log-normal distribution", OTHER_LAW)),
-        "aph" => return Err(unsupported(key, "a phase-type distribution", OTHER_LAW)),
-        _ => {
-            let message = format!("`{}` is no attribute of an event", key.text);
-            return Err(error(key.span, message, "use lambda, prob, dorm or phases"));
-        }
-    };
-    let is_repeated = event.get(slot).is_some();
-    event.set(slot, Some(scanner.value()?));
-    if is_repeated {
-        let message = format!("`{}` is given twice", key.text);
-        return Err(error(key.span, message, "keep one"));
-    }
-    Ok(())
+    keys.finish()
 }
 
 fn node(scanner: &mut Scanner, name: Name, keyword: Name) -> Parsed<Node> {
@@ -265,7 +212,8 @@ fn kind(keyword: &str) -> Option<Kind> {
 }
 
 fn unknown_kind(keyword: &Name) -> Box<Diagnostic> {
-    const NO_MAINTENANCE: &str = "dfmc analyses trees without maintenance or repair";
+    const NO_MAINTENANCE: &str =
+        "each event is repaired by itself, at the rate that its `repair` gives";
     let lower = keyword.text.to_ascii_lowercase();
     match lower.as_str() {
         "rdep" => unsupported(

@@ -18,6 +18,8 @@ pub enum Kind {
     Group,
 }
 
+pub const EVENTS: [Kind; 4] = [Kind::Gate, Kind::BasicEvent, Kind::Member, Kind::HouseEvent];
+
 impl Kind {
     /// Events of all kinds share their names; parameters and groups each have their own.
     pub fn is_event(self) -> bool {
@@ -40,6 +42,8 @@ pub struct Definition<'a> {
 pub struct Definitions<'a> {
     /// In the order of the files; a group comes just before its members.
     pub all: Vec<Definition<'a>>,
+    /// What lies above the fault trees, each with its scope.
+    upper: Vec<(&'a Element, String)>,
     public: FxHashMap<&'a str, Vec<usize>>,
     by_path: FxHashMap<String, Vec<usize>>,
     part: usize,
@@ -96,6 +100,17 @@ impl<'a> Definitions<'a> {
             "define-house-event" => Kind::HouseEvent,
             "define-parameter" => Kind::Parameter,
             "define-CCF-group" => Kind::Group,
+            "define-event-tree"
+            | "define-initiating-event"
+            | "define-initiating-event-group"
+            | "define-rule"
+            | "define-consequence"
+            | "define-consequence-group"
+            | "define-substitution"
+            | "define-alignment" => {
+                self.upper.push((element, scope.to_owned()));
+                return Ok(());
+            }
             _ => return Err(refusal(element)),
         };
         self.define(kind, element, scope, private)?;
@@ -155,6 +170,15 @@ impl<'a> Definitions<'a> {
         Ok(())
     }
 
+    /// The definitions above the fault trees that have this tag, each with its scope.
+    pub fn of_tag(&self, tag: &'static str) -> impl Iterator<Item = (&'a Element, &str)> {
+        let found = self
+            .upper
+            .iter()
+            .filter(move |(element, _)| element.tag == tag);
+        found.map(|(element, scope)| (*element, scope.as_str()))
+    }
+
     /// Looks in the scope itself, then among public names, then at full paths and in the
     /// containers further out.
     pub fn find(&self, name: &str, scope: &str, kinds: &[Kind]) -> Option<usize> {
@@ -196,20 +220,17 @@ fn is_private(element: &Element) -> Parsed<Option<bool>> {
 
 fn refusal(element: &Element) -> Box<Diagnostic> {
     let tag = element.tag.as_str();
-    let meaning = match tag {
-        "define-event-tree" => "an event tree",
-        "define-initiating-event" | "define-initiating-event-group" => "the start of an event tree",
-        "define-consequence" | "define-consequence-group" => "an end of an event tree",
-        "define-rule" => "a rule of an event tree",
-        "define-substitution" => "a substitution",
-        "define-alignment" => "an alignment",
-        "define-extern-library" | "define-extern-function" => "outside code",
-        _ => {
-            let message = format!("`<{tag}>` defines nothing in Open-PSA");
-            let help = "expected a fault tree, component, gate, event, parameter or CCF group";
-            return invalid(element.span, message, help);
-        }
-    };
-    let help = "dfmc reads fault trees and their data; move this to a file of its own";
-    unsupported(element.span, &format!("`<{tag}>` ({meaning})"), help)
+    if tag.starts_with("define-extern-") {
+        return unsupported(
+            element.span,
+            &format!("`<{tag}>` (outside code)"),
+            "write its values as numbers or as arithmetic",
+        );
+    }
+    let help = "expected a fault tree, an event tree, or the definition of a part of one";
+    invalid(
+        element.span,
+        format!("`<{tag}>` defines nothing in Open-PSA"),
+        help,
+    )
 }

@@ -1,12 +1,13 @@
 //! Boolean formulas. Each nested one becomes a gate of its own.
 
-use super::definitions::Kind;
+use super::definitions::{EVENTS, Kind};
+use super::variants::key;
 use super::xml::{Element, Parsed};
-use super::{Reader, arguments, boolean, invalid, required, whole_number};
+use super::{Reader, arguments, boolean, invalid, required, unsupported, whole_number};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::model::UNKNOWN_NAME;
 use crate::import::build::{self, word};
 use crate::syntax::ast::Name;
-
-const EVENTS: [Kind; 4] = [Kind::Gate, Kind::BasicEvent, Kind::Member, Kind::HouseEvent];
 
 impl Reader<'_> {
     /// Declares the gate `name` as `formula`. Gates made on the way are named after `owner`.
@@ -19,11 +20,8 @@ impl Reader<'_> {
     ) -> Parsed<()> {
         let span = formula.span;
         let tag = formula.tag.as_str();
-        let helper = |reader: &mut Self, kind: &str, least: Option<usize>, inputs: Vec<Name>| {
-            let name = reader.output.fresh(format!("{owner}_{kind}"), span);
-            let kind = word(kind, span);
-            reader.output.gate(name.clone(), kind, least, inputs);
-            name
+        let helper = |reader: &mut Self, kind: &str, least, inputs| {
+            reader.output.helper(owner, kind, least, inputs, span)
         };
         let mut inputs = self.inputs(formula, owner, scope)?;
         match tag {
@@ -94,26 +92,67 @@ impl Reader<'_> {
                 ));
             }
         };
-        let input = |argument: &Element| {
-            if let Some(name) = self.reference(argument, scope)? {
-                return Ok(name);
-            }
-            let wish = format!("{owner}_{}", argument.tag);
-            let name = self.output.fresh(wish, argument.span);
-            self.gate(name.clone(), argument, owner, scope)?;
-            Ok(name)
-        };
-        arguments(formula, count)?.into_iter().map(input).collect()
+        arguments(formula, count)?
+            .into_iter()
+            .map(|argument| self.formula(argument, owner, scope))
+            .collect()
+    }
+
+    /// The element that a formula refers to, or a new gate for it.
+    pub(super) fn formula(&mut self, formula: &Element, owner: &str, scope: &str) -> Parsed<Name> {
+        if let Some(name) = self.reference(formula, scope)? {
+            return Ok(name);
+        }
+        let name = self
+            .output
+            .fresh(format!("{owner}_{}", formula.tag), formula.span);
+        self.gate(name.clone(), formula, owner, scope)?;
+        Ok(name)
+    }
+
+    /// What a `<set-house-event>` or a `<set-gate>` changes.
+    pub(super) fn setting_target(&mut self, setting: &Element) -> Parsed<Name> {
+        if let Some(direction) = setting
+            .attribute("direction")
+            .filter(|each| each.text != "forward")
+        {
+            let what = format!("the direction `{}`", direction.text);
+            return Err(unsupported(
+                direction.span,
+                &what,
+                "move the setting ahead of the formulas that it should change",
+            ));
+        }
+        let (name, stated) = (
+            required(setting, "name")?,
+            setting.tag.trim_start_matches("set-"),
+        );
+        self.defined_event(name, stated, "")?.ok_or_else(|| {
+            let message = format!("there is no {} `{}`", stated.replace('-', " "), name.text);
+            Diagnostic::new(&UNKNOWN_NAME, name.span, message)
+                .help("define it in Open-PSA")
+                .into()
+        })
     }
 
     /// The model's name for what `element` refers to, if it is a reference. A name that is not
     /// defined stays as it is, for the checker to find in another file or to report.
-    fn reference(&mut self, element: &Element, scope: &str) -> Parsed<Option<Name>> {
+    pub(super) fn reference(&mut self, element: &Element, scope: &str) -> Parsed<Option<Name>> {
         let stated = match element.tag.as_str() {
             "event" => element.attribute("type").map_or("event", |kind| &kind.text),
             tag @ ("gate" | "basic-event" | "house-event") => tag,
             _ => return Ok(None),
         };
+        arguments(element, 0..=0)?;
+        let name = required(element, "name")?;
+        let found = self.defined_event(name, stated, scope)?;
+        if found.is_none() {
+            self.undefined.push((name.clone(), stated == "basic-event"));
+        }
+        Ok(Some(found.unwrap_or_else(|| name.clone())))
+    }
+
+    fn defined_event(&mut self, name: &Name, stated: &str, scope: &str) -> Parsed<Option<Name>> {
         let kinds: &[Kind] = match stated {
             "gate" => &[Kind::Gate],
             "basic-event" => &[Kind::BasicEvent, Kind::Member],
@@ -122,20 +161,20 @@ impl Reader<'_> {
             other => {
                 let help = "use `gate`, `basic-event` or `house-event`";
                 return Err(invalid(
-                    element.span,
+                    name.span,
                     format!("`{other}` is no type of event"),
                     help,
                 ));
             }
         };
-        arguments(element, 0..=0)?;
-        let name = required(element, "name")?;
         if let Some(index) = self.definitions.find(&name.text, scope, kinds) {
             self.referenced[index] |= self.definitions.all[index].part == self.part;
-            return Ok(Some(word(
-                &self.definitions.all[index].name.text,
-                name.span,
-            )));
+            let found = &self.definitions.all[index].name;
+            let found = self.unsubstituted.get(&key(found)).unwrap_or(found);
+            return Ok(Some(Name {
+                span: name.span,
+                ..found.clone()
+            }));
         }
         if let Some(index) = self.definitions.find(&name.text, scope, &EVENTS) {
             let message = format!("`{}` is not a {}", name.text, stated.replace('-', " "));
@@ -143,7 +182,6 @@ impl Reader<'_> {
             let definition = self.definitions.all[index].element.span;
             return Err(Box::new(error.related(definition, "it is defined here")));
         }
-        self.undefined.push((name.clone(), stated == "basic-event"));
-        Ok(Some(name.clone()))
+        Ok(None)
     }
 }

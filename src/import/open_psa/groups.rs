@@ -3,9 +3,9 @@
 use super::definitions::Kind;
 use super::expressions::Value;
 use super::xml::{Element, Parsed};
-use super::{MissionTime, Reader, arguments, invalid, required, whole_number};
+use super::{Reader, arguments, invalid, required, whole_number};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::{INEXACT_FACTORS, RATE_SHARED};
+use crate::diagnostic::codes::import::INEXACT_FACTORS;
 use crate::import::build::{binary, number};
 use crate::syntax::ast::{Ccf, CcfModel, DeclarationKind, Expr, Name, Operator};
 
@@ -29,53 +29,34 @@ impl Reader<'_> {
             .flatten();
         self.pad(&group.name, &mut factors, model, members.len());
         let distribution = arguments(distribution, 1..=1)?[0];
-        // Open-PSA shares out the members' probability, which no sharing of a rate equals.
-        let mut law = match self.probability(distribution, &group.scope)? {
-            law @ Value::Exponential(_)
-                if let MissionTime::Any(help) = self.context.mission_time =>
-            {
-                let message = format!(
-                    "the factors of `{}` share out its failure rate, where Open-PSA shares out \
-                     its probability",
-                    group.name.text
-                );
-                self.diagnostics.push(
-                    Diagnostic::new(&RATE_SHARED, distribution.span, message)
-                        .note("the two agree while the rate times the mission time is small")
-                        .help(help),
-                );
-                law
-            }
-            law => Value::Number(self.at_mission_time(law, distribution.span)?),
-        };
+        let span = distribution.span;
+        let scaled = |value, operator, by| binary(value, operator, number(by, span), span);
         // A model's factors add up to 1. Each combination keeps the share that the file gives it.
-        if let (Some(total), Value::Number(amount) | Value::Exponential(amount)) = (total, &mut law)
-        {
-            let scale = |value: &mut Expr, operator| {
-                *value = binary(
-                    value.clone(),
-                    operator,
-                    number(total, value.span),
-                    value.span,
-                );
-            };
-            scale(amount, Operator::Multiply);
-            factors
-                .iter_mut()
-                .for_each(|factor| scale(factor, Operator::Divide));
+        // And it is a share of a probability, where the group would share out a bare law's rate.
+        let law = match (self.probability(distribution, &group.scope)?, total) {
+            (rate @ Value::Exponential(_), None) => rate,
+            (Value::Number(fixed), None) if !self.reads_time(&fixed) => Value::Number(fixed),
+            (law, total) => Value::Number(scaled(
+                law.into_number(span),
+                Operator::Multiply,
+                total.unwrap_or(1.0),
+            )),
+        };
+        if let Some(total) = total {
+            factors = factors
+                .into_iter()
+                .map(|factor| scaled(factor, Operator::Divide, total))
+                .collect();
         }
         for member in &members {
-            self.event(member.clone(), law.clone())?;
+            self.event(member.clone(), law.clone());
         }
         let ccf = Ccf {
-            shares_probability: false, // formats:
             name: group.name.clone(),
-            members: members
-                .into_iter()
-                .map(crate::syntax::ast::Expr::from)
-                .collect(),
+            members: members.into_iter().map(Expr::from).collect(),
             model,
             factors,
+            shares_probability: true,
         };
         let kind = DeclarationKind::Ccf(ccf);
         self.output.push(kind, group.element.span);
@@ -133,7 +114,7 @@ impl Reader<'_> {
             let level = stated.transpose()?.unwrap_or(next);
             next = level.saturating_add(1);
             let value = self.probability(arguments(factor, 1..=1)?[0], scope)?;
-            let value = self.at_mission_time(value, factor.span)?;
+            let value = value.into_number(factor.span);
             levelled.push((level, factor.span, value));
         }
         levelled.sort_by_key(|&(level, ..)| level);

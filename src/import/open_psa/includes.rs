@@ -13,9 +13,24 @@ use crate::source::{FileId, Files, Sources, Span};
 const ROOTS: [&str; 2] = ["opsa-mef", "open-psa"];
 
 /// Every attribute that is read.
-const ATTRIBUTES: [&str; 12] = [
-    "name", "role", "unit", "value", "type", "min", "max", "model", "level", "file", "href",
+const ATTRIBUTES: [&str; 17] = [
+    "name",
+    "role",
+    "unit",
+    "value",
+    "type",
+    "min",
+    "max",
+    "model",
+    "level",
+    "file",
+    "href",
     "xpointer",
+    "event-tree",
+    "functional-event",
+    "state",
+    "direction",
+    "time-fraction",
 ];
 
 /// What the root of each of `files` holds, the first with its companions. `None` after an error.

@@ -1,31 +1,37 @@
-//! Fault trees in the Open-PSA Model Exchange Format.
+//! Models in the Open-PSA Model Exchange Format.
 
 mod definitions;
 mod entities;
+mod event_trees;
 mod expressions;
 mod formulas;
 mod groups;
 mod includes;
 mod laws;
+mod parameters;
+mod queries;
+mod substitutions;
 mod units;
+mod variants;
 mod xml;
 
-use crate::syntax::ast::Attribute;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::build::{Imported, Output, Timed, word};
+use super::build::{self, Imported, Output};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{
     ASSUMED_VALUE, NO_PROBABILITY, OPEN_PSA_STRUCTURE, UNDEFINED_EVENTS, UNSUPPORTED,
 };
 use crate::diagnostic::codes::model::DUPLICATE;
+use crate::limits;
 use crate::source::{FileId, Files, Sources, Span};
-use crate::syntax::ast::{Declaration, DeclarationKind, Event, Name, Param, Range};
+use crate::syntax::ast::{Attribute, Declaration, DeclarationKind, Event, House, Name};
 use definitions::{Definition, Definitions, Kind};
 use expressions::Value;
+use parameters::Parameters;
 use units::Dimension;
 use xml::{Element, Parsed};
 
@@ -34,21 +40,10 @@ pub struct Context<'a> {
     pub files: &'a dyn Files,
     /// Further files that belong with the first.
     pub companions: &'a [PathBuf],
-    pub mission_time: MissionTime,
     /// The values that replace those of parameters.
     pub set: &'a [(String, f64)],
     /// What the model's files in other formats declare.
     pub others: &'a [Declaration],
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum MissionTime {
-    /// Results are wanted at this time alone.
-    Single(f64),
-    /// The model must hold at every time. The text says how to ask for one.
-    Any(&'static str),
-    /// The model is only being checked.
-    Undecided,
 }
 
 /// Reads `files` as one model, so that each means the same however they are brought together.
@@ -73,61 +68,100 @@ pub fn read(
             .map(|each| &each.name)
     };
     of_kind(Kind::is_event).for_each(|name| output.reserve(&name.text));
+    let initiators = definitions
+        .of_tag("define-initiating-event")
+        .filter_map(|(element, _)| element.attribute("name"));
+    let mut parameters = Parameters::default();
+    parameters.names = output.name_parameters(of_kind(|kind| kind == Kind::Parameter));
+    initiators.for_each(|name| output.reserve(&name.text));
     let mut reader = Reader {
         context,
         definitions: &definitions,
-        parameter_names: output.name_parameters(of_kind(|kind| kind == Kind::Parameter)),
         output,
         diagnostics,
+        warned: FxHashSet::default(),
         part: 0,
+        owner: "",
+        is_guarded: false,
+        position: None,
         referenced: vec![false; definitions.all.len()],
         undefined: Vec::new(),
-        parameters: FxHashMap::default(),
-        values: FxHashMap::default(),
-        required: FxHashSet::default(),
-        uses_of_time: 0,
-        warned: FxHashSet::default(),
+        has_timed_event: false,
+        parameters,
+        layer: Default::default(),
+        gates: Default::default(),
+        substitutions: Default::default(),
+        unsubstituted: FxHashMap::default(),
+        steps_left: limits::EVENT_TREE_STEPS,
     };
     for index in 0..definitions.all.len() {
         reader.declare(index);
     }
+    reader.declare_queries();
     reader.check_for_data();
-    let mut tops = FxHashSet::default();
-    for (definition, referenced) in definitions.all.iter().zip(reader.referenced) {
-        if definition.kind == Kind::Gate && !referenced && tops.insert(&definition.name.text) {
-            reader.output.query(definition.name.clone());
-        }
-    }
     reader.output.imported
 }
 
 struct Reader<'a> {
     context: &'a Context<'a>,
     definitions: &'a Definitions<'a>,
-    /// From the file's name of each parameter to the model's.
-    parameter_names: FxHashMap<String, String>,
-    /// That of the definition being read.
+    output: Output,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    warned: FxHashSet<(String, Option<Span>)>,
+    /// That of the definition being read, and its name.
     part: usize,
+    owner: &'a str,
+    /// Whether a condition may keep the expression being read from being used.
+    is_guarded: bool,
+    /// Where that expression stands in an event tree.
+    position: Option<event_trees::Position<'a>>,
     /// For each definition, whether a gate of its own part reads it.
     referenced: Vec<bool>,
     /// Each use of an event that nothing here defines, and whether it is said to be basic.
     undefined: Vec<(Name, bool)>,
-    /// The parameters read so far, with the values of those that depend on the mission time.
-    parameters: FxHashMap<usize, Option<Value>>,
-    /// Of the declared parameters, by the model's names.
-    values: FxHashMap<String, f64>,
-    /// What the checker has been told to demand of parameters.
-    required: FxHashSet<(String, Option<Range>)>,
-    /// How often an expression has been evaluated at the mission time.
-    uses_of_time: usize,
-    output: Output,
-    diagnostics: &'a mut Vec<Diagnostic>,
-    warned: FxHashSet<String>,
+    has_timed_event: bool,
+    parameters: Parameters,
+    layer: event_trees::Layer<'a>,
+    gates: variants::Gates,
+    substitutions: substitutions::Substitutions,
+    /// What a formula means by each top gate that substitutions have rewritten.
+    unsubstituted: FxHashMap<variants::Key, Name>,
+    steps_left: usize,
 }
 
 impl Reader<'_> {
+    /// Several paths may meet one error. What it kept from being declared passes in silence.
+    fn reported<T>(&mut self, result: Parsed<T>) -> Option<T> {
+        let report = |error: Box<Diagnostic>| {
+            let span = error.primary.span;
+            self.output.push(DeclarationKind::Unread, span);
+            if self
+                .warned
+                .insert((error.message.clone(), (self.steps_left > 0).then_some(span)))
+            {
+                self.diagnostics.push(*error);
+            }
+        };
+        result.map_err(report).ok()
+    }
+
+    /// Branches that meet again can multiply a small file many times over.
+    fn spend(&mut self, steps: usize, span: Span) -> Parsed<()> {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        if self.steps_left > 0 {
+            return Ok(());
+        }
+        let limit = format!(
+            "{} steps to write out its event trees and substitutions",
+            limits::EVENT_TREE_STEPS
+        );
+        Err(xml::too_large(span, limit)
+            .help("split the model, with fewer initiating events or substitutions in each part")
+            .into())
+    }
+
     fn warn_once(&mut self, warning: Diagnostic) {
-        if self.warned.insert(warning.message.clone()) {
+        if self.warned.insert((warning.message.clone(), None)) {
             self.diagnostics.push(warning);
         }
     }
@@ -185,7 +219,7 @@ impl Reader<'_> {
     fn declare(&mut self, index: usize) {
         let definition = &self.definitions.all[index];
         self.part = definition.part;
-        self.uses_of_time = 0;
+        self.owner = &definition.name.text;
         let declared = match definition.kind {
             Kind::Gate => arguments(definition.element, 1..=1).and_then(|formula| {
                 let name = &definition.name;
@@ -202,14 +236,14 @@ impl Reader<'_> {
 
     /// Puts the label on the declaration just made, or reports why there is none.
     fn finish(&mut self, definition: &Definition, declared: Parsed<()>) {
-        match (declared, self.output.imported.declarations.last_mut()) {
-            (Ok(()), Some(declaration)) => declaration.doc = definition.element.label(),
-            (Ok(()), None) => {}
-            (Err(error), _) => {
-                self.diagnostics.push(*error);
-                let span = definition.name.span;
-                self.output.push(DeclarationKind::Unread, span);
-            }
+        if self.reported(declared).is_some() {
+            self.label(definition.element);
+        }
+    }
+
+    fn label(&mut self, definition: &Element) {
+        if let Some(declaration) = self.output.imported.declarations.last_mut() {
+            declaration.doc = definition.label();
         }
     }
 
@@ -221,7 +255,8 @@ impl Reader<'_> {
             return Ok(());
         };
         let law = self.probability(law, &definition.scope)?;
-        self.event(name.clone(), law)
+        self.event(name.clone(), law);
+        Ok(())
     }
 
     fn probability(&mut self, law: &Element, scope: &str) -> Parsed<Value> {
@@ -229,36 +264,22 @@ impl Reader<'_> {
         self.value(law, scope)
     }
 
-    fn event(&mut self, name: Name, law: Value) -> Parsed<()> {
-        let span = name.span;
-        let (rate, probability) = match law {
-            Value::Exponential(rate) => (Some(rate), None),
-            other => (None, Some(self.at_mission_time(other, span)?)),
+    fn event(&mut self, name: Name, law: Value) {
+        let (span, mut event) = (name.span, Event::named(name));
+        let (attribute, value) = match law {
+            Value::Exponential(rate) => (Attribute::Rate, rate),
+            other => (Attribute::Prob, other.into_number(span)),
         };
-        if self.uses_of_time > 0
-            && let Some(Timed {
-                events: Some(events),
-                ..
-            }) = &mut self.output.imported.timed
-        {
-            events.insert(name.text.to_string());
-        }
-        let mut event = Event::named(name);
-        event.set(Attribute::Rate, rate);
-        event.set(Attribute::Prob, probability);
+        self.has_timed_event |= attribute == Attribute::Rate || self.reads_time(&value);
+        event.set(attribute, Some(value));
         self.output.push(DeclarationKind::Event(event), span);
-        Ok(())
     }
 
     fn house_event(&mut self, definition: &Definition) -> Parsed<()> {
         let name = &definition.name;
-        let occurs = match arguments(definition.element, 0..=1)?[..] {
-            [state] if matches!(state.tag.as_str(), "constant" | "bool") => boolean(state)?,
-            [other] => {
-                let help = "write `<constant value=\"true\"/>` or `\"false\"`";
-                return Err(invalid(other.span, "a house event is true or false", help));
-            }
-            _ => {
+        let occurs = match definition.element.content().next() {
+            Some(_) => event_trees::house_value(definition.element)?,
+            None => {
                 let message = format!(
                     "the house event `{}` has no value, so it is false",
                     name.text
@@ -270,74 +291,12 @@ impl Reader<'_> {
                 false
             }
         };
-        let kind = word(if occurs { "and" } else { "or" }, name.span);
-        self.output.gate(name.clone(), kind, None, Vec::new());
-        Ok(())
-    }
-
-    /// Declares a parameter when it is first met. One that depends on the mission time is not
-    /// declared, and its value is returned to stand in its place.
-    fn parameter(&mut self, index: usize) -> Option<Value> {
-        if let Some(known) = self.parameters.get(&index) {
-            return known.clone();
-        }
-        // A cycle meets this entry and stays a cycle of names, which the checker reports.
-        self.parameters.insert(index, None);
-        let definition = &self.definitions.all[index];
-        let uses_before = self.uses_of_time;
-        let value = arguments(definition.element, 1..=1).and_then(|value| {
-            self.check_definition_unit(definition.element, value[0], &definition.scope);
-            self.value(value[0], &definition.scope)
-        });
-        if let Some(timed) = self
-            .output
-            .imported
-            .timed
-            .as_mut()
-            .filter(|_| self.uses_of_time > uses_before)
-        {
-            timed.events = None;
-        }
-        let written = &definition.name;
-        let name = word(&self.parameter_names[written.text.as_str()], written.span);
-        let declared = match value {
-            Ok(Value::Number(value)) => {
-                let is_set = |(set, _): &&(String, f64)| written.text == *set || name.text == *set;
-                let set = self
-                    .context
-                    .set
-                    .iter()
-                    .rfind(is_set)
-                    .map(|&(_, value)| value);
-                if let Some(known) = set.or_else(|| self.value_of(&value)) {
-                    self.values.insert(name.text.to_string(), known);
-                }
-                let value = Some(value);
-                let kind = DeclarationKind::Param(Param {
-                    name,
-                    value,
-                    is_uncertain: false,
-                });
-                self.output.push(kind, definition.element.span);
-                Ok(())
-            }
-            Ok(timed) => {
-                // The checker never sees this one, so it cannot find it declared twice.
-                let rival = self.others().find_map(|kind| match kind {
-                    DeclarationKind::Param(other) if other.name.text == name.text => {
-                        Some(other.name.span)
-                    }
-                    _ => None,
-                });
-                self.diagnostics
-                    .extend(rival.map(|rival| *defined_twice(written, rival)));
-                self.parameters.insert(index, Some(timed.clone()));
-                return Some(timed);
-            }
-            Err(error) => Err(error),
+        let house = House {
+            name: name.clone(),
+            value: build::truth(occurs, name.span),
         };
-        self.finish(definition, declared);
-        None
+        self.output.push(DeclarationKind::House(house), name.span);
+        Ok(())
     }
 }
 

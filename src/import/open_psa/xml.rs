@@ -35,6 +35,11 @@ impl Element {
         self.children.iter().filter(move |child| !describes(child))
     }
 
+    /// How many elements it is made of.
+    pub fn size(&self) -> usize {
+        1 + self.children.iter().map(Self::size).sum::<usize>()
+    }
+
     pub fn label(&self) -> Option<String> {
         let label = self.children.iter().find(|child| child.tag == "label")?;
         let words: Vec<&str> = label.text.split_whitespace().collect();

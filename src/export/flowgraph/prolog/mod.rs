@@ -27,6 +27,7 @@ pub fn export(model: &Model, questions: &[Question]) -> String {
         arithmetic: Arithmetic {
             param: &|id: ParamId| format!("param({})", atom(&model.params.0[id.0].name)),
             dialect: crate::export::text::Dialect::Prolog,
+            values: &model.params.values(),
         },
         failures: Failures::new(flowgraph),
         text: format!(

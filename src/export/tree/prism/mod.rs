@@ -4,7 +4,7 @@ mod parts;
 
 use super::instant::Instants;
 use super::state::{Bit, Variables};
-use super::{Question, commented, introduction};
+use super::{Question, Repairs, commented, introduction};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::export::Exported;
 use crate::export::logic::{Logic, TRUE, all, word};
@@ -23,6 +23,7 @@ const TOSS_RATE_BY_TIME: f64 = 40.0;
 
 struct Chain<'a> {
     variables: &'a Variables<'a>,
+    repairs: &'a Repairs,
     constants: Constants<'a>,
     instants: Instants<'a>,
     modules: String,
@@ -37,9 +38,11 @@ pub fn export(
     variables: &Variables,
     params: &Params,
     questions: &[Question],
+    repairs: &Repairs,
 ) -> Result<Exported, Box<Diagnostic>> {
     let mut chain = Chain {
         variables,
+        repairs,
         constants: Constants::new(params, questions.iter().map(|question| question.query)),
         instants: Instants::new(variables),
         modules: String::new(),
@@ -118,6 +121,13 @@ impl Chain<'_> {
         times
     }
 
+    /// The mission time, where the query wants its `average` and the chain can give it.
+    fn span_of_average(&self, question: &Question) -> Option<f64> {
+        let time = *question.target.times.last()?;
+        (question.query.finds.contains(&Find::Average) && self.tossed.is_empty() && time > 0.0)
+            .then_some(time)
+    }
+
     fn clock(&self, text: &mut String, questions: &[Question]) {
         if !self.tossed.is_empty() {
             let times = questions.iter().flat_map(|question| self.times(question));
@@ -184,6 +194,14 @@ impl Chain<'_> {
                 question.word,
                 occurs.prism()
             );
+            if let Some(time) = self.span_of_average(question) {
+                emit!(
+                    text,
+                    "rewards \"average_{}\"\n    {} : 1 / {time:?};\nendrewards",
+                    question.word,
+                    occurs.prism()
+                );
+            }
         }
         Ok(text)
     }
@@ -213,8 +231,10 @@ impl Chain<'_> {
             let written = text.len();
             let times = self.times(question);
             let below_top = self.variables.shape.net.slice(&[question.target.top.0]);
+            let is_read = self.variables.shape.tree.at_or_below([question.target.top]);
+            let has_repair = self.repairs.keys().any(|&event| is_read[event]);
             for &time in &times {
-                let bound = match below_top.is_monotone() {
+                let bound = match below_top.is_monotone() && !has_repair {
                     true => format!("<={time:?}"),
                     false => format!("[{time:?},{time:?}]"),
                 };
@@ -236,10 +256,38 @@ impl Chain<'_> {
             }
             if has_coins && wants_mttf {
                 leave_out("the mean time to failure", coins);
-            } else if !has_coins && (wants_mttf || times.is_empty()) {
+            } else if !has_coins && (wants_mttf || times.is_empty() && !has_repair) {
                 emit!(
                     text,
                     "R{{\"elapsed\"}}=? [ F {label} ]; // The mean time to failure of query {about}"
+                );
+            }
+            if let Some(time) = self.span_of_average(question) {
+                emit!(
+                    text,
+                    "R{{\"average_{}\"}}=? [ C<={time:?} ]; // The average unavailability of query {about}",
+                    question.word
+                );
+            } else if query.finds.contains(&Find::Average) {
+                leave_out(
+                    "the average",
+                    if has_coins {
+                        coins
+                    } else {
+                        "it has no mission time above 0"
+                    },
+                );
+            }
+            if query.finds.contains(&Find::SteadyState) || times.is_empty() && has_repair {
+                emit!(
+                    text,
+                    "S=? [ {label} ]; // The long-run unavailability of query {about}"
+                );
+            }
+            if query.finds.contains(&Find::FailureFrequency) {
+                leave_out(
+                    "the failure frequency",
+                    "the chain has no reward for the moves that fail the top event",
                 );
             }
             if text.len() == written {

@@ -7,7 +7,7 @@ use crate::export::prism::{alternatives, assign, assign_logic, command, update};
 use crate::export::text::{chain, emit};
 use crate::export::tree::commented;
 use crate::export::tree::instant::{Excess, Outcome, times};
-use crate::export::tree::state::State;
+use crate::export::tree::state::{Bit, State};
 use crate::ir::{Law, Number};
 use crate::lower::tree::Id;
 
@@ -33,23 +33,17 @@ impl<'a> Chain<'a> {
     pub(super) fn part(&mut self, number: usize, part: &[Id]) -> Result<(), Refusal> {
         let variables = self.variables;
         let wear = |&id: &Id| match variables.shape.law(id)? {
-            Law::Timed(_) | Law::When(_) => todo!(), // formats:
-            Law::Rate {
-                rate: Number::Constant(0.0),
-                ..
-            }
-            | Law::Probability(_)
-            | Law::Unstated { .. } => None,
             Law::Rate {
                 rate,
                 dormancy,
                 phases,
-            } => Some(Wear {
+            } if *rate != Number::Constant(0.0) => Some(Wear {
                 id,
                 rate,
                 dormancy,
                 phases: *phases,
             }),
+            _ => None,
         };
         let events: Vec<Wear> = part.iter().filter_map(wear).collect();
         let last = part[part.len() - 1];
@@ -86,6 +80,16 @@ impl<'a> Chain<'a> {
         }
         for event in &events {
             self.commands(&mut module, event, &is_running)?;
+            // Nothing whose order matters lies above it, so its variable is all that remembers it.
+            if let Some(repair) = self.repairs.get(&event.id) {
+                let failed = variables.name(Bit::Failed(event.id));
+                let effect = format!(
+                    "{} : {}",
+                    self.constants.operand(repair),
+                    assign(&failed, false)
+                );
+                command(&mut module.commands, "", &word(failed), &effect);
+            }
         }
 
         let text = &mut self.modules;

@@ -1,5 +1,7 @@
 //! A model as a picture for Graphviz.
 
+mod event_tree;
+
 use super::text::{MADE_BY, emit};
 use super::{flowgraph, tree};
 use crate::ir::{CcfGroup, CcfModel, Model, Origin, Query};
@@ -18,8 +20,9 @@ pub struct Graph<'a> {
 
 pub fn export(model: &Model, queries: &[Query]) -> String {
     let mut graph = Graph::default();
-    flowgraph::dot::draw(&mut graph, &model.flowgraph, queries);
-    tree::dot::draw(&mut graph, model, queries);
+    let elements = tree::dot::draw(&mut graph, model, queries);
+    flowgraph::dot::draw(&mut graph, model, queries, &elements);
+    event_tree::draw(&mut graph, model, queries, &elements);
     let direction = if model.flowgraph.nodes.is_empty() {
         "BT"
     } else {
