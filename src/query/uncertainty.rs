@@ -62,6 +62,9 @@ impl<'a> Sampler<'a> {
             (false, false) => Some(format!(
                 "The figures use the mean of {count}, and are not their own means. `--find uncertainty` gives those."
             )),
+            (false, true) if !self.query.sweep.is_empty() => Some(format!(
+                "All figures but the uncertainty use the mean of {count}. The points of the sweep are not sampled."
+            )),
             (false, true) => Some(format!(
                 "All figures but the uncertainty use the mean of {count}."
             )),

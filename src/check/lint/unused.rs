@@ -11,7 +11,6 @@ use crate::ir::{
     ElementId, ElementKind, EventTree, Find, GateKind, Law, PlantTarget, Query, Role, Target, Top,
     TreeTarget,
 };
-use crate::syntax::ast::DeclarationKind;
 
 pub fn lint(typed: &Typed) {
     let queries: Vec<_> = typed
@@ -82,7 +81,6 @@ fn unused_elements(typed: &Typed, queries: &[&Query]) {
         .filter(|each| is_real(each))
         .map(|(item, element)| (*item, element.inputs().iter().map(|id| id.0).collect()))
         .unzip();
-    let houses = FxHashSet::from_iter(&tree.houses);
     let mut influences = inputs.clone();
     for dependency in &tree.dependencies {
         for dependent in &dependency.dependents {
@@ -130,19 +128,8 @@ fn unused_elements(typed: &Typed, queries: &[&Query]) {
             Role::Link(element) => Some(element),
             _ => None,
         });
-    let is_read_house = |&id: &ElementId| {
-        matches!(
-            items[id.0].and_then(Item::kind),
-            Some(DeclarationKind::House(_))
-        ) && !houses.contains(&id)
-    };
-    let read_houses = (0..items.len()).map(ElementId).filter(is_read_house);
     let columns = typed.rest.event_trees.iter().flat_map(EventTree::elements);
-    let tops = tops
-        .chain(linked)
-        .chain(read_houses)
-        .chain(columns)
-        .map(|id| id.0);
+    let tops = tops.chain(linked).chain(columns).map(|id| id.0);
     warn_of_unreached(
         &tree::UNREACHABLE,
         &items,
@@ -185,10 +172,12 @@ fn warn_of_unreached(
             format!("`{name}` is unused: no query depends on it"),
         )
         .help("connect it or remove it; a name that begins with `_` is never reported");
-        if part.len() > 1 {
-            let below = part[1..]
+        let below = Vec::from_iter(
+            part[1..]
                 .iter()
-                .filter_map(|&vertex| Some(items[vertex]?.full_name()));
+                .filter_map(|&vertex| Some(items[vertex]?.full_name())),
+        );
+        if !below.is_empty() {
             diagnostic =
                 diagnostic.note(format!("unused with it: {}", wording::joined(below, ", ")));
         }

@@ -31,6 +31,8 @@ pub struct Typed<'a> {
     pub tables: Vec<SoundTable<'a>>,
     /// The queries that the options leave out.
     pub other_queries: Vec<ir::Query>,
+    /// Whether an expression reads a house event, and so may have lost a branch.
+    pub has_switched_expressions: bool,
     /// Why an option does not fit the model.
     pub misuse: Option<String>,
 }
@@ -84,6 +86,7 @@ pub fn check<'a>(env: Env<'a>, question: &'a Question<'a>) -> Typed<'a> {
         nodes: nodes.into_ordered(&of_nodes),
         elements: elements.into_ordered(&of_elements),
         tables,
+        has_switched_expressions: !env.known.houses_read.borrow().is_empty(),
         misuse: queries.misuse,
     }
 }

@@ -27,3 +27,4 @@ query early { top: blind; start: -2; }
 query no_start { top: blind; } //~ E0117
 query no_mean { top: blind; start: -9; find: mttf; } //~ E0118
 query phased { top: a; phase: all = 1 with out = true; } //~ E0118
+query slip { top: endles; } //~ E0101

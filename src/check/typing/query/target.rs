@@ -4,6 +4,7 @@ use super::Parts;
 use super::fields::Subject;
 use super::request::Request;
 use crate::check::log::every;
+use crate::check::meaning::Env;
 use crate::check::typing::formula::{FixedTime, FormulaReader, Times};
 use crate::check::typing::sweep;
 use crate::check::typing::tree::{Links, top_element};
@@ -11,12 +12,12 @@ use crate::check::wording::figure;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::{model as codes, tree::BAD_EVENT_TREE};
 use crate::ir::{
-    Constraint, ElementId, EventTree, Find, FlowgraphTarget, Formula, Origin, PlantTarget, Target,
-    Time, Top, TreeTarget, trees_from,
+    Constraint, ElementId, Ending, EventTree, Find, FlowgraphTarget, Formula, Origin, PlantTarget,
+    Target, Time, Top, TreeTarget, trees_from,
 };
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast;
+use crate::syntax::{ast, nearest, spell};
 
 impl<'e> Request<'e, '_> {
     /// Makes the subject a linked one where it reaches a link.
@@ -153,6 +154,13 @@ impl<'e> Request<'e, '_> {
                         .related(bare.origin.span, "nothing transfers to this tree")
                         .help("give each of them a `frequency`, or ask about one event tree"),
                 )
+            }
+            (_, Some((top, _)))
+                if let Some(slip) = top
+                    .word()
+                    .and_then(|word| misspelt(env, word, parts.event_trees)) =>
+            {
+                env.refuse(slip)
             }
             (_, Some((top, _))) => Some(Top::Element(ElementId(top_element(
                 env,
@@ -305,4 +313,27 @@ fn roots(top: &Top, trees: &[EventTree]) -> Vec<usize> {
         .flat_map(|tree| trees[tree].elements())
         .map(|element| element.0)
         .collect()
+}
+
+/// The error for a top that is no name of the model, but is near that of an event tree or end state.
+fn misspelt(env: Env, word: &ast::Name, trees: &[EventTree]) -> Option<Diagnostic> {
+    let end_states = trees
+        .iter()
+        .flat_map(|tree| &tree.paths)
+        .filter_map(|path| match &path.ending {
+            Ending::State(name) => Some(name),
+            Ending::Transfer(_) => None,
+        });
+    let names = end_states
+        .chain(trees.iter().map(|tree| &tree.name))
+        .map(String::as_str);
+    let nearest = nearest(&word.text, names).filter(|_| !env.declares(word))?;
+    let message = format!(
+        "there is no event, gate, event tree or end state `{}`",
+        word.text
+    );
+    Some(
+        Diagnostic::new(&codes::UNKNOWN_NAME, word.span, message)
+            .did_you_mean(word.span, &spell(nearest)),
+    )
 }
