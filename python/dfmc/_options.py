@@ -29,6 +29,8 @@ class AnalyzeOptions(QueryOptions, LimitOptions, total=False):
     no_count: bool | None
     cutoff: float | None
     max_length: int | None
+    samples: int | None
+    seed: int | None
     disable: str | Iterable[str] | None
 
 

@@ -51,17 +51,19 @@ class Result(Mapping[str, Any]):
     @property
     def tables(self) -> list[str]:
         """The names that `table` takes."""
-        return _tables.names(self["queries"])
+        return list(_tables.tables(self["queries"]))
 
     def table(self, name: str = "queries") -> list[dict[str, Any]]:
         """One of the JSON's lists, from all queries, as records that pandas takes.
 
-        Nested keys are joined by dots, as in `probability.exact`. The table
-        "queries" has a row of headline figures for each query.
+        Nested keys are joined by dots, as in the column `probability.exact` and the
+        table `sequences.cut_sets`. The table "queries" has a row of headline figures
+        for each query.
         """
-        if name not in self.tables:
-            raise UsageError(f"no table {name!r}; there are {', '.join(self.tables)}")
-        return [row for each in self["queries"] for row in _tables.rows(each, name)]
+        tables = _tables.tables(self["queries"])
+        if name not in tables:
+            raise UsageError(f"no table {name!r}; there are {', '.join(tables)}")
+        return tables[name]
 
     def json(self) -> str:
         """As `--format json` writes it."""

@@ -21,36 +21,56 @@ NAMES = {
 }
 
 
-def is_table(value: object) -> bool:
-    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
+# The column that names an entry of each list, in the rows of the tables inside it.
+PARTS = {"sequences": "sequence", "end_states": "end_state", "phases": "phase"}
+# These belong to the row of their entry, or multiply it.
+INLINE = {"literals", "members", "states", "steps"}
 
 
-def names(queries: list[Record]) -> list[str]:
-    found = (
-        key for query in queries for key, value in query.items() if is_table(value)
-    )
-    return list(dict.fromkeys(["queries", *found]))
+def tables(queries: list[Record]) -> dict[str, list[Record]]:
+    found: dict[str, list[Record]] = {"queries": []}
+    for query in queries:
+        head = {"query": query["name"]}
+        rest = {key: value for key, value in query.items() if key != "name"}
+        found["queries"].append(head | dict(flat(rest)))
+        for name, own in inside(query, "", head):
+            found.setdefault(name, []).extend(own)
+    return found
 
 
-def rows(query: Record, table: str) -> Iterator[Record]:
-    head = {"query": query["name"]}
-    if table == "queries":
-        rest = {key: value for key, value in query.items() if not is_table(value)}
-        del rest["name"]
-        yield head | dict(flat(rest))
-        return
-    for rank, entry in enumerate(query.get(table, []), 1):
+def is_table(key: str, value: object) -> bool:
+    entries = isinstance(value, list) and all(isinstance(each, dict) for each in value)
+    return entries and key not in INLINE
+
+
+def inside(
+    holder: Record, path: str, head: Record
+) -> Iterator[tuple[str, list[Record]]]:
+    for key, value in holder.items():
+        if isinstance(value, dict):
+            yield from inside(value, f"{path}{key}.", head)
+        elif is_table(key, value):
+            yield path + key, [head | row for row in rows(holder, key)]
+            for entry in value if key in PARTS else []:
+                tree = {"tree": entry["tree"]} if "tree" in entry else {}
+                own = head | tree | {PARTS[key]: entry["name"]}
+                yield from inside(entry, f"{path}{key}.", own)
+
+
+def rows(holder: Record, key: str) -> Iterator[Record]:
+    for rank, entry in enumerate(holder[key], 1):
+        row = dict(flat(entry))
+        inner = next(
+            (name for name in ("states", "steps") if isinstance(row.get(name), list)),
+            None,
+        )
         if "literals" in entry:
-            is_cut = query[table.removesuffix("s") + "_list_is_cut"]
-            yield head | {"rank": rank} | dict(flat(entry)) | {"list_is_cut": is_cut}
-            continue
-        # A node's states and its steps take a row each.
-        own = {
-            key: value for key, value in entry.items() if key not in ("states", "steps")
-        }
-        inner = entry.get("states", entry.get("steps"))
-        for part in inner if isinstance(inner, list) else [entry]:
-            yield head | dict(flat(own | part))
+            is_cut = holder[key.removesuffix("s") + "_list_is_cut"]
+            yield {"rank": rank} | row | {"list_is_cut": is_cut}
+        elif inner:
+            yield from (row | dict(flat(each)) for each in row.pop(inner))
+        else:
+            yield row
 
 
 def flat(entry: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -61,7 +81,7 @@ def flat(entry: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield from flat(value, f"{prefix}{key}.")
         elif isinstance(value, str) and key not in NAMES:
             yield prefix + key, WORDS.get(value, value)
-        else:
+        elif not is_table(key, value):
             yield prefix + key, value
 
 

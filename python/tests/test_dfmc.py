@@ -123,6 +123,35 @@ def test_tables_go_into_pandas() -> None:
         result.table("cutsets")
 
 
+def test_the_tables_of_sequences_say_whose_they_are() -> None:
+    model = dfmc.loads("""
+        event a prob 0.1; event b prob 0.2;
+        event_tree leak(a, b) frequency 3 {
+            ok, ok -> safe; ok, failed -> damage; failed, _ -> damage;
+        }
+        query risk { top: damage; find: sequences, cut_sets; }""")
+    result = model.analyze()
+    frequencies = {
+        row["name"]: row["frequency.exact"] for row in result.table("sequences")
+    }
+    assert frequencies == pytest.approx({"2": 3 * 0.9 * 0.2, "3": 3 * 0.1})
+    sets = result.table("sequences.cut_sets")
+    assert [(row["tree"], row["sequence"], row["literals"]) for row in sets] == [
+        ("leak", "2", "b"),
+        ("leak", "3", "a"),
+    ]
+
+
+def test_uncertainty_takes_its_options_and_gives_its_tables() -> None:
+    model = dfmc.loads("param q ~ uniform(0, 0.2); event e prob q; query u { top: e; }")
+    result = model.analyze(find="uncertainty", samples=200, seed=5)
+    (row,) = result.table()
+    assert row["uncertainty.seed"] == 5
+    assert row["uncertainty.p95"] == pytest.approx(0.19, abs=0.002)
+    assert sum(each["samples"] for each in result.table("uncertainty.histogram")) == 200
+    assert result.table("uncertainty.parameters")[0]["name"] == "q"
+
+
 def test_an_infinite_figure_is_a_float_and_a_name_stays_text() -> None:
     model = dfmc.loads("event inf prob 0.1; query q { top: inf; find: importance; }")
     assert model.analyze().table("risk_reduction") == [

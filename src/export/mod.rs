@@ -19,6 +19,8 @@ use crate::diagnostic::codes::export::NOT_IN_TARGET;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{Law, Model, PlantTarget, Query, Role, Target, Top};
 use crate::source::{Sources, Span};
+pub use dfm::number as number_as_dfm;
+pub use laws::Form;
 use logic::Language;
 
 /// A language that a model can be written in.

@@ -92,6 +92,15 @@ impl Target {
         }
     }
 
+    /// Where it reaches the tree.
+    pub fn as_plant(&self) -> Option<PlantTarget> {
+        match self {
+            Self::Flowgraph(_) => None,
+            Self::Tree(target) => Some(target.into()),
+            Self::Plant(target) => Some(target.clone()),
+        }
+    }
+
     /// The query's own constraints.
     pub fn given(&self) -> &[Constraint] {
         match self {

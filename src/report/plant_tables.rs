@@ -1,17 +1,20 @@
 //! The tables of sequences, end states, phases and uncertainty, which text and HTML share.
 
 use super::tables::{Cell, Table, table};
-use super::{Answer, summary, words};
+use super::{summary, words};
 use crate::engine::Value;
 use crate::query::{Findings, Part, Uncertainty};
 
-pub fn all(answer: &Answer) -> Vec<Table> {
-    let findings = answer.findings;
+pub fn of_parts(findings: &Findings) -> Vec<Table> {
     let kinds = findings
         .parts
         .chunk_by(|a, b| std::mem::discriminant(&a.0) == std::mem::discriminant(&b.0));
-    let mut tables = Vec::from_iter(kinds.map(|own| parts(findings, own)));
-    tables.extend(spread(findings));
+    kinds.map(|own| parts(findings, own)).collect()
+}
+
+/// The spread of the figures, and then its causes.
+pub fn of_uncertainty(findings: &Findings) -> Vec<Table> {
+    let mut tables = Vec::from_iter(spread(findings));
     for (find, sampled) in findings
         .uncertainty
         .iter()

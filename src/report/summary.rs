@@ -132,7 +132,7 @@ pub fn mean_label(find: Find) -> &'static str {
 }
 
 /// Which quantity a mean over time is.
-fn mean_meaning(findings: &Findings, find: Find, value: Value) -> String {
+pub fn mean_meaning(findings: &Findings, find: Find, value: Value) -> String {
     let quantity = match findings.frequency {
         Some(_) => "frequency",
         None if findings.is_unavailability => "unavailability",

@@ -70,7 +70,8 @@ pub fn table(
 
 pub fn all(answer: &Answer) -> Vec<Table> {
     let findings = answer.findings;
-    let mut tables = super::plant_tables::all(answer);
+    let mut tables = super::plant_tables::of_parts(findings);
+    tables.extend(super::plant_tables::of_uncertainty(findings));
     tables.extend(curve(answer, [&findings.curve, &findings.frequency_curve]));
     tables.extend(sweep(&findings.sweep));
     tables.extend(findings.importance.iter().flat_map(importance));

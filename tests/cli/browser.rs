@@ -99,6 +99,8 @@ fn pictures_are_drawn_and_nothing_overlaps() {
         (&["examples/eccs1.dfm", "--find", "importance"], 22, 8),
         (&["examples/tmr.dfm"], 5, 1),
         (&["examples/hcas.dfm"], 16, 1),
+        (&["examples/feed.dfm"], 20, 0),
+        (&["examples/shutdown.dfm"], 9, 1),
         (&[large.to_str().unwrap()], 301, 0),
     ] {
         let mut seen = in_browser(&page(args), probe);

@@ -133,7 +133,14 @@ fn common_cause_groups_are_drawn_and_listed() {
 
 #[test]
 fn the_printed_model_gives_the_same_figures() {
-    for name in ["hcas", "tank", "eccs2_ccf", "load_sharing"] {
+    for name in [
+        "hcas",
+        "tank",
+        "eccs2_ccf",
+        "load_sharing",
+        "feed",
+        "shutdown",
+    ] {
         let (source, args) = (example(name), ["--find", "probability"]);
         let page = page_of(&source, &args);
         let printed = plain(between(&page, "<pre class=\"listing\">", "</pre>")[0]);
@@ -181,4 +188,137 @@ fn a_race_shows_both_ends_of_a_sequence() {
         );
         assert!(section(&page, anchor).contains(&shown), "{anchor}: {shown}");
     }
+}
+
+/// The words of each event tree, in the order in which they are drawn.
+fn event_trees(page: &str) -> Vec<Vec<String>> {
+    let words = |picture| {
+        between(picture, "<text ", "</text>")
+            .into_iter()
+            .map(plain)
+            .collect()
+    };
+    between(page, "<figure class=\"events\"", "</figure>")
+        .into_iter()
+        .map(words)
+        .collect()
+}
+
+#[test]
+fn an_event_tree_shows_every_sequence_through_its_transfers() {
+    let source = "
+        event a prob 0.1; event b prob 0.2; event c prob 0.5;
+        event_tree leak(a, b) frequency 2 { ok, _ -> safe; failed, ok -> safe; else -> late; }
+        event_tree late(c) { ok -> safe; failed -> damage; }
+        query q { top: damage; }";
+    let page = page_of(source, &[]);
+    let [leak, late] = &event_trees(&page)[..] else {
+        panic!("{page}");
+    };
+    assert!(
+        leak.join("|")
+            .ends_with("1|2|3|end state|safe|safe|→ late|frequency|1.8|0.16"),
+        "{leak:?}"
+    );
+    assert!(
+        late.join("|")
+            .ends_with("3-1|3-2|end state|safe|damage|frequency|0.02|0.02"),
+        "{late:?}"
+    );
+    assert!(section(&page, "summary").contains("Frequency of the end state"));
+}
+
+#[test]
+fn a_link_is_drawn_from_both_sides() {
+    let source = "
+        event bus prob 0.1; event pump prob 0.5;
+        failure sensor = 0.2 per step;
+        node trips = sensor = ok and not bus;
+        event no_trip when not trips(0);
+        gate loss = and(no_trip, pump);
+        query q { top: loss; start: -1; }";
+    let page = page_of(source, &[]);
+    for (name, expected) in [("no_trip", 0.28), ("loss", 0.14), ("bus", 0.1)] {
+        assert_eq!(figure_of(&page, name), expected, "{name}");
+    }
+    let graph = plain(between(&page, "<figure class=\"graph\"", "</figure>")[0]);
+    assert!(graph.contains("busfrom the fault tree") && graph.contains("no_tripto the fault tree"));
+}
+
+#[test]
+fn the_inputs_have_the_laws_the_houses_and_the_distributions() {
+    for (name, cells) in [
+        (
+            "shutdown",
+            &[
+                "rate 5e-6, tested 8760, first 4380",
+                "rate 1e-6, repair 0.125",
+            ][..],
+        ),
+        ("repair", &["shape 2.5, scale 1000"]),
+        ("uncertain", &["lognormal(0.001, 3)"]),
+        (
+            "feed",
+            &["maintenance</td><td>false", "loss_of_feed</td><td>0.1"],
+        ),
+    ] {
+        let page = page_of(&example(name), &["--find", "probability"]);
+        for cell in cells {
+            assert!(
+                section(&page, "inputs").contains(&format!("<td>{cell}</td>")),
+                "{cell}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_curve_of_a_tested_event_drops_at_each_test() {
+    let source =
+        "event e rate 1e-4 tested 310; query q { top: e; time: 1000; find: probability, average; }";
+    let page = page_of(source, &[]);
+    let points = between(&page, "<path class=\"line\" d=\"M", "\"")[0].split('L');
+    let points = Vec::from_iter(points.map(|point| point.split_once(' ').unwrap()));
+    let drops = points
+        .windows(2)
+        .filter(|pair| pair[0].0 == pair[1].0 && pair[1].1 == points[0].1);
+    assert_eq!(drops.count(), 3);
+    assert!(section(&page, "summary").contains("PFDavg"));
+}
+
+#[test]
+fn uncertainty_has_a_histogram_and_a_place_in_the_summary() {
+    let source =
+        "param q ~ uniform(0.1, 0.3); event e prob q; query u { top: e; find: uncertainty; }";
+    let page = page_of(source, &[]);
+    assert!(section(&page, "summary").contains(">0.11 to 0.29<"));
+    let heights = between(&page, "<rect class=\"bin\"", "/>").into_iter();
+    let heights =
+        Vec::from_iter(heights.map(|bin| between(bin, "height=\"", "\"")[0].parse().unwrap()));
+    assert!(heights.len() > 10 && heights.iter().all(|&each| is_close(each, heights[0], 0.1)));
+}
+
+#[test]
+fn a_tree_is_drawn_again_only_with_other_figures() {
+    let source = "
+        event a rate 1; event b rate 2; event c prob 0.5;
+        gate inner = and(a, b);
+        gate outer = or(inner, c);
+        query whole { top: outer; time: 1; }
+        query part { top: inner; time: 1; }
+        query later { top: inner; time: 2; }";
+    let page = page_of(source, &[]);
+    let drawn = ["query-1", "query-2", "query-3"].map(|anchor| boxes(section(&page, anchor)).len());
+    assert_eq!(drawn, [5, 0, 3]);
+    assert!(section(&page, "query-2").contains("href=\"#query-1-sheet-1\""));
+}
+
+#[test]
+fn a_static_tree_names_its_main_causes_unasked() {
+    let source = "event a prob 0.5; event b prob 0.2; gate g = or(a, b); query q { top: g; }";
+    let page = page_of(source, &["--find", "probability"]);
+    let rows = between(section(&page, "summary"), "<tr>", "</tr>")
+        .into_iter()
+        .map(plain);
+    assert_eq!(Vec::from_iter(rows), ["66.7%\na ", "16.7%\nb "]);
 }

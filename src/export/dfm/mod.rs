@@ -267,3 +267,8 @@ fn figures(values: impl Iterator<Item = f64>) -> String {
 fn list(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join(", ")
 }
+
+pub fn number(model: &Model, number: &Number) -> String {
+    let text = String::new();
+    Writer { model, text }.number(number)
+}

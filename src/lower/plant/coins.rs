@@ -20,6 +20,8 @@ use crate::limits;
 pub struct Coins {
     /// Its coins are the events that have no name.
     pub forest: Forest<'static>,
+    /// The element of this forest that each element of the plant's has become.
+    pub ids: Vec<ElementId>,
     pub groups: Vec<LinkGroup>,
     /// Whether the constraints read the tree. They are then no part of the flowgraph's runs: the last
     /// output is that they hold, and every other output includes that.
@@ -132,6 +134,7 @@ impl Coins {
                 outputs,
                 hub,
             },
+            ids,
             groups,
             has_kept,
             param_count,

@@ -66,7 +66,7 @@ pub struct Plant<'a> {
     /// The first is the top.
     pub outcomes: Vec<Outcome>,
     /// The element of the forest that each element of the model's tree has become.
-    ids: Vec<ElementId>,
+    pub ids: Vec<ElementId>,
     /// The `when` events that it reaches, ascending.
     pub whens: Vec<ElementId>,
 }

@@ -11,14 +11,18 @@ use crate::report::tables::{Cell, Table};
 #[template(path = "block.html")]
 pub enum Block {
     Heading(String),
+    /// A heading that ends what came before: of a drawing, a sequence, an end state or a phase.
+    Part(String),
     /// Help with reading what follows.
     Remark(String),
     /// What a reader must not miss.
     Caveat(String),
+    /// An anchor of the page, and a sentence that leads there.
+    Link(String, String),
     Facts(Vec<Fact>),
     /// Labels with text that must be copied exactly.
     Record(Vec<(&'static str, String)>),
-    Table(Option<Picture>, Table),
+    Table(Vec<Picture>, Table),
     Pictures(Vec<Picture>),
     Sets(SetTable),
     /// The text of a model.
@@ -28,13 +32,20 @@ pub enum Block {
 impl askama::filters::HtmlSafe for Block {}
 
 impl Block {
-    /// A table under its title and remark, with a picture beside it.
-    pub fn titled(table: Table, picture: Option<Picture>) -> impl Iterator<Item = Self> {
+    /// A table under its title and remark, with pictures beside it.
+    pub fn titled(
+        table: Table,
+        pictures: impl IntoIterator<Item = Picture>,
+    ) -> impl Iterator<Item = Self> {
         let remark = (!table.remark.is_empty()).then(|| Self::Remark(table.remark.to_owned()));
         let heading = Self::Heading(table.title.clone());
-        [Some(heading), remark, Some(Self::Table(picture, table))]
-            .into_iter()
-            .flatten()
+        [
+            Some(heading),
+            remark,
+            Some(Self::Table(pictures.into_iter().collect(), table)),
+        ]
+        .into_iter()
+        .flatten()
     }
 
     pub fn pictures(&self) -> usize {

@@ -1,9 +1,11 @@
 //! The model's inputs, so that a reader can check it without its files.
 
+use std::collections::BTreeSet;
+
 use super::block::Block;
 use crate::export;
 use crate::ir::{
-    CcfGroup, CcfModel, ElementKind, Law, Model, Node, NodeKind, Number, Origin, Values,
+    CcfGroup, CcfModel, ElementKind, GateKind, Law, Model, Node, NodeKind, Number, Origin, Values,
 };
 use crate::report::tables::{Cell, Table, table};
 use crate::report::words;
@@ -16,21 +18,24 @@ pub fn blocks(model: &Model) -> Vec<Block> {
     let values = &model.params.values();
     let tables = [
         parameters(model, values),
+        initiators(model, values),
+        houses(model),
         events(model, values),
         draws(model, values),
         groups(model, values),
     ];
     let mut blocks = Vec::new();
     for mut table in tables.into_iter().filter(|table| !table.rows.is_empty()) {
-        if table
-            .rows
-            .iter()
-            .all(|row| row.last().is_some_and(|cell| cell.text().is_empty()))
-        {
-            table.header.pop();
-            table.rows.iter_mut().for_each(|row| drop(row.pop()));
+        for column in (0..table.header.len()).rev() {
+            if table.rows.iter().all(|row| row[column].text().is_empty()) {
+                table.header.remove(column);
+                table
+                    .rows
+                    .iter_mut()
+                    .for_each(|row| drop(row.remove(column)));
+            }
         }
-        blocks.extend(Block::titled(table, None));
+        blocks.extend(Block::titled(table, []));
     }
     blocks.extend([
         Block::Heading("The model as it was analysed".to_owned()),
@@ -52,32 +57,109 @@ fn row<const N: usize>(texts: [String; N], origin: &Origin) -> Vec<Cell> {
 
 fn parameters(model: &Model, values: &Values) -> Table {
     let rows = model.params.0.iter().zip(&values.0).map(|(param, &value)| {
+        let spread = param.deviate.as_ref().map(|deviate| {
+            let arguments = deviate
+                .arguments
+                .iter()
+                .map(|each| export::number_as_dfm(model, each));
+            format!(
+                "{}({})",
+                deviate.spread.name(),
+                Vec::from_iter(arguments).join(", ")
+            )
+        });
+        let is_derived = param.definition.params().next().is_some();
+        let formula = is_derived.then(|| export::number_as_dfm(model, &param.definition));
         row(
-            [param.name.clone(), words::significant(value, 15)],
+            [
+                param.name.clone(),
+                words::significant(value, 15),
+                spread.or(formula).unwrap_or_default(),
+            ],
             &param.origin,
         )
     });
+    let remark = match model.params.0.iter().any(|param| param.deviate.is_some()) {
+        true => {
+            "The value of an uncertain parameter is its mean. A lognormal distribution is given by its mean and its error factor."
+        }
+        false => "",
+    };
     table(
         "Parameters",
-        "",
-        &["parameter", "value", "description"],
+        remark,
+        &["parameter", "value", "from", "description"],
         rows,
     )
 }
 
+fn initiators(model: &Model, values: &Values) -> Table {
+    let rows = model.event_trees.iter().map(|tree| {
+        let frequency = tree
+            .frequency
+            .as_ref()
+            .map(|each| number(model, each, values, DIGITS));
+        row(
+            [tree.name.clone(), frequency.unwrap_or_default()],
+            &tree.origin,
+        )
+    });
+    table(
+        "Event trees",
+        "",
+        &["event tree", "initiating frequency", "description"],
+        rows,
+    )
+}
+
+fn houses(model: &Model) -> Table {
+    let rows = model
+        .tree
+        .elements
+        .iter()
+        .filter_map(|element| match &element.kind {
+            ElementKind::Gate { kind, inputs } if inputs.is_empty() => {
+                let state = *kind == GateKind::of_house(true);
+                Some(row(
+                    [element.name.clone(), state.to_string()],
+                    &element.origin,
+                ))
+            }
+            _ => None,
+        });
+    table("House events", "", &["house", "state", "description"], rows)
+}
+
+/// Its value, or its formula if it reads the time.
+pub fn number(model: &Model, number: &Number, values: &Values, digits: usize) -> String {
+    match number.reads_time() {
+        true => export::number_as_dfm(model, number),
+        false => words::significant(number.value(values), digits),
+    }
+}
+
 /// One phrase for each number of the law, in the language's own words.
-pub fn law(law: &Law, values: &Values, digits: usize, may_wait: bool) -> Vec<String> {
-    let stated = |word: &str, number: &Number| match number.reads_time() {
-        true => format!("{word} by a formula"),
-        false => format!(
-            "{word} {}",
-            words::significant(number.value(values), digits)
-        ),
-    };
+pub fn law(
+    model: &Model,
+    law: &Law,
+    values: &Values,
+    digits: usize,
+    may_wait: bool,
+) -> Vec<String> {
+    let stated =
+        |word: &str, own: &Number| format!("{word} {}", number(model, own, values, digits));
     let waiting = |dormancy| may_wait.then(|| stated("dormancy", dormancy));
     let phrases = match law {
-        Law::Timed(_) | Law::When(_) => todo!(), // report:
-        Law::Probability(chance) => vec![Some(stated("prob", chance))],
+        _ if let Some(form) = export::Form::of(law) => form
+            .attributes()
+            .into_iter()
+            .map(|(word, own)| Some(stated(word, own)))
+            .collect(),
+        Law::When(formula) => vec![Some(format!(
+            "when {}",
+            words::formula(formula, &model.flowgraph)
+        ))],
+        Law::Probability(chance) | Law::Timed(chance) => vec![Some(stated("prob", chance))],
         Law::Rate {
             rate,
             dormancy,
@@ -104,10 +186,24 @@ fn events(model: &Model, values: &Values) -> Table {
         let ElementKind::Event(own) = &element.kind else {
             return None;
         };
-        let law = law(own, values, DIGITS, may_wait[id.0]).join(", ");
-        Some(row([element.name.clone(), law], &element.origin))
+        let law = law(model, own, values, DIGITS, may_wait[id.0]).join(", ");
+        let read = BTreeSet::from_iter(
+            own.numbers()
+                .into_iter()
+                .flat_map(Number::params)
+                .map(|id| &*model.params.0[id.0].name),
+        );
+        Some(row(
+            [element.name.clone(), law, Vec::from_iter(read).join(", ")],
+            &element.origin,
+        ))
     });
-    table("Basic events", "", &["event", "law", "description"], rows)
+    table(
+        "Basic events",
+        "",
+        &["event", "law", "parameters", "description"],
+        rows,
+    )
 }
 
 fn draws(model: &Model, values: &Values) -> Table {

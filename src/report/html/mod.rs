@@ -4,6 +4,8 @@
 //! templates write markup, and they escape all that they are given.
 
 mod block;
+mod drawings;
+mod event_tree;
 mod fault_tree;
 mod flowgraph;
 mod inputs;
@@ -16,10 +18,11 @@ mod sets;
 
 use askama::Template;
 
-use super::{Answer, Report};
-use crate::ir::{Model, Target};
+use super::Report;
 use crate::query::Illustration;
 use block::Block;
+use drawings::{Drawings, drawings};
+use fault_tree::Gallery;
 use opening::Opening;
 pub use record::Provenance;
 
@@ -56,18 +59,22 @@ pub fn html(
         openings: Vec::new(),
         sections: Vec::new(),
     };
-    let mut room = fault_tree::MOST_BOXES;
+    let mut gallery = Gallery::new(model);
     for (index, answer) in report.answers.iter().enumerate() {
         let anchor = format!("query-{}", index + 1);
         let illustration = illustrations.get(index).unwrap_or(&plain);
-        let drawings = drawings(answer, model, illustration, &anchor, &mut room);
-        let mut parts = [drawings, results::findings(answer, model, illustration)];
-        if parts[0].iter().map(Block::pictures).sum::<usize>() > MOST_LEADING_PICTURES {
+        let Drawings { events, rest } =
+            drawings(answer, model, illustration, &anchor, &mut gallery);
+        let mut parts = [rest, results::findings(answer, model, illustration)];
+        if parts[0].iter().map(Block::pictures).sum::<usize>() > MOST_LEADING_PICTURES
+            || !events.is_empty()
+        {
             parts.reverse();
         }
         let mut blocks = results::facts(answer, model);
-        blocks.extend(parts.into_iter().flatten());
-        page.openings.push(Opening::new(answer, model, &anchor));
+        blocks.extend(events.into_iter().chain(parts.into_iter().flatten()));
+        page.openings
+            .push(Opening::new(answer, model, illustration, &anchor));
         page.sections.push(Section {
             anchor,
             title: format!("Query {}", answer.query.name),
@@ -86,24 +93,4 @@ pub fn html(
     // HTML has no way to write these, escaped or not.
     let is_unwritable = |c: char| c.is_control() && !c.is_whitespace();
     Ok(page.render()?.replace(is_unwritable, "\u{fffd}") + "\n")
-}
-
-fn drawings(
-    answer: &Answer,
-    model: &Model,
-    illustration: &Illustration,
-    anchor: &str,
-    room: &mut usize,
-) -> Vec<Block> {
-    match &answer.query.target {
-        Target::Plant(_) => todo!(), // report:
-        Target::Flowgraph(target) => {
-            let constraints = target.constraints(&model.flowgraph);
-            let others = Vec::from_iter(constraints.flat_map(|each| each.formula.nodes()));
-            flowgraph::blocks(model, &target.top.nodes(), &others)
-        }
-        Target::Tree(target) => {
-            fault_tree::blocks(model, &[target.top], illustration, anchor, room)
-        }
-    }
 }

@@ -2,8 +2,9 @@
 
 use super::sets::{self, Chip};
 use crate::engine::{Quantity, SetKind, Value};
-use crate::ir::{Model, Target};
-use crate::query::Importance;
+use crate::ir::{Model, Top};
+use crate::query::{Illustration, Importance, Part};
+use crate::report::summary::Fact;
 use crate::report::{Answer, summary, tables, words};
 
 const DIGITS: usize = 3;
@@ -13,10 +14,12 @@ pub struct Opening {
     pub name: String,
     pub anchor: String,
     pub description: Option<String>,
-    pub top: String,
+    /// The top event, the end state or the event tree.
+    pub top: Fact,
     pub figures: Vec<Figure>,
     pub caveats: Vec<String>,
-    pub contributors: Option<Contributors>,
+    pub notes: Vec<String>,
+    pub contributors: Vec<Contributors>,
 }
 
 pub struct Figure {
@@ -40,21 +43,50 @@ pub struct Contributor {
 }
 
 impl Opening {
-    pub fn new(answer: &Answer, model: &Model, anchor: &str) -> Self {
+    pub fn new(answer: &Answer, model: &Model, illustration: &Illustration, anchor: &str) -> Self {
         let Answer { query, findings } = *answer;
         let mut figures = Vec::new();
         let mut add = |quantity: &Option<Quantity>, meaning: String| {
             figures.extend(quantity.as_ref().map(|each| Figure::new(each, meaning)));
         };
-        add(&findings.probability, meaning(&query.target, model));
+        add(&findings.frequency, meaning("Frequency", answer, model));
+        let quantity = if findings.is_unavailability {
+            "Unavailability: the probability"
+        } else {
+            "Probability"
+        };
+        if findings.frequency.is_none() {
+            add(&findings.probability, meaning(quantity, answer, model));
+        }
+        for (find, mean) in &findings.means {
+            let meaning = summary::mean_meaning(findings, *find, mean.value);
+            add(
+                &Some(mean.clone()),
+                format!("{}: {meaning}.", summary::mean_label(*find)),
+            );
+        }
         add(
             &findings.mttf,
             "Mean time until the top event first holds.".to_owned(),
         );
+        for (find, sampled) in &findings.uncertainty {
+            let [lower, _, upper] = sampled
+                .percentiles
+                .map(|each| words::significant(each, DIGITS));
+            figures.push(Figure {
+                text: format!("{lower} to {upper}"),
+                meaning: format!(
+                    "The 5th and the 95th percentile of the {}, whose mean is {}.",
+                    summary::result_key(findings, *find),
+                    words::significant(sampled.mean, DIGITS)
+                ),
+                standing: "Estimated by sampling.",
+            });
+        }
         for sets in findings
             .sets
             .iter()
-            .filter(|_| findings.probability.is_none())
+            .filter(|_| findings.headline().is_none())
         {
             figures.push(Figure {
                 text: summary::sets_title(sets),
@@ -63,17 +95,27 @@ impl Opening {
             });
         }
         let mut caveats = summary::caveats(findings);
-        // The notes on methods stand with the full results.
-        caveats.truncate(caveats.len() - findings.notes.len());
+        let notes = caveats.split_off(caveats.len() - findings.notes.len());
         caveats.extend(findings.warnings.iter().map(super::results::warning));
         Self {
             name: query.name.clone(),
             anchor: anchor.to_owned(),
             description: query.origin.doc.clone(),
-            top: summary::top_event(&query.target, model),
+            top: summary::question(&query.target, model).swap_remove(0),
+            notes,
             figures,
             caveats,
-            contributors: by_sets(answer, model).or_else(|| by_importance(answer)),
+            contributors: by_parts(answer)
+                .into_iter()
+                .chain(by_sets(answer, model).or_else(|| {
+                    by_importance(
+                        findings
+                            .importance
+                            .as_ref()
+                            .or(illustration.importance.as_ref())?,
+                    )
+                }))
+                .collect(),
         }
     }
 }
@@ -96,29 +138,92 @@ impl Figure {
     }
 }
 
-fn meaning(target: &Target, model: &Model) -> String {
-    match target {
-        Target::Plant(_) => todo!(), // report:
-        Target::Flowgraph(target) => {
-            let span = format!("from step {} to 0", target.start);
-            let reading = match target.top.spans() {
-                true => format!("over the whole span, {span}"),
-                false => format!("at the steps that it names alone, in a run {span}"),
-            };
-            let condition = match target.constraints(&model.flowgraph).next() {
-                Some(_) => ", given the constraints",
-                None => "",
-            };
-            format!("Probability of the top event {reading}{condition}.")
-        }
-        Target::Tree(target) => match target.times.last() {
-            Some(&time) => format!(
-                "Probability that the top event holds at the mission time, {}.",
-                words::significant(time, 10)
-            ),
-            None => "Probability of the top event, on demand.".to_owned(),
-        },
+fn meaning(quantity: &str, answer: &Answer, model: &Model) -> String {
+    let target = &answer.query.target;
+    let mut sentence = match target.as_plant().map(|plant| plant.top) {
+        Some(Top::EndState(_)) => format!("{quantity} of the end state"),
+        Some(Top::EventTree(_)) => format!("{quantity} of each of its sequences, summed"),
+        _ => format!("{quantity} of the top event"),
+    };
+    if let Some((formula, start)) = target.formula().zip(target.start()) {
+        sentence += &match formula.spans() {
+            true => format!(" over the whole span, from step {start} to 0"),
+            false => format!(" at the steps that it names alone, in a run from step {start} to 0"),
+        };
     }
+    let begins = target
+        .as_plant()
+        .is_some_and(|plant| matches!(plant.top, Top::EndState(_) | Top::EventTree(_)));
+    match target.times().last() {
+        Some(&time) => {
+            sentence += &format!(", at the mission time {}", words::significant(time, 10))
+        }
+        None if target.start().is_none() && !begins => sentence += ", on demand",
+        None => {}
+    }
+    let is_constrained = target.start().is_some()
+        && !(model.flowgraph.constraints.is_empty() && target.given().is_empty());
+    let clauses = [
+        (
+            answer.findings.frequency.is_some(),
+            ", in the unit of the initiating frequency",
+        ),
+        (
+            begins && answer.findings.frequency.is_none(),
+            ", given the initiating event",
+        ),
+        (is_constrained, ", given the constraints"),
+        (
+            !answer.query.phases.is_empty(),
+            ", as the mean over the phases",
+        ),
+    ];
+    sentence.extend(
+        clauses
+            .into_iter()
+            .filter_map(|(applies, clause)| applies.then_some(clause)),
+    );
+    sentence + "."
+}
+
+/// The end states where it has them, or else the sequences, or else the phases.
+fn by_parts(answer: &Answer) -> Option<Contributors> {
+    let Value::Exact(total) = answer.findings.headline()?.value else {
+        return None;
+    };
+    let kind = |part: &Part| match part {
+        Part::EndState { .. } => (0, "end states"),
+        Part::Sequence { .. } => (1, "sequences"),
+        Part::Phase { .. } => (2, "phases"),
+    };
+    let best = answer
+        .parts()
+        .map(|(part, _)| kind(part))
+        .min()
+        .filter(|_| total > 0.0)?;
+    let mut shares = Vec::new();
+    for (part, own) in answer.parts().filter(|(part, _)| kind(part) == best) {
+        let weight = if let Part::Phase { fraction, .. } = part {
+            *fraction
+        } else {
+            1.0
+        };
+        shares.push((
+            weight * own.findings.headline()?.value.ends().1 / total,
+            part,
+        ));
+    }
+    shares.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let row =
+        |(share, part)| Contributor::of_share(share, vec![Chip::new("state", words::part(part))]);
+    Some(Contributors {
+        title: format!("The {} with the largest shares", best.1),
+        rows: shares
+            .into_iter()
+            .take(MOST_CONTRIBUTORS)
+            .map(row)
+            .collect(),
+    })
 }
 
 /// To a few digits. A range is rounded outwards, so that it stays true.
@@ -188,10 +293,15 @@ fn by_sets(answer: &Answer, model: &Model) -> Option<Contributors> {
     })
 }
 
-fn by_importance(answer: &Answer) -> Option<Contributors> {
-    let shares: Vec<(String, f64)> = match answer.findings.importance.as_ref()? {
+fn by_importance(importance: &Importance) -> Option<Contributors> {
+    let shares: Vec<(String, f64)> = match importance {
         Importance::Tree(events) => tables::ranked_events(events)
-            .map(|each| (each.event.clone(), each.fussell_vesely))
+            .map(|each| {
+                (
+                    tables::event_subject(&each.event, each.state.as_deref()),
+                    each.fussell_vesely,
+                )
+            })
             .collect(),
         Importance::Flowgraph(measures) => tables::histories(&measures.fussell_vesely)
             .into_iter()

@@ -2,7 +2,7 @@
 
 use super::picture::{Picture, shortened};
 use crate::engine::Value;
-use crate::query::{Measure, SweepPoint};
+use crate::query::{Measure, SweepPoint, Uncertainty};
 use crate::report::{tables, words};
 
 /// The style sheet has a colour and a dash for each.
@@ -51,13 +51,41 @@ pub fn curve(x_label: &str, y_label: &str, curve: &[(f64, Value)]) -> Option<Pic
     figure(x_label, y_label, lines_of("", curve), is_whole)
 }
 
+/// One for each figure, but for a probability that comes with its frequency.
+pub fn sweeps(points: &[SweepPoint]) -> Vec<Picture> {
+    let figures = |point: &SweepPoint| {
+        let frequency = point.frequency.map(|value| ("frequency", value));
+        let mut all =
+            Vec::from_iter(frequency.or(point.probability.map(|value| ("probability", value))));
+        all.extend(
+            point
+                .means
+                .iter()
+                .map(|&(find, value)| (find.name(), value)),
+        );
+        all.extend(point.mttf.map(|value| ("MTTF", value)));
+        all
+    };
+    let labels = points.first().into_iter().flat_map(figures);
+    let of = |label| {
+        sweep(points, label, |point| {
+            Some(figures(point).iter().find(|each| each.0 == label)?.1)
+        })
+    };
+    labels.filter_map(|(label, _)| of(label)).collect()
+}
+
 /// The first parameter runs along the axis, and each setting of the others is a line.
-pub fn sweep(points: &[SweepPoint]) -> Option<Picture> {
+fn sweep(
+    points: &[SweepPoint],
+    label: &str,
+    value: impl Fn(&SweepPoint) -> Option<Value>,
+) -> Option<Picture> {
     let first = points.first()?;
     let (axis, _) = first.params.first()?;
     let mut settings: Vec<(String, Vec<(f64, Value)>)> = Vec::new();
     for point in points {
-        let Some(value) = point.probability.or(point.mttf) else {
+        let Some(value) = value(point) else {
             continue;
         };
         let others = point.params[1..]
@@ -75,16 +103,7 @@ pub fn sweep(points: &[SweepPoint]) -> Option<Picture> {
         .iter()
         .flat_map(|(name, samples)| lines_of(name, samples))
         .collect();
-    figure(
-        axis,
-        if first.probability.is_some() {
-            "probability"
-        } else {
-            "MTTF"
-        },
-        lines,
-        false,
-    )
+    figure(axis, label, lines, false)
 }
 
 /// States whose Fussell-Vesely is the same at every step share a line, and those with none have none.
@@ -128,7 +147,7 @@ pub fn histories(fussell_vesely: &[Measure]) -> Option<Picture> {
 }
 
 /// A bar for each of the first positive shares.
-pub fn ranking<'a>(measure: &str, shares: impl Iterator<Item = (&'a str, f64)>) -> Option<Picture> {
+pub fn ranking(measure: &str, shares: impl Iterator<Item = (String, f64)>) -> Option<Picture> {
     const BASE: f64 = 190.0;
     const PITCH: f64 = 20.0;
     let shares = shares.filter(|(_, share)| *share > 0.0 && share.is_finite());
@@ -144,14 +163,65 @@ pub fn ranking<'a>(measure: &str, shares: impl Iterator<Item = (&'a str, f64)>) 
     };
     for ((name, share), row) in shares.into_iter().zip(0..) {
         let (top, length) = (f64::from(row) * PITCH + 4.0, 190.0 * share / most);
-        picture.text("end", (BASE - 6.0, top + 11.0), shortened(name, 24));
+        picture.text("end", (BASE - 6.0, top + 11.0), shortened(&name, 24));
         picture.frame("bar", (BASE, top), (length, 14.0));
         picture.text("", (BASE + length + 5.0, top + 11.0), words::percent(share));
     }
     Some(picture)
 }
 
+/// `None` where all the samples are the same.
+pub fn histogram(label: &str, sampled: &Uncertainty) -> Option<Picture> {
+    let bins = Some(&sampled.histogram).filter(|bins| bins.len() > 1)?;
+    let scaled = |value: f64| {
+        if sampled.is_logarithmic {
+            value.log10()
+        } else {
+            value
+        }
+    };
+    let ends = bins.iter().flat_map(|bin| bin.0).map(scaled);
+    let x = Axis {
+        is_logarithmic: sampled.is_logarithmic,
+        ..Axis::new(ends, f64::from(sampled.is_logarithmic), (LEFT, RIGHT))
+    };
+    let y = Axis::new(
+        bins.iter().map(|bin| 1.15 * bin.1 as f64).chain([0.0]),
+        1.0,
+        (BOTTOM, TOP),
+    );
+    let mut picture = frame(label, &x, "samples", &y);
+    for &(ends, samples) in bins {
+        let ([left, right], top) = (
+            ends.map(|end| x.place(scaled(end))),
+            y.place(samples as f64),
+        );
+        picture.frame("bin", (left, top), (right - left, BOTTOM - top));
+    }
+    let [p05, p50, p95] = sampled.percentiles;
+    for (name, value, row) in [
+        ("5%", p05, 0),
+        ("50%", p50, 1),
+        ("mean", sampled.mean, 2),
+        ("95%", p95, 0),
+    ] {
+        let (at, depth) = (x.place(scaled(value)), TOP + 12.0 + 13.0 * f64::from(row));
+        picture.path(
+            if name == "mean" {
+                "wire"
+            } else {
+                "wire dashed"
+            },
+            format!("M{at:.1} {}V{BOTTOM}", depth - 9.0),
+        );
+        picture.text("", (at + 3.0, depth), name);
+    }
+    Some(picture)
+}
+
 struct Axis {
+    /// Whether its ticks and the values placed on it are powers of ten.
+    is_logarithmic: bool,
     ticks: Vec<f64>,
     pixels: (f64, f64),
 }
@@ -180,6 +250,7 @@ impl Axis {
                 .map(|index| (first + f64::from(index)) * step)
                 .collect(),
             pixels,
+            is_logarithmic: false,
         }
     }
 
@@ -201,6 +272,11 @@ fn frame(x_label: &str, x: &Axis, y_label: &str, y: &Axis) -> Picture {
     for &tick in &x.ticks {
         let at = x.place(tick);
         picture.path("grid", format!("M{at:.1} {TOP}V{BOTTOM}"));
+        let tick = if x.is_logarithmic {
+            10f64.powf(tick)
+        } else {
+            tick
+        };
         picture.text("middle", (at, BOTTOM + 17.0), words::significant(tick, 10));
     }
     for &tick in &y.ticks {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::block::Block;
 use crate::engine::{Literal, Set, Sets};
-use crate::ir::{Model, Node, NodeKind, OK, Time};
+use crate::ir::{Find, Model, Node, NodeKind, OK, Time};
 use crate::report::tables::Cell;
 use crate::report::{Answer, summary, words};
 
@@ -51,7 +51,7 @@ pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
     let has_shares = sets.listed.iter().any(|set| answer.share(set).is_some());
     let literals = || sets.listed.iter().flat_map(|set| &set.literals);
     let remarks = [
-        has_shares.then_some("Share: the set's probability over the top event's. Sets overlap, so shares may add up to more than 100%."),
+        has_shares.then_some("Share: the set's figure over that of the whole. Sets overlap, so shares may add up to more than 100%."),
         literals().any(|each| each.time().is_some()).then_some("A failure lasts. One “by -2” happened at step -2 or earlier, and “ok through -2” has not happened by then."),
     ];
     blocks.extend(
@@ -67,8 +67,12 @@ pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
             None => Cell::Text(text),
         };
         let mut cells = vec![whole(rank)];
-        cells
-            .extend(has_probabilities.then(|| figure(set.probability, words::probability_of(set))));
+        cells.extend(has_probabilities.then(|| {
+            figure(
+                set.frequency.or(set.probability),
+                words::probability_of(set),
+            )
+        }));
         cells.extend(has_shares.then(|| figure(answer.share(set), share(answer, set))));
         cells.push(whole(length(set)));
         let Some(&first) = steps.first() else {
@@ -82,7 +86,7 @@ pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
     };
     let headings = [
         Some("#"),
-        has_probabilities.then_some("probability"),
+        has_probabilities.then_some(summary::result_key(answer.findings, Find::Probability)),
         has_shares.then_some("share"),
         Some("length"),
     ];
@@ -110,6 +114,7 @@ fn step_columns(sets: &Sets, painter: &Painter) -> Vec<Time> {
     match times.iter().min().zip(times.iter().max()) {
         Some((&first, &last))
             if i64::from(last - first) < MOST_STEP_COLUMNS
+                && sets.listed.iter().all(|set| set.initiator.is_none())
                 && literals.all(|each| each.time().is_some()) =>
         {
             (first..=last).collect()
@@ -183,7 +188,11 @@ impl<'a> Painter<'a> {
             Literal::Event { event, .. } => Some(Chip::new("ok", format!("{event} works"))),
             _ => None,
         });
-        let mut chips: Vec<Chip> = events.collect();
+        let initiator = set
+            .initiator
+            .iter()
+            .map(|tree| Chip::new("state", format!("{tree} begins")));
+        let mut chips: Vec<Chip> = initiator.chain(events).collect();
         for chain in words::chains(set) {
             let text = format!("{} fails", chain.join(" fails, then "));
             chips.push(Chip::new("failed chain", text));

@@ -17,6 +17,10 @@ const MARGIN: f64 = 3.0;
 const NAME_WIDTH: usize = 21;
 const TEXT_WIDTH: usize = 24;
 
+pub fn anchor_of(section: &str, sheet: usize) -> String {
+    format!("{section}-sheet-{}", sheet + 1)
+}
+
 pub fn sheet(items: &[Item], atlas: &Atlas, number: usize, anchor: &str) -> Picture {
     let sheet = &atlas.sheets[number];
     let root = &items[sheet.root.item];
@@ -38,7 +42,7 @@ pub fn sheet(items: &[Item], atlas: &Atlas, number: usize, anchor: &str) -> Pict
         picture: Picture {
             class: "sheet",
             label: format!("The fault tree of {}", root.name),
-            anchor: Some(format!("{anchor}-sheet-{}", number + 1)),
+            anchor: Some(anchor_of(anchor, number)),
             caption,
             width: sheet.root.columns as f64 * PITCH,
             ..Picture::default()
@@ -168,7 +172,7 @@ impl Pen<'_> {
                 match self.atlas.homes[branch.item].filter(|_| is_transfer) {
                     Some(home) => picture.shapes.push(Shape::Link(
                         (0.0, 26.0),
-                        format!("{}-sheet-{}", self.anchor, home + 1),
+                        anchor_of(self.anchor, home),
                         (home + 1).to_string(),
                     )),
                     None if is_transfer => picture.text("word", (0.0, 26.0), "cut"),

@@ -79,12 +79,12 @@ fn elements(model: &Model, illustration: &Illustration) -> Vec<Item> {
     let items = model.tree.iter().map(|(id, element)| {
         let (symbol, law) = match &element.kind {
             ElementKind::Event(law) => (
-                if matches!(law, Law::Unstated { .. }) {
-                    Symbol::Undeveloped
-                } else {
-                    Symbol::Basic
+                match law {
+                    Law::Unstated { .. } => Symbol::Undeveloped,
+                    Law::When(_) => Symbol::Linked,
+                    _ => Symbol::Basic,
                 },
-                inputs::law(law, &values, DIGITS, may_wait[id.0]),
+                inputs::law(model, law, &values, DIGITS, may_wait[id.0]),
             ),
             ElementKind::Gate { kind, inputs } if inputs.is_empty() => {
                 (Symbol::House(*kind == GateKind::of_house(true)), Vec::new())

@@ -10,6 +10,8 @@ pub enum Symbol {
     Basic,
     /// An event with no number.
     Undeveloped,
+    /// An event that the flowgraph decides.
+    Linked,
     House(bool),
     Transfer,
     /// A dependency, a restriction or a common cause group, by its word.
@@ -35,6 +37,7 @@ impl Symbol {
             }
             Self::Basic => "M0 0a14 14 0 0 0 0 28a14 14 0 0 0 0 -28".to_owned(),
             Self::Undeveloped => "M0 0L19 14L0 28L-19 14Z".to_owned(),
+            Self::Linked => "M0 0L19 14L0 28L-19 14ZM0 5a9 9 0 0 1 0 18a9 9 0 0 1 0 -18".to_owned(),
             Self::House(_) => "M0 0L16 11V30H-16V11Z".to_owned(),
             Self::Transfer => "M0 0L19 30H-19Z".to_owned(),
             Self::Link(_) => "M-21 10L0 0L21 10V34H-21Z".to_owned(),
@@ -54,7 +57,7 @@ impl Symbol {
             Self::Gate(GateKind::Spare) => ("SPARE", 13.0),
             Self::House(has_failed) => (if has_failed { "true" } else { "false" }, 23.0),
             Self::Link(word) => (word, 25.0),
-            Self::Basic | Self::Undeveloped | Self::Transfer => ("", 0.0),
+            Self::Basic | Self::Undeveloped | Self::Linked | Self::Transfer => ("", 0.0),
         };
         (word.to_owned(), depth)
     }
@@ -64,7 +67,7 @@ impl Symbol {
             Self::Gate(kind) if kind.is_dynamic() => "symbol dynamic",
             Self::Basic | Self::Undeveloped => "symbol basic",
             Self::Link("CCF") => "symbol common",
-            Self::Link(_) => "symbol dynamic",
+            Self::Link(_) | Self::Linked => "symbol dynamic",
             _ => "symbol",
         }
     }

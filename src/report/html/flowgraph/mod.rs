@@ -6,20 +6,28 @@ mod layout;
 mod views;
 
 use super::block::Block;
-use crate::ir::{Model, NodeId};
+use crate::ir::{ElementId, Model, NodeId};
 
 const LEGEND: &str = "Arrows lead from cause to effect. Round: computed. Square: random (blue), failure (red) or common cause (purple). \
-    Dashed: read after the lag shown. ↺: reads its own past. Bold: in the top event.";
+    Dashed: read after the lag shown. ↺: reads its own past. Bold: where the query reads it.";
 const FOLDING: &str = "A frame is an instance. Repeated parts are drawn once, with their number; an arrow then holds for at least one of them, \
     and ↺ may mean another of them. The inputs list each.";
 /// Each is a picture, and a model may have any number.
 const MOST_INSIDES: usize = 24;
 
-/// What `tops` and `others` depend on.
-pub fn blocks(model: &Model, tops: &[NodeId], others: &[NodeId]) -> Vec<Block> {
-    let (overview, insides) = views::of(model, tops, others);
+/// The picture has these, and all that they depend on.
+pub struct Wanted {
+    /// The nodes of the top event.
+    pub tops: Vec<NodeId>,
+    pub others: Vec<NodeId>,
+    /// Events of the tree, each with the nodes that decide it.
+    pub whens: Vec<(ElementId, Vec<NodeId>)>,
+}
+
+pub fn blocks(model: &Model, wanted: &Wanted) -> Vec<Block> {
+    let (overview, insides) = views::of(model, wanted);
     let mut blocks = vec![
-        Block::Heading("The flowgraph".to_owned()),
+        Block::Part("The flowgraph".to_owned()),
         Block::Remark(LEGEND.to_owned()),
     ];
     let is_folded = |vertex: &views::Vertex| vertex.copies > 1 || !vertex.members.is_empty();

@@ -6,7 +6,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::ir::{Model, NodeId, NodeKind, Role};
+use super::Wanted;
+use crate::ir::{Element, Model, NodeId, NodeKind, Role};
 use crate::report::html::inputs;
 use crate::report::words;
 
@@ -46,8 +47,8 @@ impl Part {
 }
 
 /// The overview, and the inside of each kind of instance.
-pub fn of(model: &Model, tops: &[NodeId], others: &[NodeId]) -> (View, Vec<View>) {
-    let parts = parts(model, tops, others);
+pub fn of(model: &Model, wanted: &Wanted) -> (View, Vec<View>) {
+    let parts = parts(model, wanted);
     let mut instances: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for (index, part) in parts.iter().enumerate() {
         if let Some(instance) = &part.instance {
@@ -83,7 +84,14 @@ fn folded(name: &str) -> String {
 }
 
 /// Those nearest the top event come first.
-fn parts(model: &Model, tops: &[NodeId], others: &[NodeId]) -> Vec<Part> {
+fn parts(
+    model: &Model,
+    Wanted {
+        tops,
+        others,
+        whens,
+    }: &Wanted,
+) -> Vec<Part> {
     let (flowgraph, values) = (&model.flowgraph, model.params.values());
     let shown = |ids: &[NodeId]| {
         let through = |&id: &NodeId| match flowgraph.node(id) {
@@ -92,14 +100,15 @@ fn parts(model: &Model, tops: &[NodeId], others: &[NodeId]) -> Vec<Part> {
         };
         BTreeSet::from_iter(ids.iter().flat_map(through))
     };
-    let tops = shown(tops);
-    let mut order = Vec::from_iter(tops.iter().chain(shown(others).difference(&tops)).copied());
+    let (tops, mut others) = (shown(tops), shown(others));
+    others.extend(whens.iter().flat_map(|when| shown(&when.1)));
+    let mut order = Vec::from_iter(tops.iter().chain(others.difference(&tops)).copied());
     let mut places: BTreeMap<NodeId, usize> = order.iter().copied().zip(0..).collect();
     let mut parts = Vec::new();
     while let Some(&id) = order.get(parts.len()) {
         let node = flowgraph.node(id);
         let (class, detail) = match (&node.role, node.declared_kind()) {
-            (Role::Link(_), _) => ("linked", "of the fault tree".to_owned()),
+            (Role::Link(_), _) => ("linked", "from the fault tree".to_owned()),
             (_, NodeKind::Computed { .. }) => ("computed", String::new()),
             (_, NodeKind::Random { .. }) => ("random", "random".to_owned()),
             (Role::Dependent(_), NodeKind::Failure { .. }) => ("failure", "failure".to_owned()),
@@ -129,6 +138,25 @@ fn parts(model: &Model, tops: &[NodeId], others: &[NodeId]) -> Vec<Part> {
         }
         let instance = node.origin.instances.first().cloned();
         parts.push(Part { vertex, instance });
+    }
+    for (id, nodes) in whens {
+        let Element { name, origin, .. } = model.tree.element(*id);
+        let vertex = Vertex {
+            name: name.clone(),
+            class: "linked",
+            detail: "to the fault tree".to_owned(),
+            tooltip: origin.doc.clone().unwrap_or_default(),
+            is_top: true,
+            inputs: shown(nodes)
+                .iter()
+                .map(|node| (places[node], [0].into()))
+                .collect(),
+            ..Vertex::default()
+        };
+        parts.push(Part {
+            vertex,
+            instance: origin.instances.first().cloned(),
+        });
     }
     for group in flowgraph
         .common_causes
