@@ -23,20 +23,27 @@ import measure
 from bench import Bench
 from programs import ROOT, Programs
 from results import Table, Verdict, baseline_targets
-from suites import aralia, editor, equations, flowgraphs, galileo, tie_sets
+from suites import aralia, editor, equations, flowgraphs, galileo, laws, pwr, tie_sets
 
 SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "flowgraphs": flowgraphs.run,
     "equations": equations.run,
+    "laws": laws.run,
     "editor": editor.run,
     "tie-sets": tie_sets.run,
     "galileo": galileo.run,
     "aralia": aralia.run,
     "aralia-hard": aralia.run_hard,
+    "pwr": pwr.run,
 }
 PARTS_OF_OTHERS = {"aralia-hard"}
-PEER_TABLES = {"galileo": "galileo.tsv", "aralia": "aralia.tsv", "aralia-hard": "aralia.tsv"}
-NEED_SCRAM = {"aralia", "aralia-hard"}
+PEER_TABLES = {
+    "galileo": "galileo.tsv",
+    "aralia": "aralia.tsv",
+    "aralia-hard": "aralia.tsv",
+    "pwr": "pwr.tsv",
+}
+NEED_SCRAM = {"aralia", "aralia-hard", "pwr"}
 NEED_STORM = {"flowgraphs", "galileo"}
 ADDRESS_SPACE_GB = 16
 
@@ -104,7 +111,7 @@ def parse_arguments() -> argparse.Namespace:
         nargs="?",
         type=Path,
         metavar="PEERS_FOLDER",
-        help="holds galileo.tsv, aralia.tsv and their folders; without it those suites do not run",
+        help="holds galileo.tsv, aralia.tsv, pwr.tsv and their folders; without it those suites do not run",
     )
     parser.add_argument(
         "--only", action="append", choices=SUITES, help="run this suite; repeatable"
@@ -136,7 +143,9 @@ def parse_arguments() -> argparse.Namespace:
     if options.baseline and not output_of(str(options.baseline.resolve()), "--version"):
         parser.error(f"{options.baseline} does not run")
     options.suites = options.only or [
-        name for name in SUITES if name not in PARTS_OF_OTHERS and (options.peers or name not in PEER_TABLES)
+        name
+        for name in SUITES
+        if name not in PARTS_OF_OTHERS and (options.peers or name not in PEER_TABLES)
     ]
     for name in options.suites:
         table = PEER_TABLES.get(name)

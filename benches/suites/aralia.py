@@ -46,7 +46,9 @@ def hard_targets(rows: list[Row], listed: list[str]) -> list[Target]:
     groups = {
         "all": hard,
         "the half tuned on": [row for row in hard if row.job in listed[::2]],
-        "the half kept for judging": [row for row in hard if row.job not in listed[::2]],
+        "the half kept for judging": [
+            row for row in hard if row.job not in listed[::2]
+        ],
     }
     job = f"Aralia, probability, where SCRAM takes {HARD_SECONDS} s or more"
     return [
@@ -89,7 +91,9 @@ def probabilities(bench: Bench, only_hard: bool = False) -> Table:
     hardest = [row for row in table.rows if row.job == "das9701"]
     table.targets[:0] = [
         *ratio_target(
-            "Aralia, probability, against SCRAM (geometric mean)", [] if only_hard else table.rows, 3
+            "Aralia, probability, against SCRAM (geometric mean)",
+            [] if only_hard else table.rows,
+            3,
         ),
         *hard_targets(table.rows, listed),
         *limit_target("das9701, probability", hardest, 10),

@@ -417,15 +417,14 @@ fn the_evaluator_gives_each_sample_the_probabilities_of_the_diagram() {
             Vec::from_iter((0..seed % 20).map(|_| Vec::from_iter((0..12).map(|_| chance()))));
         let results = Evaluator::new(&diagram, &options.budget)
             .unwrap()
-            .probabilities(&samples);
+            .probabilities(samples.iter().cloned(), &options.budget)
+            .unwrap();
         assert_eq!(results.len(), samples.len());
         for (sample, result) in samples.iter().zip(results) {
             assert_eq!(result.len(), circuit.outputs.len());
-            for (exact, failed) in diagram.probabilities(sample).into_iter().zip(result) {
-                assert!(
-                    (failed - exact.failed).abs() <= 1e-13 * exact.failed,
-                    "seed {seed}"
-                );
+            let weights = |chances: Vec<Chance>| chances.into_iter().flat_map(Chance::weight);
+            for (exact, found) in weights(diagram.probabilities(sample)).zip(weights(result)) {
+                assert!((found - exact).abs() <= 1e-13 * exact, "seed {seed}");
             }
         }
     }

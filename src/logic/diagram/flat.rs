@@ -7,8 +7,8 @@
 //! y = (not a) x + a 1
 //! ```
 //!
-//! Only the outcomes that are asked for are worked out. A value's place is used again once it has
-//! been read for the last time, so that several cases side by side still fit the processor's cache.
+//! Two more give the probability of its negation. A value's place is used again once it has been
+//! read for the last time, so that several cases side by side still fit the processor's cache.
 
 use std::array::from_fn;
 use std::cmp::Reverse;
@@ -67,14 +67,14 @@ impl FlatBuilder {
     }
 
     /// Goes backwards, so that a value gets its place at its last use and frees it where it is made.
-    pub fn finish(self, wanted: impl IntoIterator<Item = u32>) -> Flat {
+    pub fn finish(self, wanted: &[u32]) -> Flat {
         let mut places = Places {
             of_values: (0..self.given as u32).map(Some).collect(),
             free: Vec::new(),
             count: self.given as u32,
         };
         places.of_values.resize(self.given + self.steps.len(), None);
-        let results = wanted.into_iter().map(|value| places.of(value)).collect();
+        let results = wanted.iter().map(|&value| places.of(value)).collect();
         let mut steps = Vec::new();
         for (number, operands) in self.steps.into_iter().enumerate().rev() {
             if let Some(place) = places.of_values[self.given + number] {
@@ -116,6 +116,10 @@ pub struct Flat {
 }
 
 impl Flat {
+    pub fn bytes_to_weigh(&self) -> usize {
+        self.places * size_of::<[f64; LANES]>()
+    }
+
     /// The wanted values in each case. `inputs` has the weights of each input in each case.
     pub fn weigh(&self, inputs: impl Iterator<Item = [Weight; LANES]>) -> Vec<[f64; LANES]> {
         let mut values = Vec::with_capacity(self.places);

@@ -1,5 +1,7 @@
 //! A wholly static forest: exact from one diagram for all its outputs, or else as far as the limits allow.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
@@ -8,8 +10,8 @@ use crate::budget::Exhausted;
 use crate::engine::dynamic_tree::event_chance;
 use crate::engine::listing::Lister;
 use crate::engine::static_tree::{
-    CUT_SET_QUOTA, Chance, TreeDiagram, bounds, circuit_of, item_weights, lister, probable_sets,
-    simplified,
+    CUT_SET_QUOTA, Chance, Evaluator, TreeDiagram, bounds, circuit_of, item_weights, lister,
+    probable_sets, simplified,
 };
 use crate::engine::{Approximations, Options, SetKind, Sets, Value};
 use crate::ir::{Ageing, ElementId, Law, Number, Tree, Truncation, Values};
@@ -24,6 +26,8 @@ const EXACT_SHARE: f64 = 0.7;
 const SHORT_LIST: usize = 1000;
 /// Diagram steps for Fussell-Vesely by cut sets: a second or two.
 const CUT_SET_WORK: u64 = 20_000_000;
+/// So many moments repay the making of an evaluator, and are then one task for a thread.
+const MANY_MOMENTS: usize = 64;
 
 /// An event's law at one value of the parameters, which leaves the time open.
 pub enum Timed {
@@ -66,6 +70,8 @@ pub struct StaticTree {
     circuit: Circuit,
     leaves: Vec<ElementId>,
     pub diagram: Result<TreeDiagram, Exhausted>,
+    /// Made when it is first wanted. None if it does not fit the limits.
+    evaluator: OnceLock<Option<Evaluator>>,
 }
 
 /// The sets of one output.
@@ -77,6 +83,12 @@ pub struct SetRequest<'a> {
     pub points: &'a [At<'a>],
     /// Whether `mcub` and `rare_event` are wanted of them.
     pub approximates: bool,
+}
+
+/// Each time of each point, with the number of the point.
+fn moments(points: &[At]) -> Vec<(usize, f64)> {
+    let of_point = |point: usize| points[point].times.iter().map(move |&time| (point, time));
+    (0..points.len()).flat_map(of_point).collect()
 }
 
 impl StaticTree {
@@ -93,6 +105,7 @@ impl StaticTree {
             circuit,
             leaves,
             diagram,
+            evaluator: OnceLock::new(),
         })
     }
 
@@ -128,23 +141,25 @@ impl StaticTree {
         let Ok(diagram) = &self.diagram else {
             return self.bounds(forest, points, options);
         };
-        let of_point = |&at: &At| {
-            let laws = self.laws(&forest.tree, at);
-            let of_time = |&time: &f64| {
-                options.budget.reserve(diagram.bytes_to_evaluate())?;
-                Ok(diagram
-                    .probabilities(&laws(time))
-                    .into_iter()
-                    .map(Reading::exact)
-                    .collect())
-            };
-            at.times.par_iter().map(of_time).collect()
+        let (moments, budget) = (moments(points), &options.budget);
+        let make = || Evaluator::new(diagram, budget).ok();
+        let evaluator = (moments.len() >= MANY_MOMENTS).then(|| self.evaluator.get_or_init(make));
+        let evaluator = evaluator.and_then(Option::as_ref);
+        let of_task = |moments: &[(usize, f64)]| {
+            let samples = moments.chunk_by(|a, b| a.0 == b.0).flat_map(|of_point| {
+                let laws = self.laws(&forest.tree, points[of_point[0].0]);
+                of_point.iter().map(move |&(_, time)| laws(time))
+            });
+            if let Some(evaluator) = evaluator {
+                return evaluator.probabilities(samples, budget);
+            }
+            budget.reserve(diagram.bytes_to_evaluate())?;
+            Ok(samples.map(|each| diagram.probabilities(&each)).collect())
         };
-        let rows: Vec<Vec<_>> = points
-            .par_iter()
-            .map(of_point)
-            .collect::<Result<_, Exhausted>>()?;
-        Ok(rows.into_iter().flatten().collect())
+        let tasks = moments.par_chunks(evaluator.map_or(1, |_| MANY_MOMENTS));
+        let rows: Vec<Vec<_>> = tasks.map(of_task).collect::<Result<_, _>>()?;
+        let readings = |row: Vec<Chance>| row.into_iter().map(Reading::exact).collect();
+        Ok(rows.into_iter().flatten().map(readings).collect())
     }
 
     fn bounds(
@@ -153,12 +168,11 @@ impl StaticTree {
         points: &[At],
         options: &Options,
     ) -> Result<Vec<Vec<Reading>>, Exhausted> {
-        let moments = Vec::from_iter(
-            points
-                .iter()
-                .flat_map(|&at| at.times.iter().map(move |&time| (at, time))),
-        );
-        let chances = |moment: usize| self.laws(&forest.tree, moments[moment].0)(moments[moment].1);
+        let moments = moments(points);
+        let chances = |moment: usize| {
+            let (point, time) = moments[moment];
+            self.laws(&forest.tree, points[point])(time)
+        };
         let (mut rows, count) = (vec![Vec::new(); moments.len()], forest.outputs.len());
         for output in 0..count {
             let options = options.with_time_share(1.0 / (count - output) as f64);
