@@ -26,9 +26,32 @@ Sequences = dict[str, float]
 def run(bench: Bench) -> list[Table]:
     trees: dict[Path, Sequences] = defaultdict(dict)
     for reference in bench.references("pwr"):
-        file = bench.peers / "pwr" / reference["file"]
+        file = bench.scratch / reference["file"]
+        if file not in trees:
+            text = (bench.peers / "pwr" / file.name).read_text(encoding="utf-8")
+            bench.write(file.name, with_idle_top(text))
         trees[file][reference["sequence"]] = float(reference["probability"])
     return [sequences(bench, trees), cut_sets(bench, trees), uncertainty(bench, trees)]
+
+
+def with_idle_top(text: str) -> str:
+    """SCRAM also solves each gate that no other reads, and dfmc is asked only for the sequences.
+
+    So that both do the same work, one gate that is plainly false reads all such gates.
+    """
+    start = text.index("<define-fault-tree")
+    defined = re.findall(r'<define-gate name="([^"]+)"', text)
+    read = set(re.findall(r'<gate name="([^"]+)"', text[start:]))
+    tops = "".join(f'<gate name="{name}"/>' for name in defined if name not in read)
+    idle = (
+        f'<define-gate name="IDLE"><and><house-event name="NEVER"/>{tops}</and></define-gate>'
+        '<define-house-event name="NEVER"><constant value="false"/></define-house-event>'
+    )
+    return (
+        text.replace("</define-fault-tree>", f"{idle}</define-fault-tree>")
+        if tops
+        else text
+    )
 
 
 def judge_sequences(job: str, analysis: Analysis, expected: Sequences) -> Row:
@@ -51,7 +74,8 @@ def judge_sequences(job: str, analysis: Analysis, expected: Sequences) -> Row:
 def sequences(bench: Bench, trees: dict[Path, Sequences]) -> Table:
     table = Table(
         "PWR: the probability of every sequence",
-        "SCRAM's time is the whole process of `scram --bdd --probability true -l 1`, on one core.",
+        "SCRAM's time is the whole process of `scram --bdd --probability true -l 1`, on one core. "
+        "Both programs solve the sequences alone, and not the fault trees' own top gates.",
         "SCRAM",
     )
     for file, expected in trees.items():
@@ -72,7 +96,7 @@ def cut_sets(bench: Bench, trees: dict[Path, Sequences]) -> Table:
         f"For each sequence, the sets of probability {TRANS_CUTOFF} or more are counted, and the "
         "100 most probable are listed. Only the sequences' probabilities have a reference.",
     )
-    file = bench.peers / "pwr" / "TRANS-1.xml"
+    file = bench.scratch / "TRANS-1.xml"
     if bench.starts(job := f"{file.stem} cut sets"):
         options = (
             "--find",
@@ -133,9 +157,9 @@ def uncertainty(bench: Bench, trees: dict[Path, Sequences]) -> Table:
         "SCRAM",
     )
     for original in (file for file in trees if file.stem in SAMPLED):
-        file, rows = bench.write(original.name, log_normal(original)), []
+        file, rows = bench.write(f"uncertain-{original.name}", log_normal(original)), []
         for samples in (SAMPLES, 10 * SAMPLES):
-            if not bench.starts(job := f"{file.stem}, {samples:,} samples"):
+            if not bench.starts(job := f"{original.stem}, {samples:,} samples"):
                 continue
             analysis = sampled(bench, file, samples, *INITIATOR, "--limit", "10")
             row = judge_means(job, analysis, trees[original])
