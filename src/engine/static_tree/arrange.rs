@@ -21,8 +21,8 @@ const LANES: usize = 16;
 const GROWTH: f64 = 1.5;
 /// Wider frontiers have the same price, which keeps all sums finite.
 const WIDEST: usize = 1000;
-/// The search has stalled when a spell leaves more than this share of the cost.
-const STALLED: f64 = 0.95;
+/// The search has stalled when a spell gains less than this share of the cost.
+const STALLED: f64 = 0.05;
 /// Some milliseconds: enough for the search to stall on a few hundred inputs.
 const FIRST_STEPS: u64 = 200_000;
 /// Tries for each input, in a spell of the first search.
@@ -55,6 +55,7 @@ pub struct Arrangement<'a> {
     random: Pcg64Mcg,
 }
 
+#[inline]
 fn price(width: Level) -> f64 {
     static PRICES: [f64; WIDEST + 1] = {
         let (mut prices, mut width) = ([1.0; WIDEST + 1], 1);
@@ -93,16 +94,16 @@ impl<'a> Arrangement<'a> {
     ) -> Result<(), Exhausted> {
         let (mut many, mut one) = Default::default();
         let spell = (patience * self.order.len()).div_ceil(LANES) as u64;
-        let mut before = self.cost();
-        // A batch takes about half a step for each wire.
-        for batch in 1..=2 * steps / self.frontier.size() as u64 {
+        let (mut before, steps_per_batch) = (self.cost(), self.frontier.steps());
+        for batch in 1..=steps / steps_per_batch {
             budget.check()?;
             let swaps = self.promising_swaps(&mut many);
             self.keep_good(&swaps, &mut one);
-            if batch % spell == 0
-                && self.cost() > STALLED * std::mem::replace(&mut before, self.cost())
-            {
-                break;
+            if batch % spell == 0 {
+                if self.cost() > (1.0 - STALLED) * before {
+                    break;
+                }
+                before = self.cost();
             }
         }
         Ok(())

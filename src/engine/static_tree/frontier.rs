@@ -12,8 +12,6 @@
 //! A level has at most one node for each combination of values on its frontier, so the first order
 //! promises less. A conjunction at the top never counts: once it is false, nothing else matters.
 
-use std::array::from_fn;
-
 use super::context::tops;
 use crate::logic::circuit::{Circuit, Operator};
 use crate::logic::diagram::Edge;
@@ -51,12 +49,16 @@ pub struct Scratch<const N: usize> {
     widths: Vec<[Level; N]>,
 }
 
-fn least<const N: usize>(a: [Level; N], b: [Level; N]) -> [Level; N] {
-    from_fn(|lane| a[lane].min(b[lane]))
-}
-
-fn most<const N: usize>(a: [Level; N], b: [Level; N]) -> [Level; N] {
-    from_fn(|lane| a[lane].max(b[lane]))
+#[inline]
+fn combined<const N: usize>(
+    mut a: [Level; N],
+    b: [Level; N],
+    join: impl Fn(Level, Level) -> Level,
+) -> [Level; N] {
+    for lane in 0..N {
+        a[lane] = join(a[lane], b[lane]);
+    }
+    a
 }
 
 impl Frontier {
@@ -101,9 +103,9 @@ impl Frontier {
         })
     }
 
-    /// Proportional to the time that [`Self::widths`] takes.
-    pub fn size(&self) -> usize {
-        self.inputs.len() + self.arguments.len()
+    /// A call of [`Self::widths`] with many lanes takes about as long as so many steps of a diagram.
+    pub fn steps(&self) -> u64 {
+        1 + (self.inputs.len() + self.arguments.len()) as u64 / 2
     }
 
     /// The bits on the frontier at each level, for `N` orders at once. `levels` says where each of
@@ -129,6 +131,8 @@ impl Frontier {
             known[node] = levels(level);
             started[node] = known[node];
         }
+        let least = |a, b| combined(a, b, Level::min);
+        let most = |a, b| combined(a, b, Level::max);
         let mut start = 0;
         for gate in &self.gates {
             let [middle, end] = gate.ends.map(|end| end as usize);
@@ -161,7 +165,7 @@ impl Frontier {
         }
         let mut sum = [0; N];
         for width in widths.iter_mut() {
-            sum = from_fn(|lane| sum[lane] + width[lane]);
+            sum = combined(sum, *width, |sum, change| sum + change);
             *width = sum;
         }
         widths

@@ -12,36 +12,44 @@ impl Edge {
     /// Also the family of the empty set alone.
     pub const TRUE: Self = Self(1);
 
+    #[inline]
     pub fn to(index: usize) -> Self {
         Self((index as u32) << 1)
     }
 
+    #[inline]
     pub fn of(constant: bool) -> Self {
         Self(constant.into())
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
 
     /// The edge that says that this one has `value`.
+    #[inline]
     pub fn is(self, value: bool) -> Self {
         self.negated_if(!value)
     }
 
+    #[inline]
     pub fn constant(self) -> Option<bool> {
         (self.0 < 2).then_some(self.0 == 1)
     }
 
     /// This edge after each node has been replaced by its entry in `images`.
+    #[inline]
     pub fn through(self, images: &[Edge]) -> Self {
         images[self.index()].negated_if(self.is_negated())
     }
@@ -50,6 +58,7 @@ impl Edge {
 impl std::ops::Not for Edge {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }
@@ -81,6 +90,7 @@ const FEWEST_NODES_TO_COLLECT: usize = 1 << 16;
 /// Enough to hide the cost of reading the clock, and few enough to stop within milliseconds.
 const WORK_BETWEEN_CHECKS: u64 = 1 << 14;
 
+#[inline]
 fn hash([a, b, c]: Key) -> u64 {
     let mixed = (u64::from(a) << 32 | u64::from(b))
         .wrapping_add(u64::from(c).wrapping_mul(0xD6E8_FEB8_6659_FD93))
