@@ -250,6 +250,10 @@ impl<'a> OrderSearch<'a> {
         !self.arrangements.is_empty() && (self.searches == 0 || quota >= self.steps())
     }
 
+    pub fn was_repeated(&self) -> bool {
+        self.searches > 1
+    }
+
     /// Each with its cost.
     pub fn better_orders(&mut self, budget: &Budget) -> Result<Vec<(Vec<usize>, f64)>, Exhausted> {
         let (steps, patience) = (self.steps(), FIRST_PATIENCE << self.searches);

@@ -15,9 +15,12 @@ use crate::logic::race::{Runner, round_side_by_side};
 const FIRST_QUOTA: u64 = 10_000;
 /// An order that lags still gets one step in this many, because the last gates may favour it.
 const MOST_HANDICAP: f64 = 64.0;
-/// The most that a wide frontier counts against an order. It is only an estimate, and the work
-/// that the order has needed so far must be able to outweigh it.
-const MOST_PREJUDICE: f64 = 8.0;
+/// The most that a wide frontier counts against an order: at first, and once the search has had to
+/// be repeated. The estimate has then misled, and the work done so far says more.
+const MOST_PREJUDICE: [f64; 2] = [8.0, 2.0];
+/// A turn takes an order to at most this many times its work so far, so that a newcomer shows its
+/// lag before it has caught up with the rest.
+const MOST_SPURT: u64 = 4;
 /// Room for every heuristic and two improved orders. Each holds a diagram in memory.
 const MOST_ATTEMPTS: usize = 7;
 
@@ -141,8 +144,15 @@ pub fn race(
             }
         }
         quota = quota.saturating_add(quota / 3);
-        let handicaps = rank(&mut attempts);
-        let quotas = Vec::from_iter(handicaps.iter().map(|each| (quota as f64 / each) as u64));
+        let handicaps = rank(
+            &mut attempts,
+            MOST_PREJUDICE[usize::from(search.was_repeated())],
+        );
+        let allowed = |(attempt, handicap): (&Attempt, f64)| {
+            let spurt = MOST_SPURT * (attempt.functions.work() + FIRST_QUOTA);
+            spurt.min((quota as f64 / handicap) as u64)
+        };
+        let quotas = Vec::from_iter(attempts.iter().zip(handicaps).map(allowed));
         let (done, total) = (attempts[0].steps_done(), attempts[0].program.steps.len());
         budget.report("building the decision diagram", done as u64, total as u64);
         if let Some(winner) = round_side_by_side(&mut attempts, &quotas, budget)? {
@@ -153,11 +163,11 @@ pub fn race(
 }
 
 /// Puts the most promising first and drops the worst. Gives how many times less each may work.
-fn rank(attempts: &mut Vec<Attempt>) -> Vec<f64> {
+fn rank(attempts: &mut Vec<Attempt>, most_prejudice: f64) -> Vec<f64> {
     let estimates = attempts.iter().map(|attempt| attempt.estimate);
     let least = estimates.fold(f64::INFINITY, f64::min);
     let doubt = |attempt: &Attempt| {
-        attempt.lag(attempts).powi(2) * MOST_PREJUDICE.min(attempt.estimate / least)
+        attempt.lag(attempts).powi(2) * most_prejudice.min(attempt.estimate / least)
     };
     let doubts = Vec::from_iter(attempts.iter().map(doubt));
     let mut ranked = Vec::from_iter(doubts.into_iter().zip(attempts.drain(..)));
