@@ -35,6 +35,8 @@ pub struct Row {
     pub figure: String,
 }
 
+type Field = fn(&Row) -> &str;
+
 /// From top to bottom.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
@@ -159,7 +161,7 @@ pub fn picture(
         }
     }
     picture.shapes.insert(layer, Shape::Path("wire", wires));
-    let fields: [(&str, fn(&Row) -> &str); 4] = [
+    let fields: [(&str, Field); 4] = [
         ("factor", |row| &row.factor),
         ("sequence", |row| &row.name),
         ("end state", |row| &row.ending),
