@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::lacks;
-use super::laws::{feature, plain_rate};
+use super::laws::feature;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::{FIXED_AT_MISSION_TIME, NEEDS_ONE_TIME, RATE_SHARED};
 use crate::ir::{Element, ElementId, ElementKind, Find, Law, Number, Query, Tree, Values};
@@ -52,13 +52,11 @@ impl<'a> Fitting<'a> {
         let mut changed = Cow::Borrowed(tree);
         for group in tree.common_causes.iter().filter(|_| self.time.is_none()) {
             let first = tree.element(group.members[0]);
-            let Some(rate) = first
-                .law()
-                .and_then(plain_rate)
-                .filter(|_| self.is_from_open_psa(first))
-            else {
-                continue;
+            let rate = match first.law() {
+                Some(Law::Timed(law)) if self.is_from_open_psa(first) => law.constant_rate(),
+                _ => None,
             };
+            let Some(rate) = rate else { continue };
             for member in &group.members {
                 let law = Law::Rate {
                     rate: rate.clone(),

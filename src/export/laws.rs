@@ -120,13 +120,6 @@ pub fn exposure(number: &Number) -> Option<[&Number; 2]> {
     (**one == Number::Constant(1.0) && is_zero(zero)).then_some([rate, time])
 }
 
-/// The rate of a member of a group that shares out a probability.
-pub fn plain_rate(law: &Law) -> Option<&Number> {
-    let Law::Timed(number) = law else { return None };
-    let [rate, time] = exposure(number)?;
-    (*time == Number::Time && !rate.reads_time()).then_some(rate)
-}
-
 /// What a law has that a target may lack, as in "`pump` has repair".
 pub fn feature(law: &Law) -> &'static str {
     match (Form::of(law), law) {

@@ -126,6 +126,7 @@ fn scram_finds_the_implicants_of_flowgraphs() {
             analyze("m.dfm", &source, &["--limit", "all"]).first_query(),
             export("m.dfm", &source, "open-psa"),
         );
+        assert!(!xml.contains("tie the literals"), "{name}");
         let (report, listed) = (
             scram(&xml, &["--zbdd", "--rare-event", "-l", "100"]),
             probabilities(&query, "implicants"),
@@ -184,9 +185,8 @@ proptest! {
         let after = analyze("t.xml", &exported.stdout, &["--find", "probability,cut_sets", "--limit", "all"]).first_query();
         let (before, after) = (probabilities(&before.first_query(), "implicants"), probabilities(&after, "cut_sets"));
         prop_assert_eq!(before.len(), after.len(), "{}", exported.stdout);
-        if !exported.stderr.contains("constraints") {
-            before.into_iter().zip(after).for_each(|(before, after)| assert_near(after, before, 1e-9, &source));
-        }
+        before.into_iter().zip(after).for_each(|(before, after)| assert_near(after, before, 1e-9, &source));
+        prop_assert!(exported.stderr.contains("constraints of") || !exported.stderr.contains("is one basic event"), "{}", source);
     }
 }
 
@@ -216,4 +216,22 @@ fn open_psa_names_what_it_cannot_hold() {
             &["E0707", what],
         );
     }
+}
+
+#[test]
+fn an_implicant_of_dependent_nodes_is_one_event_with_its_probability() {
+    let source = example("load_sharing.dfm");
+    let exported = run("export", "m.dfm", &source, &["--to", "open-psa"]).success();
+    assert!(
+        exported.stderr.contains("is one basic event"),
+        "{}",
+        exported.stderr
+    );
+    let expected = probability(&analyze("m.dfm", &source, &[]));
+    assert_near(
+        probability(&analyze("t.xml", &exported.stdout, &[])),
+        expected,
+        1e-12,
+        &exported.stdout,
+    );
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::Signals;
 use crate::export::dot::{Graph, QUERY, local_name};
 use crate::ir::{Constraint, Formula, Law, Model, NodeKind, PlantTarget, Query, Role, Target, Top};
-use crate::report::words;
+use crate::words;
 
 /// An edge between the tree and the flowgraph.
 const LINK: &str = "style=bold, color=blue";

@@ -15,7 +15,7 @@ use crate::ir::{
     State, Table,
 };
 use crate::lower::flowgraph::{self as lowered, CommonFailure};
-use crate::report::words;
+use crate::words;
 
 pub type Question<'a> = super::Question<'a, FlowgraphTarget>;
 

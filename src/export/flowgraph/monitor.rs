@@ -6,7 +6,7 @@
 use super::Question;
 use crate::export::logic::{FALSE, Logic, Relation, TRUE, all, any, compare, equal, word};
 use crate::ir::{Column, Constraint, Flowgraph, Formula, State, Time, When};
-use crate::report::words;
+use crate::words;
 
 /// Remembers the earlier parts of a formula. It starts false.
 pub struct Latch {

@@ -2,7 +2,8 @@
 //!
 //! Basic events are independent, and the literals about one failure node are not. So those of an
 //! implicant make one event: `V(-3) = ok, V(-1) = failed` has the probability of a failure in
-//! between. The product of an implicant's events is then its probability.
+//! between. The product of an implicant's events is then its probability. Where a constraint or
+//! a dependent node spoils that, the whole implicant is one event.
 
 use std::collections::BTreeMap;
 
@@ -24,10 +25,13 @@ use crate::words;
 /// With ten literals each, these fill about half of the largest file that dfmc reads.
 const MOST_IMPLICANTS: usize = 50_000;
 
+/// Two products of the same factors differ by far less, whatever their order.
+const ROUNDING: f64 = 1e-9;
+
 const LOSSES: &str = "Its basic events are taken as independent, though they are not: two states of one node exclude each other, \
     a failure by one step is a failure by the next, and a probability may depend on another node. Order in time is lost too, and \
-    the numbers no longer follow the parameters. So the sum over the cut sets and their mcub can be trusted as far as dfmc's own, \
-    and an exact figure for this tree is not the flowgraph's.";
+    the numbers no longer follow the parameters. Each cut set has the probability of its implicant, but an \
+    exact figure for this tree is not the flowgraph's.";
 
 impl From<Failure> for Refusal {
     fn from(failure: Failure) -> Self {
@@ -84,32 +88,46 @@ pub fn add(
             ..Origin::default()
         },
     );
-    let (mut events, mut gates) = (FxHashMap::default(), Vec::new());
+    let (mut chances, mut events) = (FxHashMap::default(), FxHashMap::default());
+    let (mut gates, mut whole) = (Vec::new(), 0);
     for (rank, implicant) in (1..).zip(implicants) {
-        let mut inputs = Vec::new();
-        for part in weigher.parts(implicant) {
-            if !events.contains_key(&part) {
-                let law = match implicant.probability {
-                    Some(_) => Law::Probability(Number::Constant(weigher.probability(&part)?)),
-                    None => Law::Unstated {
-                        dormancy: Number::Constant(1.0),
-                    },
-                };
-                let (name, doc) = (describe(&part, true), Some(describe(&part, false)));
-                events.insert(
-                    part.clone(),
-                    tree.add(
-                        name,
-                        ElementKind::Event(law),
-                        &Origin {
-                            doc,
-                            ..origin.clone()
-                        },
-                    ),
-                );
+        let mut parts = Vec::from_iter(
+            weigher
+                .parts(implicant)
+                .into_iter()
+                .map(|part| (part, None)),
+        );
+        if let Some(own) = implicant.probability {
+            for (part, chance) in &mut parts {
+                if !chances.contains_key(part) {
+                    chances.insert(part.clone(), weigher.probability(part)?);
+                }
+                *chance = Some(chances[part]);
             }
-            inputs.push(events[&part]);
+            let product: f64 = parts.iter().filter_map(|each| each.1).product();
+            if (product - own).abs() > ROUNDING * own {
+                parts = vec![(implicant.literals.iter().collect(), Some(own))];
+                whole += 1;
+            }
         }
+        let event = |(part, chance): (Vec<_>, Option<f64>)| {
+            *events
+                .entry((part, chance.map(f64::to_bits)))
+                .or_insert_with_key(|(part, _)| {
+                    let law = chance.map_or(
+                        Law::Unstated {
+                            dormancy: Number::Constant(1.0),
+                        },
+                        |chance| Law::Probability(Number::Constant(chance)),
+                    );
+                    let origin = Origin {
+                        doc: Some(describe(part, false)),
+                        ..origin.clone()
+                    };
+                    tree.add(describe(part, true), ElementKind::Event(law), &origin)
+                })
+        };
+        let inputs = parts.into_iter().map(event).collect();
         gates.push(tree.add(
             format!("{}-{rank}", query.name),
             ElementKind::Gate {
@@ -118,6 +136,14 @@ pub fn add(
             },
             &origin,
         ));
+    }
+    if whole > 0 {
+        let message = format!(
+            "constraints or dependent nodes tie the literals of {} of `{}`, so each of those is one basic event",
+            words::counted(whole, "implicant"),
+            query.name
+        );
+        remarks.warn(query.origin.span, message);
     }
     Ok(tree.add(
         query.name.clone(),
@@ -161,7 +187,7 @@ fn state_losses(
         );
     }
     if target.constraints(&model.flowgraph).next().is_some() {
-        remarks.warn(query.origin.span, format!("the constraints of `{name}` are left out, so its events have their probabilities without them"));
+        remarks.warn(query.origin.span, format!("the constraints of `{name}` are left out: only the probabilities of whole implicants follow them"));
     }
 }
 

@@ -10,7 +10,7 @@ use crate::ir::{
     ElementId, ElementKind, GateKind, Law, Model, Number, PlantTarget, Query, RestrictionKind,
     Target, Top, TreeTarget,
 };
-use crate::report::words;
+use crate::words;
 
 /// Gives the id of each element in the graph.
 pub fn draw<'a>(graph: &mut Graph<'a>, model: &'a Model, queries: &'a [Query]) -> Vec<String> {

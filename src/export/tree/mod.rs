@@ -26,8 +26,8 @@ use crate::ir::{
     Element, ElementId, ElementKind, GateKind, Law, Model, Number, Tree, TreeTarget, Values,
 };
 use crate::lower::tree::{Id, Net};
-use crate::report::words;
 use crate::source::Sources;
+use crate::words;
 
 pub type Question<'a> = super::Question<'a, TreeTarget>;
 

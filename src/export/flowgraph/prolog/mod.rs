@@ -7,7 +7,7 @@ use crate::ir::{
     Column, Constraint, Distribution, Expr, Flowgraph, Fold, Formula, Model, Node, NodeId,
     NodeKind, Outcome, ParamId, Rule, State, Table, When,
 };
-use crate::report::words;
+use crate::words;
 
 const ENGINE: &str = include_str!("engine.pl");
 
