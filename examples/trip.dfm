@@ -1,4 +1,4 @@
-/// A reactor trip system: four divisions measure each process variable and vote two out of four.
+// A reactor trip system: four divisions measure each process variable and vote two out of four.
 param variables = 11;
 
 /// Normal, high, unsafe.
