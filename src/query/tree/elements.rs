@@ -13,7 +13,7 @@ use crate::ir::{ElementId, Model, PlantTarget, Query, Tree};
 use crate::lower::plant::Forest;
 use crate::lower::tree::{Net, Setting, lower_whole};
 
-/// Diagram steps for all the gates of a static tree: about a second.
+/// Diagram steps for one order of one module. The hardest Aralia trees then take some seconds in all.
 const STATIC_WORK: u64 = 4_000_000;
 /// The elements of a dynamic tree are solved one by one, so only those nearest the top.
 const MOST_DYNAMIC: usize = 400;
