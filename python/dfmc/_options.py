@@ -54,7 +54,7 @@ def arguments(options: Mapping[str, Any], known: Iterable[str]) -> Iterator[str]
             yield from (f"{flag}={key}={float(each)!r}" for key, each in value.items())
         elif isinstance(value, str) or not isinstance(value, Iterable):
             yield f"{flag}={value}"
-        elif name in ("time", "find"):
+        elif name == "find":
             yield f"{flag}={','.join(map(str, value))}"
         else:
             yield from (f"{flag}={each}" for each in value)

@@ -50,9 +50,9 @@ pub struct ModelArgs {
     /// The first step of a flowgraph, such as -6
     #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
     pub start: Option<i32>,
-    /// The mission time of a tree, a list of times A,B or a range FROM:TO:STEP
+    /// The mission time of a tree, or a range FROM:TO:STEP; repeat it for more times
     #[arg(long, value_name = "TIME", allow_negative_numbers = true, value_parser = parse_times)]
-    pub time: Option<Times>,
+    pub time: Vec<Times>,
     #[command(flatten)]
     pub parameters: Parameters,
     /// A condition on a flowgraph's scenarios, such as 'V(-2) = open'; may be repeated
@@ -71,7 +71,11 @@ impl ModelArgs {
             .with(&self.query, Overrides::query)
             .with(&self.top, Overrides::top)
             .with(self.start, Overrides::start)
-            .with(self.time.clone().map(|times| times.0), Overrides::times)
+            .with(
+                (!self.time.is_empty())
+                    .then(|| self.time.iter().flat_map(|times| times.0.iter().copied())),
+                Overrides::times,
+            )
             .with(&self.given, Overrides::given)
     }
 
@@ -106,13 +110,6 @@ fn parse_assignment(text: &str) -> Result<(String, f64), String> {
 }
 
 fn parse_times(text: &str) -> Result<Times, String> {
-    if text.contains(',') {
-        return text
-            .split(',')
-            .map(parse_number)
-            .collect::<Result<_, _>>()
-            .map(Times);
-    }
     match text
         .split(':')
         .map(parse_number)

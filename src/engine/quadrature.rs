@@ -39,7 +39,7 @@ pub fn integrate<Fault: From<Exhausted>>(
     knots: &[f64],
     tolerance: f64,
     budget: &Budget,
-    integrand: &dyn Fn(&[f64]) -> Result<Vec<Vec<f64>>, Fault>,
+    integrand: impl Fn(&[f64]) -> Result<Vec<Vec<f64>>, Fault>,
 ) -> Result<Vec<Integral>, Fault> {
     let mut open = Vec::from_iter(knots.windows(2).map(|pair| [pair[0], pair[1]]));
     let (mut pieces, mut totals) = (Vec::<Piece>::new(), Vec::new());

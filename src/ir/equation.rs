@@ -146,7 +146,7 @@ impl Expr {
         }
     }
 
-    pub fn is_in(self, mut values: Vec<i64>) -> Self {
+    pub fn among(self, mut values: Vec<i64>) -> Self {
         values.sort_unstable();
         values.dedup();
         match self.constant() {

@@ -285,7 +285,7 @@ pub fn leaves(expr: &Expr, values: &[i64]) -> Expr {
             leaves(&parts[1], values),
             leaves(&parts[2], values),
         ),
-        _ => expr.clone().is_in(values.to_vec()).negated(),
+        _ => expr.clone().among(values.to_vec()).negated(),
     }
 }
 
@@ -298,7 +298,7 @@ pub fn divides_by_zero(expr: &Expr) -> Expr {
             ways.push(Expr::choose(parts[0].clone(), then, otherwise));
         }
         Expr::Fold(Fold::Quotient | Fold::Remainder, sides) => {
-            ways.push(sides[1].clone().is_in(vec![0]))
+            ways.push(sides[1].clone().among(vec![0]))
         }
         _ => {}
     }

@@ -213,7 +213,7 @@ fn strike_by_modes(nodes: &mut Nodes, group: &CcfGroup<NodeId>) -> Option<()> {
         let first = group.members[combination[0]].0;
         let draw = nodes.add_draws(first, nodes.drafts[first].item, vec![law], Role::Helper)?[0];
         for member in combination {
-            options[member].push((Expr::Read(draw).is_in(vec![OK as i64]).negated(), draw));
+            options[member].push((Expr::Read(draw).among(vec![OK as i64]).negated(), draw));
         }
     }
     for ((member, options), stand_in) in group

@@ -175,7 +175,7 @@ impl<'a> Nodes<'a> {
         let draws = self.add_draws(node, item, cases.clone(), Role::Helper)?;
         let options = (0..)
             .zip(draws)
-            .map(|(case, draw)| (Expr::Read(selector).is_in(vec![case]), draw));
+            .map(|(case, draw)| (Expr::Read(selector).among(vec![case]), draw));
         let dependence = Dependence {
             stand_in,
             selector: Some(selector.node),
@@ -219,7 +219,7 @@ impl<'a> Nodes<'a> {
                     lag: 1,
                 });
                 (
-                    Expr::choose(before.clone().is_in(vec![OK as i64]), drawn, before),
+                    Expr::choose(before.clone().among(vec![OK as i64]), drawn, before),
                     Some(Distribution::certain(OK)),
                 )
             }

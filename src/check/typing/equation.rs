@@ -36,7 +36,7 @@ impl Branches {
     fn by_cases(selector: &Expr, mut cases: Vec<(Vec<i64>, Self)>) -> Option<Self> {
         let (_, last) = cases.pop()?;
         Some(cases.into_iter().rfold(last, |rest, (values, branch)| {
-            Self::If(selector.clone().is_in(values), Box::new([branch, rest]))
+            Self::If(selector.clone().among(values), Box::new([branch, rest]))
         }))
     }
 }
@@ -165,7 +165,7 @@ impl<'a> Reader<'a> {
             None => self
                 .typer
                 .env
-                .may_hold(&self.guarded(expr.clone().is_in(vec![value]), Expr::Constant(0))),
+                .may_hold(&self.guarded(expr.clone().among(vec![value]), Expr::Constant(0))),
         }
     }
 

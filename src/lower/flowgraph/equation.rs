@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::decisions::MOST_LOOKUP_ENTRIES;
-use super::draft::{Gives, Rows};
+use super::draft::{Gives, Rows, Test};
 use super::listing::{self, classes_of};
 use super::network::Wire;
 use crate::ir::{Column, Expr, Fold, State, for_each_combination};
@@ -196,7 +196,7 @@ fn wire(
 }
 
 /// The tests under which a condition is false and true. `None` is never, and no test always.
-fn tests(builder: &mut Builder, condition: Term) -> [Option<Vec<(Wire, Vec<State>)>>; 2] {
+fn tests(builder: &mut Builder, condition: Term) -> [Option<Vec<Test>>; 2] {
     let first = condition.values[0];
     let classes = Vec::from_iter(
         condition

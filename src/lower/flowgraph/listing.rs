@@ -10,6 +10,9 @@ use super::draft::{Gives, Rows, Test};
 use super::network::Wire;
 use crate::ir::{State, for_each_combination};
 
+/// A wire, and its states in each class.
+type Classes = (Wire, Vec<Vec<State>>);
+
 /// A function over classes of its inputs' states, of which no two always act alike.
 pub struct Listing {
     /// For each input, the class of each state.
@@ -76,8 +79,8 @@ pub fn joined(tests: impl Iterator<Item = Test>) -> Option<Vec<Test>> {
 }
 
 impl Listing {
-    /// `wires` has, for each input that matters, its wire and that wire's states in each class.
-    pub fn rows(&self, wires: &[Option<(Wire, Vec<Vec<State>>)>]) -> (Rows, Option<Gives>) {
+    /// `wires` has an entry for each input that matters.
+    pub fn rows(&self, wires: &[Option<Classes>]) -> (Rows, Option<Gives>) {
         let mut cubes = BTreeMap::new();
         self.split(&self.results, &mut Vec::new(), &mut cubes);
         let bulk = |cubes: &Vec<Cube>| {

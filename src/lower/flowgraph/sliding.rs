@@ -99,7 +99,7 @@ impl Sliding {
                     node: *node,
                     lag: now.abs_diff(when.resolve(0)),
                 });
-                Some(read.is_in(states.iter().map(|&state| values[state]).collect()))
+                Some(read.among(states.iter().map(|&state| values[state]).collect()))
             }
         }
     }

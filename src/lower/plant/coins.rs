@@ -80,11 +80,13 @@ impl Coins {
         );
         let mut events = formulas.into_iter().zip(leaders);
         let mut next_event = |maker: &mut Maker| {
-            let (formula, group) = events.next().expect("there is a formula for each event");
-            maker.event(formula, group).ok_or_else(|| {
+            let made = events
+                .next()
+                .and_then(|(formula, group)| maker.event(formula, group));
+            made.ok_or_else(|| {
                 let message = format!("more than {} links between the tree and the flowgraph depend on each other", limits::LINKS);
                 let help = "let the flowgraph read one gate in place of several events, or make some of those failure nodes";
-                Diagnostic::new(&TOO_LARGE, query.span, message).help(help)
+                Box::new(Diagnostic::new(&TOO_LARGE, query.span, message).help(help))
             })
         };
         for (id, element) in plant.forest.tree.iter() {

@@ -104,7 +104,7 @@ impl Merged {
                     node: *node,
                     lag: when.resolve(0).unsigned_abs(),
                 };
-                Expr::Read(column).is_in(states.iter().map(|&state| values[state]).collect())
+                Expr::Read(column).among(states.iter().map(|&state| values[state]).collect())
             }
             Formula::Not(inner) => self.test(inner).negated(),
             Formula::And(parts) => Expr::fold(Fold::All, each(parts)),

@@ -17,7 +17,10 @@ struct Route<'a> {
     gate: ElementId,
 }
 
-/// Gives the outputs, the outcomes, and every element that the trees read. With `has_each`, the
+/// The outputs, the outcomes, and every element that the trees read.
+type Added = (Vec<ElementId>, Vec<Outcome>, Vec<ElementId>);
+
+/// With `has_each`, the
 /// sequences of an end state are outcomes too, as those of an event tree always are.
 pub fn add(
     tree: &mut Tree,
@@ -25,7 +28,7 @@ pub fn add(
     top: &Top,
     has_each: bool,
     query: &Origin,
-) -> Result<(Vec<ElementId>, Vec<Outcome>, Vec<ElementId>), Box<Diagnostic>> {
+) -> Result<Added, Box<Diagnostic>> {
     let mut maker = Maker {
         tree,
         event_trees,

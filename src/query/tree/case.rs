@@ -33,7 +33,7 @@ pub struct Case<'a> {
 }
 
 enum Method {
-    Static(StaticTree),
+    Static(Box<StaticTree>),
     /// One for each output.
     Dynamic(Vec<DynamicTree>),
 }
@@ -173,7 +173,7 @@ impl<'a> Case<'a> {
     /// Builds what all its figures come from.
     pub fn prepare(&self, options: &Options) -> Result<(), Exhausted> {
         let method = match self.net.is_static() {
-            true => Method::Static(StaticTree::new(self.forest(), options)?),
+            true => Method::Static(Box::new(StaticTree::new(self.forest(), options)?)),
             false => {
                 let is_timed = self.timed_laws().next().is_some();
                 Method::Dynamic(
@@ -185,10 +185,8 @@ impl<'a> Case<'a> {
                 )
             }
         };
-        if let Method::Static(StaticTree {
-            diagram: Err(exhausted),
-            ..
-        }) = &method
+        if let Method::Static(tree) = &method
+            && let Err(exhausted) = &tree.diagram
         {
             self.stopped.get_or_init(|| *exhausted);
         }

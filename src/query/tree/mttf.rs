@@ -123,7 +123,7 @@ fn of_wear(case: &Case, values: &Values, options: &Options) -> Result<Quantity, 
         &distinct(times),
         over_time::TOLERANCE,
         &options.budget,
-        &integrand,
+        integrand,
     )?;
     let (lower, upper) = (
         integrals[0].value,

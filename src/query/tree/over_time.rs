@@ -89,7 +89,7 @@ fn mean(study: &Study, at: At, options: &Options) -> Result<Vec<Reading>, Failur
         &knots(study.first(), at.values, end, at.is_settled)?,
         TOLERANCE,
         &options.budget,
-        &integrand,
+        integrand,
     )?;
     let reading = |(ends, (kind, error)): (&[Integral], (Value, f64))| {
         let (least, most) = (ends[0].value / end, ends[1].value / end);
@@ -221,7 +221,7 @@ fn failure_frequency(
         Ok::<_, Failure>(rows)
     };
     let restorations = match first.laws().any(|(_, law)| law.recovers()) {
-        true => integrate(&knots, TOLERANCE, &options.budget, &flow)?,
+        true => integrate(&knots, TOLERANCE, &options.budget, flow)?,
         false => vec![Integral::default(); study.slots()],
     };
     let reading = |(slot, restored): (usize, Integral)| {

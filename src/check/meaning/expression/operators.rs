@@ -167,7 +167,7 @@ impl Typer<'_> {
             return Some(Value::test(
                 flags
                     .selector
-                    .is_in(holding.map(|(case, _)| case).collect()),
+                    .among(holding.map(|(case, _)| case).collect()),
             ));
         }
         if let (false, Some(a), Some(b)) = (is_equality, sides[0].states(), sides[1].states())
@@ -237,7 +237,7 @@ impl Typer<'_> {
                         .or_else(|| constant(&name.clone().into())),
                 };
                 let values = every(names.iter().map(member))?;
-                this.fix(value, subject.span)?.is_in(values)
+                this.fix(value, subject.span)?.among(values)
             }
             Members::Between(ast::Interval { first, last }) => {
                 let (first, last) = (constant(first), constant(last));

@@ -297,7 +297,7 @@ impl Typer<'_> {
             .next_back()
             .map_or(Expr::Constant(-1), |(_, result)| result);
         cases.rfold(last, |rest, (value, result)| {
-            Expr::choose(expr.clone().is_in(vec![value]), result, rest)
+            Expr::choose(expr.clone().among(vec![value]), result, rest)
         })
     }
 

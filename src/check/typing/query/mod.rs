@@ -65,9 +65,9 @@ pub fn lower<'a>(env: Env<'a>, question: &Question, parts: &mut Parts<'a, '_>) -
             env.at(item.scope),
             &ast::Name::new(item.local_name(), query.name.span),
         );
-        let mut fields = Fields::of(env, query);
+        let fields = Fields::of(env, query);
         let (subject, origin) = (fields.subject(env, parts.event_trees), item.origin());
-        let is_about_both = fields.start.is_some() && fields.time.is_some();
+        let is_about_both = parts.has_links && fields.start.is_some();
         let takes = |kind: Subject| {
             is_about_both || (kind == Subject::Flowgraph) == (subject == Subject::Flowgraph)
         };
@@ -76,33 +76,27 @@ pub fn lower<'a>(env: Env<'a>, question: &Question, parts: &mut Parts<'a, '_>) -
             .as_ref()
             .is_none_or(|chosen| *chosen == name.text)
             && top.as_ref().is_none_or(|(kind, ..)| takes(*kind));
-        if !is_chosen {
-            let (overrides, given) = (&Overrides::default(), &[]);
-            let request = Request {
-                env,
-                name,
-                origin,
-                subject,
-                fields,
-                overrides,
-                given,
-            };
-            queries.others.extend(request.lower(parts).1);
-            continue;
-        }
-        let mut subject = subject;
-        if let Some((kind, _, replaced)) = &top {
-            (subject, fields.top, fields.is_retargeted) = (*kind, replaced.top, true);
-        }
-        let request = Request {
+        let mut request = Request {
             env,
             name,
             origin,
             subject,
             fields,
-            overrides,
-            given,
+            overrides: &Overrides::default(),
+            given: &[],
         };
+        if !is_chosen {
+            queries.others.extend(request.lower(parts).1);
+            continue;
+        }
+        (request.overrides, request.given) = (overrides, given);
+        if let Some((kind, _, replaced)) = &top {
+            (
+                request.subject,
+                request.fields.top,
+                request.fields.is_retargeted,
+            ) = (*kind, replaced.top, true);
+        }
         let (subject, query) = request.lower(parts);
         subjects.push(subject);
         match query {
