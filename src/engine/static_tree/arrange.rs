@@ -142,11 +142,13 @@ impl<'a> Arrangement<'a> {
         });
         let [starts, middles, ends] = from_fn(|part| farthest.map(|swap| swap[part] as Level));
         let moved = |level: Level| {
-            from_fn(|lane| {
+            let mut levels = [level; LANES];
+            for lane in 0..LANES {
                 let (start, middle, end) = (starts[lane], middles[lane], ends[lane]);
                 let shift = if level <= middle { end } else { start } - middle;
-                level + shift * Level::from((start < level) & (level <= end))
-            })
+                levels[lane] += shift * Level::from((start < level) & (level <= end));
+            }
+            levels
         };
         let widths = self.frontier.widths(&self.order, moved, scratch);
         let mut offers: [(f64, Swap); LANES] =

@@ -129,7 +129,11 @@ impl Flat {
         for &(place, [no, yes, low, high]) in &self.steps {
             let at = |place: u32| &values[place as usize];
             let (no, yes, low, high) = (at(no), at(yes), at(low), at(high));
-            values[place as usize] = from_fn(|lane| no[lane] * low[lane] + yes[lane] * high[lane]);
+            let mut sums = [0.0; LANES];
+            for lane in 0..LANES {
+                sums[lane] = no[lane] * low[lane] + yes[lane] * high[lane];
+            }
+            values[place as usize] = sums;
         }
         self.results
             .iter()
