@@ -71,7 +71,7 @@ pub struct StaticTree {
     leaves: Vec<ElementId>,
     pub diagram: Result<TreeDiagram, Exhausted>,
     /// Made when it is first wanted. None if it does not fit the limits.
-    evaluator: OnceLock<Option<Evaluator>>,
+    evaluator: OnceLock<Option<Box<Evaluator>>>,
 }
 
 /// The sets of one output.
@@ -142,7 +142,7 @@ impl StaticTree {
             return self.bounds(forest, points, options);
         };
         let (moments, budget) = (moments(points), &options.budget);
-        let make = || Evaluator::new(diagram, budget).ok();
+        let make = || Evaluator::new(diagram, budget).ok().map(Box::new);
         let evaluator = (moments.len() >= MANY_MOMENTS).then(|| self.evaluator.get_or_init(make));
         let evaluator = evaluator.and_then(Option::as_ref);
         let of_task = |moments: &[(usize, f64)]| {
