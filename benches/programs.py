@@ -73,11 +73,11 @@ class Programs:
         return self._storm("storm_dft.py", [str(file), time, *flags], cap, read)
 
     def storm_prism(self, file: Path, cap: float) -> PeerAnswer:
-        def read(line: str) -> tuple[float, float]:
-            result = json.loads(line)
-            return result["values"][0], result["seconds"]
+        return self._storm("storm_prism.py", ["--first", str(file)], cap, first_value)
 
-        return self._storm("storm_prism.py", ["--first", str(file)], cap, read)
+    def numpy_dense(self, model: str, size: int, cap: float) -> PeerAnswer:
+        uncapped = replace(self, storm_cap=math.inf)
+        return uncapped._storm("numpy_dense.py", [model, str(size)], cap, first_value)
 
     def _storm(
         self,
@@ -101,6 +101,11 @@ class Programs:
         return PeerAnswer(
             run, read(run.stdout.splitlines()[-1])[0] if run.status == 0 else None
         )
+
+
+def first_value(line: str) -> tuple[float, float]:
+    result = json.loads(line)
+    return result["values"][0], result["seconds"]
 
 
 def scram_probability(file: Path, cap: float) -> PeerAnswer:

@@ -23,10 +23,21 @@ import measure
 from bench import Bench
 from programs import ROOT, Programs
 from results import Table, Verdict, baseline_targets
-from suites import aralia, editor, equations, flowgraphs, galileo, laws, pwr, tie_sets
+from suites import (
+    aralia,
+    editor,
+    equations,
+    flowgraphs,
+    galileo,
+    laws,
+    pwr,
+    tie_sets,
+    wide,
+)
 
 SUITES: dict[str, Callable[[Bench], list[Table]]] = {
     "flowgraphs": flowgraphs.run,
+    "wide": wide.run,
     "equations": equations.run,
     "laws": laws.run,
     "editor": editor.run,
@@ -44,7 +55,7 @@ PEER_TABLES = {
     "pwr": "pwr.tsv",
 }
 NEED_SCRAM = {"aralia", "aralia-hard", "pwr"}
-NEED_STORM = {"flowgraphs", "galileo"}
+NEED_STORM = {"flowgraphs", "wide", "galileo"}
 ADDRESS_SPACE_GB = 16
 
 
@@ -79,6 +90,12 @@ def versions(programs: Programs, suites: list[str]) -> list[str]:
         storm = output_of(programs.storm_python, "-c", ask)
         found.append(
             storm or sys.exit("error: no stormpy; run tools/install-checkers.sh")
+        )
+    if "wide" in suites:
+        ask = "import numpy; print('numpy', numpy.__version__)"
+        numpy = output_of(programs.storm_python, "-c", ask)
+        found.append(
+            numpy or sys.exit("error: no numpy; run tools/install-checkers.sh")
         )
     if NEED_SCRAM.intersection(suites):
         scram = output_of("scram", "--version").partition(" (")[0]

@@ -57,6 +57,8 @@ pub struct Progress {
     pub done: u64,
     /// 0 where the amount of work is unknown.
     pub total: u64,
+    /// The top event's probability, once it is known while implicants are still being counted.
+    pub probability: Option<f64>,
 }
 
 /// Stops the calls that hold it, from any thread. Clones share one switch, which stays on.
@@ -186,6 +188,20 @@ impl Budget {
         self.cancel.is_cancelled()
     }
 
+    /// For a signal handler to set.
+    #[cfg(feature = "cli")]
+    pub fn cancel_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.cancel.0)
+    }
+
+    /// For the short work of listing what was proved before a cancellation.
+    pub fn uncancellable(&self) -> Self {
+        Self {
+            cancel: Cancel::new(),
+            ..self.clone()
+        }
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }
@@ -212,7 +228,18 @@ impl Budget {
 
     pub fn report(&self, stage: &'static str, done: u64, total: u64) {
         if let Ok(mut progress) = self.progress.lock() {
-            *progress = Progress { stage, done, total };
+            *progress = Progress {
+                stage,
+                done,
+                total,
+                ..*progress
+            };
+        }
+    }
+
+    pub fn report_probability(&self, probability: Option<f64>) {
+        if let Ok(mut progress) = self.progress.lock() {
+            progress.probability = probability;
         }
     }
 

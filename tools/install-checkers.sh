@@ -1,12 +1,13 @@
 #!/bin/sh
 # Installs the tools that confirm dfmc's exports, and skips those that are already there:
-#   stormpy             in the virtual environment DIR/venv
+#   stormpy and numpy   in the virtual environment DIR/venv
 #   NuSMV               as DIR/nusmv/NuSMV
 #   SWI-Prolog and dot  from Debian's packages
 # DIR is $DFMC_TOOLS, or else .tools in the project's root. The tests look in the same place.
 set -eu
 
 STORMPY=2.0.0
+NUMPY=2.4.6
 
 here=$(cd "$(dirname "$0")" && pwd)
 tools=${DFMC_TOOLS:-$(dirname "$here")/.tools}
@@ -38,6 +39,10 @@ python=$tools/venv/bin/python
 if ! "$python" -c "import stormpy; assert stormpy.__version__ == '$STORMPY'" 2> /dev/null; then
     python3 -m venv --clear "$tools/venv"
     "$python" -m pip install -q --disable-pip-version-check "stormpy==$STORMPY"
+fi
+
+if ! "$python" -c "import numpy" 2> /dev/null; then
+    "$python" -m pip install -q --disable-pip-version-check "numpy==$NUMPY"
 fi
 
 if [ ! -x "$tools/nusmv/NuSMV" ]; then

@@ -4,7 +4,6 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import generate
 from bench import Bench
 from programs import ROOT
 from results import (
@@ -98,9 +97,9 @@ def perform(bench: Bench, job: Job) -> Row:
 
 def search_beside_diagram(bench: Bench, job: str) -> Row:
     """The largest trip logic that can be counted is the reference for the search."""
-    logic = bench.write("small_logic.dfm", generate.voting_logic(variables=2))
+    small = ("--set", "variables=2")
     searched, counted = (
-        bench.programs.analyze(logic, *arguments, cap=60)
+        bench.programs.analyze(example("trip"), *small, *arguments, cap=60)
         for arguments in (TOP_100_UNCOUNTED, TOP_100)
     )
     for analysis in (searched, counted):
@@ -131,7 +130,6 @@ def analyses(bench: Bench) -> Table:
         "Flowgraphs",
         "Counts are checked exactly, and probabilities to a relative 1e-9, where a reference exists.",
     )
-    logic = bench.write("logic.dfm", generate.voting_logic())
     short, long = probability("eccs2", -100, 1), probability("eccs2", -1000, 10)
     jobs = [
         *map(published, PUBLISHED),
@@ -143,7 +141,7 @@ def analyses(bench: Bench) -> Table:
         probability("eccs4", -20, 60, 4096),
         Job(
             "400-node voting and trip logic, 5 steps, top 100",
-            logic,
+            example("trip"),
             TOP_100_UNCOUNTED,
             10,
         ),
@@ -168,6 +166,20 @@ def analyses(bench: Bench) -> Table:
     return table
 
 
+def with_storm(bench: Bench, job: Job, options: tuple[str, ...], cap: float) -> Row:
+    exported = bench.scratch / "exported.pm"
+    export = bench.programs.run_dfmc(
+        "export", job.file, *options, "--to", "prism", "-o", exported
+    )
+    if export.status != 0:
+        return Row(job.name, export, Verdict.WRONG, export.last_words())
+    row, storm = perform(bench, job), bench.programs.storm_prism(exported, cap)
+    remark = peer_remark(storm, job.probability, STORM_PRECISION)
+    # The model is dfmc's export, so another figure from Storm is dfmc's fault.
+    verdict = Verdict.WRONG if remark and storm.value is not None else row.verdict
+    return replace(row, verdict=verdict, peer=storm.run, peer_remark=remark)
+
+
 def beside_storm(bench: Bench) -> Table:
     table = Table(
         "Flowgraphs beside Storm",
@@ -181,19 +193,7 @@ def beside_storm(bench: Bench) -> Table:
         name = f"{job.name}, against Storm"
         if not bench.starts(name):
             continue
-        exported = bench.scratch / "eccs2.pm"
-        options = ["--start", str(start), "--to", "prism", "-o", str(exported)]
-        export = bench.programs.run_dfmc("export", job.file, *options)
-        if export.status == 0:
-            row, storm = perform(bench, job), bench.programs.storm_prism(exported, cap)
-            remark = peer_remark(storm, job.probability, STORM_PRECISION)
-            # The model is dfmc's export, so another figure from Storm is dfmc's fault.
-            verdict = (
-                Verdict.WRONG if remark and storm.value is not None else row.verdict
-            )
-            row = replace(row, verdict=verdict, peer=storm.run, peer_remark=remark)
-        else:
-            row = Row(job.name, export, Verdict.WRONG, export.last_words())
+        row = with_storm(bench, job, ("--start", str(start)), cap)
         table.rows.append(row)
         table.targets += ratio_target(name, [row], 100)
     return table

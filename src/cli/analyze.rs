@@ -8,9 +8,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use super::input::{self, ModelArgs, With};
 use super::resources::Resources;
 use super::stop::Stop;
-use super::{output, progress};
+use super::{guard, output, progress};
 use crate::ir::Find;
-use crate::{Limits, Options, Overrides, query};
+use crate::{Error, Exhausted, Limits, Options, Overrides, query};
 
 /// How many sets a text report lists unless told otherwise: about a screenful.
 const TEXT_LIMIT: usize = 20;
@@ -34,8 +34,8 @@ pub struct Args {
     /// How many sets to list; counts and probabilities always cover all [default: 20 in text, else 1000]
     #[arg(long, value_name = "N|all", value_parser = parse_limit)]
     limit: Option<usize>,
-    /// Seek only the listed implicants of a flowgraph, which reaches far larger models; it has no
-    /// effect with constraints or importance
+    /// Seek only the listed implicants of a flowgraph, which reaches far larger models; of the
+    /// importance measures of a large model, give only those that need no implicants
     #[arg(long)]
     no_count: bool,
     /// Keep only the sets of at least this probability
@@ -124,6 +124,8 @@ pub fn run(args: &Args, arguments: &[OsString], limits: &Limits) -> Result<(), S
         output::check_destination(path, &model)?;
     }
     let format = args.format();
+    let budget = limits.run(|budget| Ok::<_, Error>(budget.clone()))?;
+    guard::cancel_on_interrupt(&budget);
     let outcome = progress::showing(limits, || {
         let mut analysis = model.analyse(&args.options(format), limits)?;
         if format == crate::Format::Html {
@@ -133,6 +135,16 @@ pub fn run(args: &Args, arguments: &[OsString], limits: &Limits) -> Result<(), S
     });
     let analysis = args.model.reporting(outcome)?;
     args.model.messages.report(analysis.warnings());
+    if budget.is_cancelled() {
+        // An interrupt never replaces a file.
+        let format = if args.output.is_some() {
+            crate::Format::Text
+        } else {
+            format
+        };
+        output::print(&analysis.render_for(format, Some(&recorded_options(arguments)))?)?;
+        return Stop::after_results(Some(Exhausted::Cancelled));
+    }
     let text = analysis.render_for(format, Some(&recorded_options(arguments)))?;
     output::write(args.output.as_deref(), &text)?;
     Stop::after_results(analysis.stopped())

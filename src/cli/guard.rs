@@ -3,34 +3,44 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
+
 use super::progress;
 use super::stop::Stop;
 use crate::budget::{Budget, Exhausted};
 
 const MIB: usize = 1 << 20;
+/// Time enough to free some gigabytes and to list what was proved.
+const GRACE: Duration = Duration::from_secs(2);
 
 /// The guard holds the lock while it ends the process, so no output starts meanwhile.
 static IS_ON: Mutex<bool> = Mutex::new(true);
 
 pub fn start(budget: Budget, timeout: Option<Duration>, max_bytes: usize) {
     let started = Instant::now();
-    let most_time =
-        timeout.map(|timeout| timeout.saturating_add((timeout / 10).max(Duration::from_secs(2))));
+    let most_time = timeout.map(|timeout| timeout.saturating_add((timeout / 10).max(GRACE)));
     let most_bytes = max_bytes
         .saturating_add(max_bytes / 4)
         .saturating_add(32 * MIB);
     let watch = move || {
+        let mut interrupted = None;
         loop {
             std::thread::sleep(Duration::from_millis(20));
             let Ok(is_on) = IS_ON.lock() else {
                 return;
             };
+            if budget.is_cancelled() {
+                interrupted.get_or_insert_with(Instant::now);
+            }
             let exhausted = if !*is_on {
                 return;
             } else if budget.used_bytes() > most_bytes {
                 Exhausted::Memory
             } else if most_time.is_some_and(|most| started.elapsed() > most) {
                 Exhausted::Time
+            } else if interrupted.is_some_and(|since| since.elapsed() > GRACE) {
+                Exhausted::Cancelled
             } else {
                 continue;
             };
@@ -51,4 +61,14 @@ pub fn end() {
     if let Ok(mut is_on) = IS_ON.lock() {
         *is_on = false;
     }
+}
+
+/// From now on an interrupt cancels the job, which then gives what it has. A second ends the process.
+pub fn cancel_on_interrupt(budget: &Budget) {
+    let status = Stop::Interrupted.report().into();
+    // Without the handlers, an interrupt still ends the process.
+    drop(
+        flag::register_conditional_shutdown(SIGINT, status, budget.cancel_flag())
+            .and_then(|_| flag::register(SIGINT, budget.cancel_flag())),
+    );
 }

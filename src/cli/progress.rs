@@ -55,8 +55,11 @@ fn draw(budget: &Budget, started: Instant) {
     } else {
         progress.stage
     };
+    let known = progress.probability.map_or(String::new(), |probability| {
+        format!("probability {probability:.4e}; --no-count skips the count; ")
+    });
     bar.set_message(format!(
-        "{stage} ({} s, {})",
+        "{known}{stage} ({} s, {})",
         started.elapsed().as_secs(),
         HumanBytes(budget.used_bytes() as u64)
     ));

@@ -61,7 +61,12 @@ impl Stop {
             }
             Self::Limit { exhausted, partial } => {
                 messages::write(&advice(*exhausted, *partial));
-                3
+                // Nothing but an interrupt cancels a command.
+                if *exhausted == Exhausted::Cancelled {
+                    Self::Interrupted.report()
+                } else {
+                    3
+                }
             }
             Self::Interrupted => 130,
         }

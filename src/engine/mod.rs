@@ -15,6 +15,7 @@ pub mod static_tree;
 pub mod switches;
 pub mod tree_runs;
 pub mod unrolled;
+pub mod wide;
 mod wiring;
 
 pub use options::*;

@@ -175,3 +175,16 @@ pub struct Tally {
     /// Accepted runs in which the top event occurred.
     pub hits: u64,
 }
+
+/// A probability as importance sampling estimates it. Nothing here is proved.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    /// The mean of the weighted runs.
+    pub value: f64,
+    /// The lower end of its 95% interval.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
+    /// The runs that it rests on.
+    pub runs: u64,
+}

@@ -2,13 +2,15 @@
 
 use crate::budget::Exhausted;
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Approximations, Failure, Quantity, Sets, Value};
+use crate::engine::{Approximations, Estimate, Failure, Quantity, Sets, Value};
 use crate::ir::{Find, Time};
 
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
     /// Conditional on the constraints; for a tree, at the mission time.
     pub probability: Option<Quantity>,
+    /// Beside a flowgraph's probability, where that is only bounded.
+    pub estimate: Option<Estimate>,
     /// From all the prime implicants or cut sets.
     pub approximations: Option<Approximations>,
     /// Whether events in it are repaired or tested, which makes it no probability of a first failure.

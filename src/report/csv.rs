@@ -176,6 +176,18 @@ fn rows(answer: &Answer) -> Vec<Row> {
             });
         }
     }
+    if let Some(estimate) = findings.estimate {
+        let row = Row {
+            note: "not proved; importance sampling, with its 95% interval".to_owned(),
+            ..plain("estimate")
+        };
+        let figures = [
+            ("value", estimate.value),
+            ("lower", estimate.lower),
+            ("upper", estimate.upper),
+        ];
+        rows.extend(figures.map(|(form, value)| row.figure(form, value)));
+    }
     rows.extend(
         findings
             .constraint_probability

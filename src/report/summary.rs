@@ -207,6 +207,12 @@ pub fn figures(findings: &Findings, condition: &str) -> Vec<Fact> {
             Fact::new(label, words::significant(figure, 10), "approximation")
         }));
     }
+    if let Some(estimate) = findings.estimate {
+        let [value, lower, upper] = [estimate.value, estimate.lower, estimate.upper]
+            .map(|figure| words::significant(figure, 3));
+        let remark = format!("not proved; importance sampling, 95% interval {lower} to {upper}");
+        facts.push(Fact::new("  estimate", value, &remark));
+    }
     for (find, mean) in &findings.means {
         let remark = format!(
             "{}; {}",

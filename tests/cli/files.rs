@@ -155,6 +155,33 @@ mod on_linux {
     }
 
     #[test]
+    fn an_interrupt_prints_what_is_proved() {
+        let scratch = Scratch::new();
+        // The first query ends at once, and the second would not in an hour.
+        let source = std::fs::read_to_string(root().join("examples/trip.dfm")).unwrap();
+        scratch.write(
+            "m.dfm",
+            format!("query quick {{ top: upset[1](0); start: 0; }} {source}"),
+        );
+        let child = command(scratch.path())
+            .args(["analyze", "m.dfm", "-o", "r.json"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        std::thread::sleep(std::time::Duration::from_secs(3));
+        shell(&scratch, &format!("kill -INT {}", child.id()));
+        let output = child.wait_with_output().unwrap();
+        let text = String::from_utf8_lossy(&output.stdout);
+        assert_eq!(output.status.code(), Some(130));
+        assert!(
+            text.contains("0.05") && text.contains("cancelled"),
+            "{text}"
+        );
+        assert_eq!(names(&scratch), ["m.dfm"]);
+    }
+
+    #[test]
     fn a_cap_on_address_space_is_a_limit_and_no_crash() {
         let model = root().join("examples/eccs4.dfm");
         let script = format!(

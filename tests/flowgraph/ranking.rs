@@ -90,6 +90,11 @@ proptest! {
     }
 
     #[test]
+    fn constraints(model in models(ALL), rank in any::<prop::sample::Index>()) {
+        check_at(&model.text(), |count| rank.index(count));
+    }
+
+    #[test]
     fn no_probabilities(model in models(UNCONSTRAINED), rank in any::<prop::sample::Index>()) {
         let source = model.text().replace("top: ", "top: Open(0) = true and ");
         check_at(&(source + "random Open: bool = any;"), |count| rank.index(count));
@@ -106,14 +111,17 @@ fn published_models() {
 
 #[test]
 fn constraints_are_kept() {
-    let arguments = ["--given", "P1_fail(0) = ok", "--limit", "5"];
-    assert_eq!(
-        analyze_source(
-            &example("eccs2"),
-            &[&arguments[..], &["--no-count"]].concat()
-        ),
-        analyze_source(&example("eccs2"), &arguments)
-    );
+    for given in [
+        "P1_fail(0) = ok",
+        "P1_fail(-3) = failed",
+        "WL(-3) != high",
+        "PL1(t) = PL2(t)",
+    ] {
+        check_ranking(&example("eccs2"), 8, &["--given", given]);
+        let arguments = ["--given", given, "--limit", "8", "--no-count"];
+        let answer = analyze_source(&example("eccs2"), &arguments);
+        assert!(answer["implicant_count"].is_null(), "{given}");
+    }
 }
 
 #[test]

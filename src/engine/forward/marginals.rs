@@ -5,15 +5,16 @@ use petgraph::unionfind::UnionFind;
 
 use super::answers::Marginals;
 use super::chain::{Chain, Weights};
-use super::diagram;
 use super::goal::Setting;
 use super::monitor::Next;
 use super::prepared::{Prepared, Question};
 use super::race::{self, Meter, Rival};
 use super::states::FIRST;
 use super::weight::{Weight, Wide};
+use super::{diagram, planned};
 use crate::budget::Exhausted;
 use crate::engine::Options;
+use crate::engine::wide::Watch;
 use crate::ir::NodeId;
 
 /// Going backwards needs the forward distributions again. This many are kept at each level of a
@@ -37,12 +38,17 @@ pub fn marginals(
         Ok(averaged(by_gate, &prepared))
     };
     let rival: Rival<_> = &mut |quota| diagram::marginals(setting, nodes, options, quota);
+    let times = setting.target.start..=0;
+    let history = |&node: &NodeId| times.clone().map(move |time| Watch::Node(node, time));
+    let watched = Vec::from_iter(nodes.iter().flat_map(history));
+    let mut planner = planned::planner(setting, &watched, options, &options.budget);
     race::race(
         options,
         &options.budget,
         question.diagram_share(),
         pass,
         Some(rival),
+        |quota, most| planned::marginals(&mut planner, watched.len() / nodes.len(), quota, most),
     )
 }
 
@@ -126,9 +132,7 @@ impl<'a, 'm, W: Weight> Pass<'a, 'm, W> {
     }
 
     fn advance(&mut self, step: usize, mass: &[W]) -> Result<Vec<W>, Exhausted> {
-        self.meter
-            .budget
-            .report("consequences", step as u64, self.stages.len() as u64);
+        self.meter.report("consequences", step, self.stages.len());
         self.chain
             .advance(self.stages[step].0, mass, &mut self.weights, self.meter)
     }

@@ -17,7 +17,7 @@
 //! orders the gates of one step, a frame, so that each draw is made late and forgotten early, and
 //! the `plan` cuts frames into stages. The `chain` carries mass through the stages, over states
 //! that `merging` and `symmetry` have made as few as they can. Wide models with short horizons suit
-//! the unrolled diagram better, so the two `race`.
+//! the unrolled diagram or the `planned` methods better, so they all `race`.
 
 mod answers;
 mod bounds;
@@ -29,6 +29,7 @@ mod merging;
 mod monitor;
 mod packing;
 mod plan;
+mod planned;
 mod prepared;
 mod probability;
 mod race;
@@ -43,6 +44,8 @@ mod weight;
 pub use answers::{Chances, Marginals, Solution};
 pub use goal::Setting;
 pub use marginals::marginals;
-pub use probability::probability;
+pub use planned::given_each;
+pub use probability::{probability, probability_within};
+pub use race::is_left_to_plans;
 pub use switches::*;
 pub use weight::{Weight, Wide};

@@ -108,10 +108,7 @@ impl Implicants {
             &[&parts[..], &actual].concat(),
             unless_forbidden,
         )?;
-        let primes = diagrams.maximal(candidates, &parts, |variable| {
-            let variable = layout.variable(variable);
-            (variable.time, variable.source)
-        })?;
+        let primes = largest(diagrams, layout, candidates, &parts)?;
         let mut listed = primes;
         if layout.has_groups() {
             listed = common_cause::extended(diagrams, layout, primes)?;
@@ -177,6 +174,19 @@ impl Weighed {
             }),
         }
     }
+}
+
+/// Of the `candidates`, a shortest for each largest set of allowed scenarios, with the earliest literals.
+fn largest(
+    diagrams: &mut Diagrams,
+    layout: &Layout,
+    candidates: Edge,
+    factors: &[Factor],
+) -> Result<Edge, Exhausted> {
+    diagrams.maximal(candidates, factors, |variable| {
+        let variable = layout.variable(variable);
+        (variable.time, variable.source)
+    })
 }
 
 /// A common cause literal counts at its first member.

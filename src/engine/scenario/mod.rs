@@ -8,10 +8,14 @@
 //! probable way.
 
 mod completion;
+mod importance_sampling;
+mod mixture;
 mod sampling;
 mod solutions;
+mod tilted;
 mod timeline;
 
+pub use importance_sampling::{IMPORTANCE_SAMPLING, estimate};
 pub use sampling::Sampler;
 pub use sampling::{Sampled, sample};
 pub use solutions::contradictory;

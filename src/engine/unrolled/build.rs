@@ -127,6 +127,17 @@ impl<'a> Unrolled<'a> {
         options: &Options,
         budget: &Budget,
     ) -> Result<Self, Exhausted> {
+        Self::with_pauses(request, quota, options, budget, &mut |_| Ok(()))
+    }
+
+    /// The same, and calls `pause` with the steps so far between turns, until one order has finished.
+    pub fn with_pauses(
+        request: &Request<'a>,
+        quota: u64,
+        options: &Options,
+        budget: &Budget,
+        pause: &mut dyn FnMut(u64) -> Result<(), Exhausted>,
+    ) -> Result<Self, Exhausted> {
         budget.report("unrolling", 0, 0);
         let wired = Wired::new(request, quota, budget)?;
         let orders = match options.uses(&VARIABLE_ORDERS) {
@@ -157,6 +168,9 @@ impl<'a> Unrolled<'a> {
                 1 => u64::MAX,
                 _ => (spent.get() / 8).max(FIRST_TURN),
             };
+            if best.is_none() {
+                pause(spent.get())?;
+            }
             let waiting = attempts.len();
             let mut unrolled = match race::round(&mut attempts, &[turn.min(quota - spent.get())]) {
                 Ok(Some(winner)) => winner.finish(),

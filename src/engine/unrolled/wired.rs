@@ -56,6 +56,9 @@ pub struct Wired<'a> {
     pub views: Vec<View>,
     /// In the last view, for each variable and value: whether the node has that state at that time.
     pub literals: Vec<Signal>,
+    /// In the last view: where the constraints hold, and where the top event does or they do not.
+    pub allowed: Edge,
+    pub top_unless_forbidden: Edge,
     /// Its places and gates, which count against a quota.
     pub(super) work: u64,
 }
@@ -113,6 +116,9 @@ impl<'a> Wired<'a> {
                 });
             }
         }
+        let last = &views[views.len() - 1];
+        let allowed = maker.wiring.all(&last.conditions);
+        let top_unless_forbidden = maker.wiring.any([last.top, !allowed]);
         let (work, mut circuit) = (maker.check()?, maker.wiring.circuit);
         circuit.outputs = views.iter().flat_map(View::edges).collect();
         Ok(Self {
@@ -121,6 +127,8 @@ impl<'a> Wired<'a> {
             bits,
             views,
             literals,
+            allowed,
+            top_unless_forbidden,
             work,
         })
     }

@@ -35,7 +35,7 @@ pub mod sliding;
 mod unrolling;
 
 pub use builder::Builder;
-pub use decisions::{Code, Decisions, Residue};
+pub use decisions::{Code, Decisions, Residue, Row};
 pub use draft::Test;
 pub use failures::{CommonFailure, Failures};
 pub use law::Law;

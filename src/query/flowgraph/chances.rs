@@ -3,11 +3,11 @@
 use super::question::Question;
 use super::{constraints, faults};
 use crate::diagnostic::codes::flowgraph_analysis::CONTRADICTION;
-use crate::engine::forward;
 use crate::engine::forward::{Chances, Setting, Solution, Wide};
-use crate::engine::{Failure, Options, Quantity};
-use crate::ir::Values;
+use crate::engine::{Failure, Options, Quantity, Value};
+use crate::engine::{forward, scenario};
 use crate::query::Findings;
+use crate::query::sweep::Point;
 
 /// Of the time that the diagram left, the rest goes to the search for implicants.
 const SALVAGE_TIME_SHARE: f64 = 0.5;
@@ -43,21 +43,44 @@ impl Question<'_> {
         with_diagram: bool,
         findings: &mut Findings,
     ) -> Result<(), Failure> {
-        let Self {
-            model,
-            query,
-            target,
+        let solution =
+            self.with_setting(|setting| forward::probability(setting, options, with_diagram))?;
+        self.record(solution, findings)?;
+        if let Some(Quantity {
+            value: Value::Bounds { lower, upper },
             ..
-        } = *self;
-        let sweep = self.points();
-        let values: Vec<Values> = sweep.iter().map(|point| point.values()).collect();
-        let setting = Setting {
-            flowgraph: &model.flowgraph,
-            target,
-            points: &values,
-        };
-        let (points, method, stopped) = match forward::probability(setting, options, with_diagram)?
+        }) = findings.probability
+            && options.uses(&scenario::IMPORTANCE_SAMPLING)
         {
+            findings.estimate =
+                scenario::estimate(self.model, self.target, [lower, upper], &options.budget);
+        }
+        Ok(())
+    }
+
+    /// Finds the probability if that takes little more than `work`. Any fault is left for later.
+    pub fn try_probability(&self, work: usize, options: &Options, findings: &mut Findings) {
+        let mut found = Findings::default();
+        if let Some(solution) =
+            self.with_setting(|setting| forward::probability_within(setting, options, work))
+            && self.record(solution, &mut found).is_ok()
+        {
+            *findings = found;
+        }
+    }
+
+    fn with_setting<T>(&self, solve: impl FnOnce(Setting) -> T) -> T {
+        let points = &Vec::from_iter(self.points().into_iter().map(Point::values));
+        solve(Setting {
+            flowgraph: &self.model.flowgraph,
+            target: self.target,
+            points,
+        })
+    }
+
+    fn record(&self, solution: Solution, findings: &mut Findings) -> Result<(), Failure> {
+        let (model, query, sweep) = (self.model, self.query, self.points());
+        let (points, method, stopped) = match solution {
             Solution::Found {
                 points,
                 method,
@@ -87,7 +110,7 @@ impl Question<'_> {
                     findings
                         .warnings
                         .extend(certainty.map(|holds| faults::certain_top(self, holds)));
-                    if let Some(kept) = constraints.filter(|_| setting.has_constraints()) {
+                    if let Some(kept) = constraints.filter(|_| !self.constraints().is_empty()) {
                         record_constraint_probability(kept, findings);
                     }
                 }

@@ -4,6 +4,7 @@ use super::dependence::Process;
 use super::question::Question;
 use super::{constraints, faults, importance};
 use crate::budget::Exhausted;
+use crate::engine::forward;
 use crate::engine::implicants::{self, Conditions, Implicants, Numbers};
 use crate::engine::unrolled::{METHOD, Request, Unrolled};
 use crate::engine::{Approximations, Failure, Optimisation, Options, Quantity, SetKind, Value};
@@ -33,22 +34,44 @@ pub const TIME_SHARE: f64 = 0.7;
 /// Steps after which a truncated query gives up on the whole set of implicants: some seconds.
 const WHOLE_SET_WORK: u64 = 30_000_000;
 
+/// Steps after which the diagram first makes way for other methods: a fraction of a second.
+const FIRST_PAUSE: u64 = 1 << 21;
+/// What they then get for each of its steps, which is a twentieth of its time.
+const WORK_PER_STEP: usize = 5;
+
 impl Question<'_> {
     /// With importance and the probability, or as much of them as the limits allow.
     pub fn find_implicants(&self, findings: &mut Findings) -> Result<(), Failure> {
-        if !self.options.counts && self.can_rank() && !self.wants(Find::Importance) {
-            return self.rank_only(findings);
+        if !self.options.counts
+            && !self.wants(Find::Importance)
+            && self.can_rank()
+            && self.rank_only(findings)?
+        {
+            return Ok(());
+        }
+        if self.wants_risks_alone() && forward::is_left_to_plans(self.options) {
+            self.find_probability(self.options, true, findings)?;
+            return self.rank_beside_risks(findings);
         }
         match self.deduce(findings) {
             Err(Failure::Exhausted(exhausted)) => {
-                if self.process.is_none() {
+                if self.process.is_none() && findings.probability.is_none() {
                     self.salvage_probability(findings)?;
                 }
+                if exhausted == Exhausted::Quota && self.wants_risks_alone() {
+                    return self.rank_beside_risks(findings);
+                }
+                self.salvage_risks(findings);
                 self.salvage_implicants(exhausted, findings);
                 Ok(())
             }
             outcome => outcome,
         }
+    }
+
+    /// Whether the user can do without the measures that need all implicants, where those are hard.
+    pub fn wants_risks_alone(&self) -> bool {
+        !self.options.counts && self.wants(Find::Importance) && self.process.is_none()
     }
 
     /// Fails for lack of time or memory only before it has found anything.
@@ -71,14 +94,34 @@ impl Question<'_> {
             for_implicants: true,
         };
         let budget = options.budget.with_time_share(TIME_SHARE);
-        let mut unrolled = Unrolled::new(&request, u64::MAX, options, &budget)?;
+        let mut next_try = FIRST_PAUSE;
+        let mut pause = |steps: u64| {
+            if steps >= next_try && self.process.is_none() && findings.probability.is_none() {
+                next_try = 4 * steps;
+                self.try_probability(
+                    steps as usize * WORK_PER_STEP,
+                    &options.with_time_share(TIME_SHARE),
+                    findings,
+                );
+                self.announce(findings);
+            }
+            let is_enough = self.wants_risks_alone() && findings.probability.is_some();
+            if is_enough && steps > WHOLE_SET_WORK {
+                Err(Exhausted::Quota)
+            } else {
+                Ok(())
+            }
+        };
+        let mut unrolled = Unrolled::with_pauses(&request, u64::MAX, options, &budget, &mut pause)?;
 
         self.probabilities(&mut unrolled, findings)?;
+        self.announce(findings);
         unrolled.presume_ok()?;
         let Err(exhausted) = self.implicants(&mut unrolled, findings) else {
             return Ok(());
         };
         findings.stopped = Some(exhausted);
+        self.salvage_risks(findings);
         if self.wants(Find::Implicants)
             && findings.sets.is_empty()
             && unrolled.renew(&options.budget).is_ok()
@@ -94,6 +137,19 @@ impl Question<'_> {
             findings.notes.extend(note);
         }
         Ok(())
+    }
+
+    /// Tells whoever waits for the count.
+    fn announce(&self, findings: &Findings) {
+        if let Some(Quantity {
+            value: Value::Exact(exact),
+            ..
+        }) = findings.probability
+            && self.options.counts
+            && self.process.is_none()
+        {
+            self.options.budget.report_probability(Some(exact));
+        }
     }
 
     /// `None` where the query has no probability. They hold until the diagrams are renewed or sifted.

@@ -10,7 +10,7 @@ use super::question::Question;
 use crate::budget::Exhausted;
 use crate::engine::implicants::{self, Numbers};
 use crate::engine::unrolled::{NodeAt, Request, Unrolled};
-use crate::engine::{Approximations, Failure, Literal, Options, Set, Truncated};
+use crate::engine::{Approximations, Failure, Literal, Options, Quantity, Set, Truncated, wide};
 use crate::ir::{Find, Model, NodeId, Query, Role, Truncation};
 use crate::logic::diagram::Edge;
 use crate::query::Findings;
@@ -126,6 +126,14 @@ impl Question<'_> {
             Err(Failure::Model(_)) if !self.needs_probabilities() => {}
             outcome => outcome?,
         }
+        // Where a wide method was quickest, the diagram of the true process is out of reach.
+        let is_wide = |quantity: &Quantity| wide::METHODS.contains(&quantity.method.as_str());
+        if self.wants_risks_alone() && findings.probability.as_ref().is_some_and(is_wide) {
+            super::ranking::noting_a_limit(self.find_risks(self.options, findings), findings)?;
+            if !self.wants(Find::Implicants) {
+                return Ok(());
+            }
+        }
         let model = &Model {
             flowgraph: self.model.flowgraph.as_declared().into_owned(),
             queries: Vec::new(),
@@ -137,7 +145,10 @@ impl Question<'_> {
                 .finds
                 .iter()
                 .copied()
-                .filter(|find| matches!(find, Find::Implicants | Find::Importance))
+                .filter(|find| {
+                    *find == Find::Implicants
+                        || *find == Find::Importance && findings.importance.is_none()
+                })
                 .collect(),
             sweep: Vec::new(),
             truncation: Truncation {
@@ -163,14 +174,16 @@ impl Question<'_> {
         let outcome = declared
             .find_implicants(&mut found)
             .and_then(|()| Ok(self.reweigh(&mut found, findings)?));
-        findings.importance = found.importance;
+
         findings.stopped = findings.stopped.or(found.stopped);
-        if findings.importance.is_some() {
+        if found.importance.is_some() {
+            findings.importance = found.importance;
             findings.notes.push("Probabilities depend on the state, so importance has no mcub form, and a forced state is a condition on the scenarios.".to_owned());
         }
         match outcome {
             Err(Failure::Exhausted(exhausted)) if findings.probability.is_some() => {
-                findings.stopped = Some(exhausted)
+                findings.stopped = Some(exhausted);
+                self.salvage_risks(findings);
             }
             outcome => outcome?,
         }

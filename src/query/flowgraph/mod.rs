@@ -10,6 +10,7 @@ mod faults;
 mod importance;
 mod question;
 mod ranking;
+mod risks;
 mod samples;
 mod scenarios;
 
@@ -21,13 +22,15 @@ pub use scenarios::{sample, timeline};
 use super::Findings;
 use crate::budget::Exhausted;
 use crate::engine::{Failure, Optimisation, Options};
-use crate::engine::{forward, implicants, unrolled};
+use crate::engine::{forward, implicants, scenario, unrolled, wide};
 use crate::ir::{Find, FlowgraphTarget, Model, Query};
 use question::Question;
 
 pub static OPTIMISATIONS: &[&Optimisation] = &[
     &forward::FORWARD_PASS,
     &forward::UNROLLED_DIAGRAM,
+    &wide::ELIMINATION,
+    &wide::DENSE_PASS,
     &forward::LATE_DRAWS,
     &forward::STATE_MERGING,
     &forward::STATE_SYMMETRY,
@@ -35,6 +38,7 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &unrolled::GARBAGE_COLLECTION,
     &unrolled::SIFTING,
     &unrolled::LAZY_SIFTING,
+    &scenario::IMPORTANCE_SAMPLING,
     &deduction::PRUNED_SEARCH,
     &deduction::WHOLE_SET_FIRST,
     &implicants::COUNTERS,
@@ -106,9 +110,16 @@ pub fn analyse(
         }
     }
     question.find_uncertainty(&mut findings)?;
-    // Each fallback ends at once in a cancelled job, and what they leave is no answer.
+    options.budget.report_probability(None);
+    // Each fallback ends at once in a cancelled job, so there may be no answer at all.
+    let is_empty =
+        findings.probability.is_none() && findings.sets.iter().all(|sets| sets.listed.is_empty());
     match options.budget.check() {
-        Err(Exhausted::Cancelled) => Err(Exhausted::Cancelled.into()),
+        Err(Exhausted::Cancelled) if is_empty => Err(Exhausted::Cancelled.into()),
+        Err(Exhausted::Cancelled) => Ok(Findings {
+            stopped: Some(Exhausted::Cancelled),
+            ..findings
+        }),
         _ => Ok(findings),
     }
 }

@@ -9,13 +9,20 @@ use crate::engine::implicants::Numbers;
 use crate::engine::unrolled::{Request, Wired};
 use crate::engine::{Failure, Options};
 use crate::ir::Find;
+use crate::lower::flowgraph::{Builder, Law};
 use crate::query::Findings;
 
 /// Propagations, which end a search that nobody asked for where no time limit does.
 const SALVAGE_WORK: u64 = 500_000_000;
 
+/// The work of a try at the probability before the search, so that an interrupt finds it: under a second.
+const EARLY_WORK: usize = 1 << 29;
+
 /// A limit ends one part of an answer, and the others may still fit.
-fn noting_a_limit(outcome: Result<(), Failure>, findings: &mut Findings) -> Result<(), Failure> {
+pub fn noting_a_limit(
+    outcome: Result<(), Failure>,
+    findings: &mut Findings,
+) -> Result<(), Failure> {
     match outcome {
         Err(Failure::Exhausted(exhausted)) => findings.stopped = Some(exhausted),
         outcome => outcome?,
@@ -27,20 +34,73 @@ impl Question<'_> {
     pub fn can_rank(&self) -> bool {
         self.wants(Find::Implicants)
             && self.model.flowgraph.presumed_ok.is_empty()
-            && self.constraints().is_empty()
+            && (self.constraints().is_empty() || self.can_rank_under_constraints())
     }
 
-    /// For a user who can do without the count.
-    pub fn rank_only(&self, findings: &mut Findings) -> Result<(), Failure> {
-        if !self.wants(Find::Probability) && self.query.sweep.is_empty() {
-            return self.rank(u64::MAX, self.options, findings);
+    /// There, only its probability tells that a product lies inside no other that is still unknown.
+    fn can_rank_under_constraints(&self) -> bool {
+        let flowgraph = &self.model.flowgraph;
+        let bound = Vec::from_iter(
+            self.constraints()
+                .into_iter()
+                .flat_map(|each| each.formula.nodes()),
+        );
+        let is_bound = flowgraph.read_by(bound.iter().copied());
+        let mut members = flowgraph
+            .common_causes
+            .iter()
+            .flat_map(|group| &group.members);
+        let network = Builder::network(flowgraph, bound.into_iter().chain(self.target.top.nodes()));
+        self.process.is_none()
+            && self.query.truncation.max_length.is_none()
+            && !members.any(|member| is_bound[member.0])
+            && network.laws.iter().all(Law::has_probabilities)
+    }
+
+    /// For a user who can do without the count. False where the constraints have no probability.
+    pub fn rank_only(&self, findings: &mut Findings) -> Result<bool, Failure> {
+        let wants_probability = self.wants(Find::Probability) || !self.query.sweep.is_empty();
+        if wants_probability {
+            self.try_probability(
+                EARLY_WORK,
+                &self.options.with_time_share(1.0 - TIME_SHARE),
+                findings,
+            );
         }
-        let share = self.options.with_time_share(TIME_SHARE);
-        noting_a_limit(self.rank(u64::MAX, &share, findings), findings)?;
+        let is_open = wants_probability && findings.probability.is_none();
+        let share = self
+            .options
+            .with_time_share(if is_open { TIME_SHARE } else { 1.0 });
+        match self.rank(u64::MAX, &share, findings) {
+            Err(Failure::Exhausted(Exhausted::Underflow)) => {
+                *findings = Findings::default();
+                return Ok(false);
+            }
+            outcome if wants_probability => noting_a_limit(outcome, findings)?,
+            outcome => outcome?,
+        }
+        if is_open {
+            noting_a_limit(
+                self.find_probability(self.options, true, findings),
+                findings,
+            )?;
+        }
+        Ok(true)
+    }
+
+    /// For a user who can do without the count, and wants the importance measures of a large model.
+    pub fn rank_beside_risks(&self, findings: &mut Findings) -> Result<(), Failure> {
         noting_a_limit(
-            self.find_probability(self.options, true, findings),
+            self.find_risks(&self.options.with_time_share(TIME_SHARE), findings),
             findings,
-        )
+        )?;
+        match self.can_rank() {
+            true => noting_a_limit(self.rank(u64::MAX, self.options, findings), findings),
+            false if self.wants(Find::Implicants) => {
+                noting_a_limit(Err(Exhausted::Quota.into()), findings)
+            }
+            false => Ok(()),
+        }
     }
 
     /// Where the diagram did not fit the limits.
@@ -80,7 +140,7 @@ impl Question<'_> {
         findings.warnings.extend(warning);
         findings.sets.push(found.sets);
         findings.notes.extend(found.note);
-        findings.stopped = found.stopped;
+        findings.stopped = findings.stopped.or(found.stopped);
         Ok(())
     }
 }

@@ -41,6 +41,8 @@ struct Results<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     probability: Option<Probability<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    estimate: Option<Estimate>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     frequency: Option<Probability<'a>>,
     #[serde(flatten)]
     means: Keyed<&'static str, Plain>,
@@ -165,6 +167,16 @@ enum Plain {
 enum Abscissa {
     Time(f64),
     Steps(u32),
+}
+
+#[derive(Serialize)]
+struct Estimate {
+    value: f64,
+    lower: f64,
+    upper: f64,
+    confidence: f64,
+    runs: u64,
+    method: &'static str,
 }
 
 #[derive(Serialize)]
@@ -318,6 +330,14 @@ fn results<'a>(answer: &Answer<'a>) -> Results<'a> {
         ),
         details_of_means: Keyed(details.collect()),
         uncertainty: uncertainty(findings, &findings.uncertainty),
+        estimate: findings.estimate.map(|each| Estimate {
+            value: each.value,
+            lower: each.lower,
+            upper: each.upper,
+            confidence: 0.95,
+            runs: each.runs,
+            method: "importance sampling",
+        }),
         constraint_probability: findings.constraint_probability.map(Figure),
         mttf: findings.mttf.as_ref().and_then(|each| plain(each.value)),
         mttf_details: findings.mttf.as_ref().map(method),

@@ -47,7 +47,7 @@ impl<'a> Encoding<'a> {
             .iter()
             .flatten()
             .copied()
-            .chain([circuit.top()]);
+            .chain([circuit.top_unless_forbidden, circuit.allowed]);
         for (node, is_read) in circuit.circuit.needed(roots).into_iter().enumerate() {
             let output = match (
                 circuit.circuit.input_at(node),
@@ -91,6 +91,11 @@ impl<'a> Encoding<'a> {
         Lit::new(self.solver.new_var(preferred, true), true)
     }
 
+    /// One that the solver never decides on, and that is true only where a clause makes it so.
+    pub fn implied(&mut self) -> Lit {
+        Lit::new(self.solver.new_var(lbool::FALSE, false), true)
+    }
+
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.solver
             .add_clause_reuse(&mut clause.into_iter().collect());
@@ -101,8 +106,13 @@ impl<'a> Encoding<'a> {
         if edge.is_negated() { !gate } else { gate }
     }
 
+    /// It also holds where a constraint is broken.
     pub fn top(&self) -> Lit {
-        self.lit(self.circuit.top())
+        self.lit(self.circuit.top_unless_forbidden)
+    }
+
+    pub fn allowed(&self) -> Lit {
+        self.lit(self.circuit.allowed)
     }
 
     pub fn holds(&self, (variable, value): Literal) -> Lit {

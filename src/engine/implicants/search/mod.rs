@@ -3,6 +3,10 @@
 //! The `proposer` offers a product that costs no more than an allowance. The `verifier` widens it to
 //! a prime, or answers with an escape from the top event that every implicant must contradict.
 //! Once the proposer has nothing left, all primes within the allowance are known, and it is raised.
+//!
+//! Under constraints the primes are those of "the top event holds, or a constraint is broken", and
+//! the `pool` keeps those that name the largest sets of allowed scenarios. A product that names a
+//! larger set is at least as probable, so all that could replace a listed one are known too.
 
 mod allowance;
 mod counters;
@@ -60,7 +64,10 @@ struct Search<'a> {
     verifier: Verifier<'a>,
     pool: Pool<'a>,
     options: &'a Options,
-    has_groups: bool,
+    /// Whether a product may be replaced by another of the same cost.
+    needs_ties: bool,
+    /// The most by which the constraints lower a cost.
+    discount: Cost,
     /// Every prime that costs no more is known.
     complete_to: Option<Cost>,
 }
@@ -74,23 +81,27 @@ pub fn most_probable(
     work: u64,
     options: &Options,
 ) -> Result<Found, Exhausted> {
-    let (vocabulary, has_numbers) = (Vocabulary::new(layout, numbers.as_ref()), numbers.is_some());
-    let costs = match has_numbers {
-        true => vocabulary.improbabilities(),
-        false => vocabulary.lengths(),
+    let has_numbers = numbers.is_some();
+    let mut vocabulary = Vocabulary::new(layout, numbers.as_ref());
+    let mut pool = Pool::new(circuit, numbers, truncation, options)?;
+    let discount = pool.condition(&mut vocabulary)?;
+    let (costs, surcharges) = match has_numbers {
+        true => (vocabulary.improbabilities(), vocabulary.surcharges()),
+        false => (vocabulary.lengths(), Vec::new()),
     };
     let mut search = Search {
         vocabulary: &vocabulary,
-        proposer: Proposer::new(circuit, &vocabulary, &costs, options)?,
+        proposer: Proposer::new(circuit, &vocabulary, &costs, &surcharges, options)?,
         verifier: Verifier::new(circuit, &vocabulary, &options.budget)?,
-        pool: Pool::new(layout, numbers, truncation, options),
+        needs_ties: layout.has_groups() || pool.is_constrained(),
+        discount,
+        pool,
         options,
-        has_groups: layout.has_groups(),
         complete_to: None,
     };
     search.renew(&options.budget.with_time_share(PROOF_SHARE), work);
     let (mut certainty, mut note) = (None, None);
-    let ending = search.certainty().and_then(|value| {
+    let ending = search.verifier.certainty().and_then(|value| {
         certainty = value;
         search.prove(truncation)
     });
@@ -101,7 +112,7 @@ pub fn most_probable(
             ..uncounted(search.pool.sets()?.listed, None)
         },
         Err(_) => {
-            let reach = search.complete_to.filter(|&most| most > 0.0);
+            let reach = search.reach().filter(|&most| most > 0.0);
             note = reach.map(|most| match has_numbers {
                 true => complete_as_far_as(Some((-most).exp()), 0),
                 false => complete_as_far_as(None, most as usize),
@@ -127,21 +138,12 @@ impl Search<'_> {
         self.verifier.encoding.renew(budget, work);
     }
 
-    fn certainty(&mut self) -> Result<Option<bool>, Exhausted> {
-        for value in [true, false] {
-            if !self.verifier.allows(!value, [])? {
-                return Ok(Some(value));
-            }
-        }
-        Ok(None)
-    }
-
     fn prove(&mut self, truncation: Truncation) -> Result<Ending, Exhausted> {
         if let Some(most) = truncation.max_length {
             self.proposer.limit_length(most)?;
         }
         let cutoff = truncation.cutoff.filter(|&cutoff| cutoff > 0.0);
-        let ceiling = cutoff.map_or(Cost::INFINITY, |cutoff| cost(cutoff) + TIE);
+        let ceiling = cutoff.map_or(Cost::INFINITY, |cutoff| cost(cutoff) + self.discount + TIE);
         let (mut allowance, mut enough): (Cost, _) = (0.0, self.enough()?);
         let mut next_look = 1;
         loop {
@@ -180,12 +182,19 @@ impl Search<'_> {
     /// The allowance that would prove the list as it stands.
     fn enough(&mut self) -> Result<Cost, Exhausted> {
         let listed = self.pool.sets()?.listed;
-        // A common cause implicant stands only once the wider ones that may replace it are known.
-        let margin = if self.has_groups { TIE } else { -TIE };
-        Ok(match listed.len() < self.options.limit {
-            true => Cost::INFINITY,
-            false => listed.last().map_or(0.0, cost_of) + margin,
-        })
+        let margin = if self.needs_ties { TIE } else { -TIE };
+        let is_bottomless = |set: &Set| self.pool.is_constrained() && set.probability == Some(0.0);
+        Ok(
+            match listed.len() < self.options.limit || listed.last().is_some_and(is_bottomless) {
+                true => Cost::INFINITY,
+                false => listed.last().map_or(0.0, cost_of) + self.discount + margin,
+            },
+        )
+    }
+
+    /// Every implicant that costs no more, given the constraints, is known.
+    fn reach(&self) -> Option<Cost> {
+        self.complete_to.map(|most| most - self.discount)
     }
 
     fn whole(&mut self) -> Result<Sets, Exhausted> {
@@ -208,11 +217,12 @@ impl Search<'_> {
             && let Ok(Some(scenario)) = self.proposer.scenario()
             && self.learn_from(scenario).is_ok()
         {}
+        let (reach, is_constrained) = (self.reach(), self.pool.is_constrained());
         // At a memory limit, listing needs their room.
         drop((self.proposer, self.verifier));
         let stands = |set: &Set| {
             let is_plain = |literal| matches!(literal, &Literal::State { .. });
-            set.literals.iter().all(is_plain) || Some(cost_of(set)) <= self.complete_to
+            !is_constrained && set.literals.iter().all(is_plain) || Some(cost_of(set)) <= reach
         };
         let mut listed = self.pool.sets()?.listed;
         listed.retain(stands);

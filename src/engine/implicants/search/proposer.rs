@@ -36,6 +36,7 @@ impl<'a> Proposer<'a> {
         circuit: &'a Wired<'a>,
         vocabulary: &'a Vocabulary<'a>,
         costs: &[(Literal, Cost)],
+        surcharges: &[([Literal; 2], Cost)],
         options: &Options,
     ) -> Result<Self, Exhausted> {
         let mut encoding = Encoding::new(circuit, vocabulary, true, &options.budget)?;
@@ -56,10 +57,17 @@ impl<'a> Proposer<'a> {
             own[usual.1 as usize] = is_stated;
             stated[variable as usize] = own;
         }
-        let costs: Vec<(Lit, Cost)> = costs
+        let mut costs: Vec<(Lit, Cost)> = costs
             .iter()
             .map(|&((variable, value), cost)| (stated[variable as usize][value as usize], cost))
             .collect();
+        encoding.reserve(surcharges.len())?;
+        for (pair, cost) in surcharges {
+            let both = encoding.implied();
+            let neither = pair.map(|(variable, value)| !stated[variable as usize][value as usize]);
+            encoding.add(neither.into_iter().chain([both]));
+            costs.push((both, *cost));
+        }
         Ok(Self {
             allowance: Allowance::new(&costs, encoding.fresh(lbool::FALSE)),
             encoding,

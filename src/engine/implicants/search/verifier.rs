@@ -78,7 +78,7 @@ impl<'a> Verifier<'a> {
     }
 
     /// Whether the top event has the value `outcome` in some scenario of the product.
-    pub fn allows<'b>(
+    fn allows<'b>(
         &mut self,
         outcome: bool,
         product: impl IntoIterator<Item = &'b Literal>,
@@ -91,6 +91,20 @@ impl<'a> Verifier<'a> {
             .collect();
         self.encoding
             .is_possible(&assumptions, &mut EmptyTheory::new())
+    }
+
+    /// The top event's value, if it has only one where the constraints hold.
+    pub fn certainty(&mut self) -> Result<Option<bool>, Exhausted> {
+        let (top, allowed) = (self.encoding.top(), self.encoding.allowed());
+        for (value, other) in [(true, !top), (false, top)] {
+            if !self
+                .encoding
+                .is_possible(&[other, allowed], &mut EmptyTheory::new())?
+            {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
     }
 
     /// Drops every literal without which `product` still forces `outcome`.

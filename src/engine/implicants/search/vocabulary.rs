@@ -13,6 +13,11 @@ pub type Cost = f64;
 /// More than the cost of the least number above 0.
 const IMPOSSIBLE: Cost = 746.0;
 
+/// A smaller share of a failure's probability has lost too many digits in the subtraction.
+const LEAST_WINDOW: f64 = 1e-4;
+/// A pair that lies n steps apart adds about 1 / n^2, and those beyond this are left free.
+const WIDEST_WINDOW: usize = 32;
+
 pub fn cost(probability: f64) -> Cost {
     (-probability.ln()).clamp(0.0, IMPOSSIBLE)
 }
@@ -67,6 +72,10 @@ impl<'a> Vocabulary<'a> {
 
     pub fn chance(&self, (variable, value): Literal) -> f64 {
         self.chances[variable as usize][value as usize]
+    }
+
+    pub fn set_chance(&mut self, (variable, value): Literal, chance: f64) {
+        self.chances[variable as usize][value as usize] = chance;
     }
 
     /// `ok` for a failure node, and else the most probable value.
@@ -128,7 +137,55 @@ impl<'a> Vocabulary<'a> {
         })
     }
 
-    /// The same for a product's length.
+    /// What `ok` at one time and a failure by a later one add together, beyond these costs.
+    ///
+    /// A failure between steps 17 and 18 is far less probable than one by step 18, and without this
+    /// the search would go through every narrow window before it could end. Each pair is charged
+    /// what no weaker pair has been, so a product pays for its window exactly.
+    pub fn surcharges(&self) -> Vec<([Literal; 2], Cost)> {
+        let is_first = |&variable: &u32| {
+            self.is_failure_node(variable) && self.space.variable(variable).previous.is_none()
+        };
+        let firsts = self
+            .variables()
+            .filter(is_first)
+            .filter(|&first| self.layout.variable(first).group.is_none());
+        let modes = firsts.flat_map(|first| self.literals_of(first).skip(1));
+        modes
+            .filter_map(|mode| self.surcharges_of(mode))
+            .flatten()
+            .collect()
+    }
+
+    /// `None` where rounding or a condition could make a sum of them too high.
+    fn surcharges_of(&self, (first, mode): Literal) -> Option<Vec<([Literal; 2], Cost)>> {
+        let chain = Vec::from_iter(self.space.onward(first));
+        let extra = |ok: Option<usize>, failed: usize| {
+            let Some((&ok, &failed)) = ok.map(|ok| &chain[ok]).zip(chain.get(failed)) else {
+                return Some(0.0);
+            };
+            let by_then = self.chance((failed, mode));
+            let window = by_then - self.chance((ok, mode));
+            (window > LEAST_WINDOW * by_then)
+                .then(|| cost(window) - cost(by_then) - cost(self.chance((ok, 0))))
+        };
+        let mut surcharges = Vec::new();
+        for ok in 0..chain.len() {
+            for failed in ok + 1..chain.len() {
+                let (earlier, later) = (ok.checked_sub(1), failed + 1);
+                let own =
+                    extra(Some(ok), failed)? - extra(earlier, failed)? - extra(Some(ok), later)?
+                        + extra(earlier, later)?;
+                (own >= 0.0).then_some(())?;
+                if failed - ok <= WIDEST_WINDOW {
+                    surcharges.push(([(chain[ok], 0), (chain[failed], mode)], own));
+                }
+            }
+        }
+        Some(surcharges)
+    }
+
+    /// The same as `improbabilities`, for a product's length.
     pub fn lengths(&self) -> Vec<(Literal, Cost)> {
         self.increments(|literal| 1.0 / self.group_size(literal).unwrap_or(1) as f64)
     }

@@ -1,0 +1,203 @@
+//! Risk increase, risk reduction and Birnbaum where the implicants are out of reach.
+//!
+//! Each compares the top event's probability given that a state always holds, and given that it
+//! never does. The rows and their meaning are those of `importance`.
+
+use super::question::Question;
+use crate::budget::Exhausted;
+use crate::engine::forward::{self, Chances, Setting, Solution};
+use crate::engine::{Failure, Options, Quantity, Value};
+use crate::ir::{
+    Constraint, Distribution, Find, FlowgraphTarget, Formula, NodeId, NodeKind, OK, State, Time,
+    When,
+};
+use crate::lower::flowgraph::{Builder, Unrolling};
+use crate::query::{Findings, FlowgraphImportance, Importance, Measure};
+
+const NOTE: &str =
+    "Fussell-Vesely and the mcub forms of importance need all the implicants, and are not given.";
+/// Of the time that the diagram left, the rest goes to the search for implicants.
+const SALVAGE_TIME_SHARE: f64 = 0.7;
+
+struct Row {
+    node: NodeId,
+    state: State,
+    failure_state: Option<(NodeId, State)>,
+    /// That the state always holds, and that it never does.
+    events: [Formula; 2],
+}
+
+fn is(node: NodeId, time: Time, state: State) -> Formula {
+    Formula::Is {
+        node,
+        when: When::At(time),
+        states: vec![state],
+    }
+}
+
+impl Question<'_> {
+    /// Where the diagram or its implicants did not fit the limits.
+    pub fn salvage_risks(&self, findings: &mut Findings) {
+        if self.wants(Find::Importance) && self.process.is_none() && findings.importance.is_none() {
+            drop(self.find_risks(&self.options.with_time_share(SALVAGE_TIME_SHARE), findings));
+        }
+    }
+
+    /// Does nothing unless the exact probability is known.
+    pub fn find_risks(&self, options: &Options, findings: &mut Findings) -> Result<(), Failure> {
+        let Some(Quantity {
+            value: Value::Exact(top),
+            ..
+        }) = findings.probability
+        else {
+            return Ok(());
+        };
+        let (flowgraph, rows) = (&self.model.flowgraph, self.rows()?);
+        let events = Vec::from_iter(rows.iter().flat_map(|row| row.events.clone()));
+        let setting = Setting {
+            flowgraph,
+            target: self.target,
+            points: &[self.model.params.values()],
+        };
+        let together = forward::given_each(setting, &events, options)?;
+        let each = together
+            .into_iter()
+            .zip(events)
+            .map(|(known, event)| known.map_or_else(|| given(setting, event, options), Ok));
+        let chances = each.collect::<Result<Vec<_>, _>>()?;
+
+        let mut found = FlowgraphImportance::default();
+        for (row, pair) in rows.iter().zip(chances.chunks(2)) {
+            // A state that the component cannot fail into gets no rows.
+            if row.failure_state.is_some() && matches!(pair[0], Chances::Contradictory) {
+                continue;
+            }
+            let [always, never] = [pair[0], pair[1]].map(|chances| match chances {
+                Chances::Known {
+                    top: Value::Exact(exact),
+                    ..
+                } => exact,
+                _ => f64::NAN,
+            });
+            let name = |(node, state): (NodeId, State)| flowgraph.node(node).states[state].clone();
+            let measure = |exact| Measure {
+                node: flowgraph.node(row.node).name.clone(),
+                state: name((row.node, row.state)),
+                failure_state: row.failure_state.map(name),
+                time: None,
+                exact,
+                mcub: f64::NAN,
+            };
+            found.risk_increase.push(measure(always / top));
+            found.risk_reduction.push(measure(top / never));
+            found.birnbaum.push(measure(always - never));
+        }
+        findings.importance = Some(Importance::Flowgraph(found));
+        findings.notes.push(NOTE.to_owned());
+        Ok(())
+    }
+
+    fn rows(&self) -> Result<Vec<Row>, Exhausted> {
+        let (flowgraph, start) = (&self.model.flowgraph, self.target.start);
+        let network = Builder::network(flowgraph, flowgraph.iter().map(|(id, _)| id));
+        let mut unrolling = Unrolling::new(&network, start, &self.options.budget);
+        unrolling.claim(&self.target.top, 0)?;
+        for constraint in self.constraints() {
+            unrolling.constraint(constraint)?;
+        }
+        let mut times = vec![Vec::new(); flowgraph.nodes.len()];
+        for place in &unrolling.places {
+            let time = Time::try_from(place.time).map_err(|_| Exhausted::Capacity)?;
+            (network.gates[place.gate].node.iter()).for_each(|node| times[node.0].push(time));
+        }
+        let mut rows = Vec::new();
+        for (id, node) in flowgraph.shown() {
+            match node.declared_kind() {
+                NodeKind::Random {
+                    each_step, init, ..
+                } => {
+                    let possible = |law: &Distribution| law.possible_states(node.states.len());
+                    let at = |time: Time| {
+                        possible(init.as_ref().filter(|_| time <= start).unwrap_or(each_step))
+                    };
+                    let ever = [at(start), at(start + 1)].concat();
+                    let states =
+                        Vec::from_iter((0..node.states.len()).filter(|state| ever.contains(state)));
+                    for &state in states.iter().filter(|_| states.len() > 1) {
+                        let drawn = times[id.0]
+                            .iter()
+                            .filter(|&&time| at(time).len() > 1 && at(time).contains(&state));
+                        let holds = Vec::from_iter(drawn.map(|&time| is(id, time, state)));
+                        let events = [Formula::And(holds.clone()), Formula::Or(holds).negated()];
+                        rows.push(Row {
+                            node: id,
+                            state,
+                            failure_state: None,
+                            events,
+                        });
+                    }
+                }
+                NodeKind::Failure { of, .. } if start < 0 => {
+                    for state in 1..node.states.len() {
+                        let events = [is(id, start + 1, state), is(id, 0, state).negated()];
+                        rows.push(Row {
+                            node: id,
+                            state,
+                            failure_state: None,
+                            events,
+                        });
+                        let own = of.iter().flat_map(|&of| {
+                            (0..flowgraph.node(of).states.len()).map(move |state| (of, state))
+                        });
+                        for (of, own) in own {
+                            let at = |time| {
+                                Formula::And(vec![
+                                    is(id, time - 1, OK),
+                                    is(id, time, state),
+                                    is(of, time, own),
+                                ])
+                            };
+                            let events = [
+                                at(start + 1),
+                                Formula::Or((start + 1..=0).map(at).collect()).negated(),
+                            ];
+                            rows.push(Row {
+                                node: id,
+                                state,
+                                failure_state: Some((of, own)),
+                                events,
+                            });
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// By whichever method is quickest, with the event as one more constraint.
+fn given(setting: Setting, formula: Formula, options: &Options) -> Result<Chances, Exhausted> {
+    let mut target: FlowgraphTarget = setting.target.clone();
+    target.given.push(Constraint {
+        name: String::new(),
+        formula,
+        origin: Default::default(),
+    });
+    match forward::probability(
+        Setting {
+            target: &target,
+            ..setting
+        },
+        options,
+        true,
+    )? {
+        Solution::Found {
+            stopped: Some(exhausted),
+            ..
+        } => Err(exhausted),
+        Solution::Found { points, .. } => Ok(points[0]),
+        Solution::Unweighted(_) => Ok(Chances::Improbable),
+    }
+}
