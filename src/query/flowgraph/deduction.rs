@@ -8,7 +8,7 @@ use crate::engine::forward;
 use crate::engine::implicants::{self, Conditions, Implicants, Numbers};
 use crate::engine::unrolled::{METHOD, Request, Unrolled};
 use crate::engine::{Approximations, Failure, Optimisation, Options, Quantity, SetKind, Value};
-use crate::ir::{Find, Truncation};
+use crate::ir::{Find, Node, Role, Truncation};
 use crate::logic::diagram::Edge;
 use crate::query::sweep::Point;
 use crate::query::{Findings, Importance};
@@ -139,14 +139,17 @@ impl Question<'_> {
         Ok(())
     }
 
-    /// Tells whoever waits for the count.
+    /// Tells whoever waits for the count, unless this is only one part of a plant.
     fn announce(&self, findings: &Findings) {
+        let is_merged =
+            |node: &Node| matches!(node.role, Role::Link(_)) && node.equation().is_some();
         if let Some(Quantity {
             value: Value::Exact(exact),
             ..
         }) = findings.probability
             && self.options.counts
             && self.process.is_none()
+            && !self.model.flowgraph.nodes.iter().any(is_merged)
         {
             self.options.budget.report_probability(Some(exact));
         }
