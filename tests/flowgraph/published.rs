@@ -55,7 +55,7 @@ fn longer_horizons() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
+#[ignore = "slow"]
 fn nine_steps_of_two_pump_lines() {
     assert_horizon("eccs2", "-9", 94_472, 0.004065747677649496);
 }

@@ -27,7 +27,7 @@ fn assert_refused(source: &str, code: &str, words: &str) {
 }
 
 #[test]
-#[ignore = "needs a release build"]
+#[ignore = "slow"]
 fn long_chains_are_accepted() {
     let chain =
         |link: fn(usize, usize) -> String| repeat(LONG, "\n", |index| link(index, index + 1));
@@ -55,7 +55,7 @@ fn long_sums_and_formulas_are_accepted() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
+#[ignore = "slow"]
 fn a_long_cycle_is_one_short_error() {
     let gates = repeat(LONG, "\n", |index| {
         format!("gate g{index} = or(g{});", (index + 1) % LONG)
@@ -203,7 +203,7 @@ fn wide_tables_are_checked_without_listing_their_inputs() {
 }
 
 #[test]
-#[ignore = "needs a release build"]
+#[ignore = "slow"]
 fn long_tables_are_checked_without_comparing_every_pair() {
     let parity = |input: usize| {
         (
@@ -229,7 +229,7 @@ fn long_tables_are_checked_without_comparing_every_pair() {
 /// Its rows cover every input only because 13 pigeons do not fit in 12 holes, which no search
 /// by cases proves quickly.
 #[test]
-#[ignore = "needs a release build"]
+#[ignore = "slow"]
 fn a_table_that_is_too_hard_to_verify_is_refused() {
     const HOLES: usize = 12;
     let sits = |pigeon: usize, hole: usize| pigeon * HOLES + hole;

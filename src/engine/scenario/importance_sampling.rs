@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::mixture::{self, Fitter, Tilt};
 use super::tilted::{Hit, RUNS_PER_BATCH, Runner};
-use crate::budget::Budget;
+use crate::budget::{Budget, Exhausted};
 use crate::engine::unrolled::{Causes, Request, Wired};
 use crate::engine::{Estimate, Optimisation};
 use crate::ir::{FlowgraphTarget, Model};
@@ -180,18 +180,16 @@ impl<'a> Sampler<'a> {
             .check()
             .ok()
             .filter(|()| self.work < MOST_WORK)?;
-        let tasks = self
-            .tilts
-            .par_iter()
-            .enumerate()
-            .filter(|_| self.budget.check().is_ok());
+        // Only a limit that lasts may skip a task. Memory may be free again by the check below.
+        let may_run = || matches!(self.budget.check(), Ok(()) | Err(Exhausted::Memory));
+        let tasks = self.tilts.par_iter().enumerate().filter(|_| may_run());
         let hits = tasks.flat_map_iter(|(task, tilt)| {
             self.runner
                 .batches(&tilt.chances, self.tasks + task as u64, batches, enough)
         });
         let hits: Vec<Hit> = hits.collect();
         // A wave that was cut short would not count each tilt equally.
-        self.budget.check().ok()?;
+        may_run().then_some(())?;
         let running = self
             .tilts
             .iter()
