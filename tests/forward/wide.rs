@@ -264,7 +264,9 @@ fn an_estimate_comes_with_the_bounds_and_holds_the_exact_value() {
         let expected = exact(&analyze_source(&source, &args));
         let limits = [
             "--max-memory",
-            "10M",
+            "24M",
+            "--threads",
+            "2",
             "--disable",
             "elimination,dense-pass,unrolled-diagram",
         ];
