@@ -1,4 +1,5 @@
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,3 +11,9 @@ def among_the_examples(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
         Path(__file__).parents[2] / "examples", tmp_path, dirs_exist_ok=True
     )
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def heed_ctrl_c() -> None:
+    """A shell starts a background job with the signal ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

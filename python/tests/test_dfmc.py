@@ -225,7 +225,7 @@ def test_another_thread_runs_during_a_call_and_ctrl_c_ends_it() -> None:
     model = dfmc.loads(PUMPS)
     threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        model.simulate(runs=ENDLESS_RUNS)
+        model.simulate(runs=ENDLESS_RUNS, timeout=60)
     assert probability(model.analyze()) == pytest.approx(0.24)
 
 
