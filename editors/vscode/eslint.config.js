@@ -6,5 +6,5 @@ module.exports = [
   { ignores: ["**/dist"] },
   js.configs.recommended,
   { files: ["editors/**/*.js"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
-  { files: ["src/**/*.js"], languageOptions: { sourceType: "script", globals: globals.browser } },
+  { files: ["templates/*.js"], languageOptions: { sourceType: "script", globals: globals.browser } },
 ];
