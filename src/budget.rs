@@ -206,6 +206,10 @@ impl Budget {
         self.deadline.is_some()
     }
 
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
+    }
+
     pub fn used_bytes(&self) -> usize {
         self.gauge.bytes(0)
     }

@@ -94,14 +94,14 @@ impl Limits {
         self
     }
 
-    pub(crate) fn max_bytes(&self) -> usize {
+    fn max_bytes(&self, address_space: usize) -> usize {
         let default = || {
             // Where the system does not say, assume a small machine.
             let total = system::total_memory().unwrap_or(MOST_DEFAULT_BYTES);
             usize::try_from((total / 2).min(MOST_DEFAULT_BYTES)).unwrap_or(usize::MAX)
         };
         // Stacks and the allocator's reserves count against `ulimit -v`, so leave them room.
-        (self.memory.unwrap_or_else(default)).min(system::address_space() / 2)
+        (self.memory.unwrap_or_else(default)).min(address_space / 2)
     }
 
     /// Starts the clock and the count now, for all later calls.
@@ -138,9 +138,11 @@ impl Limits {
                 read,
                 start: read(),
             });
+        let address_space = system::address_space();
+        let max_bytes = self.max_bytes(address_space);
         Ok(Arc::new(Job {
-            budget: Budget::measured(self.time, self.max_bytes(), gauge, self.cancel.clone()),
-            workers: stack::workers(threads)?,
+            budget: Budget::measured(self.time, max_bytes, gauge, self.cancel.clone()),
+            workers: stack::workers(threads, address_space)?,
         }))
     }
 }

@@ -15,9 +15,9 @@ thread_local! {
     static IS_DEEP: Cell<bool> = const { Cell::new(false) };
 }
 
-pub fn workers(threads: usize) -> Result<ThreadPool, Exhausted> {
+pub fn workers(threads: usize, address_space: usize) -> Result<ThreadPool, Exhausted> {
     // Stacks count against `ulimit -v`, so together they take an eighth of it at most.
-    let stack_bytes = STACK_BYTES.min(system::address_space() / 8 / threads);
+    let stack_bytes = STACK_BYTES.min(address_space / 8 / threads);
     ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(stack_bytes)
@@ -31,7 +31,7 @@ pub fn on_deep_stack<T: Send>(job: impl FnOnce() -> T + Send) -> Result<T, Exhau
     Ok(if IS_DEEP.get() {
         job()
     } else {
-        workers(1)?.install(job)
+        workers(1, system::address_space())?.install(job)
     })
 }
 

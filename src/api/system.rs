@@ -1,5 +1,6 @@
 //! All that the library reads from the machine: a model's files, and how much memory there is.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -10,7 +11,7 @@ pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let file = std::fs::File::open(path)?;
+        let file = File::open(path)?;
         let size = file.metadata()?.len();
         check_size(size)?;
         let mut bytes = Vec::with_capacity(size as usize);
@@ -52,7 +53,9 @@ pub fn address_space() -> usize {
 }
 
 fn number_after(path: &str, label: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(path).ok()?;
+    // These files state no size, and without room to begin with they would be read in crumbs.
+    let mut text = String::with_capacity(4096);
+    File::open(path).ok()?.read_to_string(&mut text).ok()?;
     let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
     rest.split_whitespace().next()?.parse().ok()
 }

@@ -9,8 +9,9 @@ use super::input::{self, ModelArgs, With};
 use super::resources::Resources;
 use super::stop::Stop;
 use super::{guard, output, progress};
+use crate::budget::Budget;
 use crate::ir::Find;
-use crate::{Error, Exhausted, Limits, Options, Overrides, query};
+use crate::{Exhausted, Limits, Options, Overrides, query};
 
 /// How many sets a text report lists unless told otherwise: about a screenful.
 const TEXT_LIMIT: usize = 20;
@@ -118,15 +119,19 @@ impl Args {
     }
 }
 
-pub fn run(args: &Args, arguments: &[OsString], limits: &Limits) -> Result<(), Stop> {
+pub fn run(
+    args: &Args,
+    arguments: &[OsString],
+    limits: &Limits,
+    budget: &Budget,
+) -> Result<(), Stop> {
     let model = args.model.load(&args.overrides(), limits)?;
     if let Some(path) = &args.output {
         output::check_destination(path, &model)?;
     }
     let format = args.format();
-    let budget = limits.run(|budget| Ok::<_, Error>(budget.clone()))?;
-    guard::cancel_on_interrupt(&budget);
-    let outcome = progress::showing(limits, || {
+    guard::cancel_on_interrupt(budget);
+    let outcome = progress::showing(budget, || {
         let mut analysis = model.analyse(&args.options(format), limits)?;
         if format == crate::Format::Html {
             analysis.illustrate(limits)?;

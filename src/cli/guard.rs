@@ -17,8 +17,8 @@ const GRACE: Duration = Duration::from_secs(2);
 /// The guard holds the lock while it ends the process, so no output starts meanwhile.
 static IS_ON: Mutex<bool> = Mutex::new(true);
 
-pub fn start(budget: Budget, timeout: Option<Duration>, max_bytes: usize) {
-    let started = Instant::now();
+pub fn start(budget: Budget, timeout: Option<Duration>) {
+    let (started, max_bytes) = (Instant::now(), budget.max_bytes());
     let most_time = timeout.map(|timeout| timeout.saturating_add((timeout / 10).max(GRACE)));
     let most_bytes = max_bytes
         .saturating_add(max_bytes / 4)

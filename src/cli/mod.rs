@@ -73,15 +73,19 @@ pub fn exit_status(arguments: &[OsString], gauge: Option<fn() -> usize>) -> u8 {
 }
 
 fn run(arguments: &[OsString], gauge: Option<fn() -> usize>) -> Result<(), Stop> {
-    let defaults = || Resources::default().start(gauge);
+    let defaults = Resources::default();
     match Cli::parse_from(arguments).command {
-        Command::Check(args) => check::run(&args, &defaults()?),
-        Command::Analyze(args) => analyze::run(&args, arguments, &args.resources.start(gauge)?),
-        Command::Simulate(args) => simulate::run(&args, &args.resources.start(gauge)?),
-        Command::Export(args) => export::run(&args, &defaults()?),
-        Command::Fmt(args) => defaults()?.run(|_| fmt::run(&args)),
+        Command::Check(args) => defaults.run(gauge, |limits, _| check::run(&args, limits)),
+        Command::Analyze(args) => args.resources.run(gauge, |limits, budget| {
+            analyze::run(&args, arguments, limits, budget)
+        }),
+        Command::Simulate(args) => {
+            (args.resources).run(gauge, |limits, budget| simulate::run(&args, limits, budget))
+        }
+        Command::Export(args) => defaults.run(gauge, |limits, _| export::run(&args, limits)),
+        Command::Fmt(args) => defaults.run(gauge, |_, _| fmt::run(&args)),
         #[cfg(feature = "lsp")]
-        Command::Lsp(_) => defaults()?.run(|_| lsp::run()),
+        Command::Lsp(_) => defaults.run(gauge, |_, _| lsp::run()),
         Command::Explain(args) => explain::run(&args),
         Command::New(args) => documents::new(&args),
         Command::Completions(args) => documents::completions(&args, Cli::command()),

@@ -8,16 +8,14 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
 use crate::budget::Budget;
-use crate::{Error, Limits};
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-/// Runs `job`, and shows the progress of its calls under `limits`, which have been started.
-pub fn showing<T>(limits: &Limits, job: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+/// Runs `job`, and shows the progress that it reports to `budget`.
+pub fn showing<T>(budget: &Budget, job: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return job();
     }
-    let budget = &limits.run(|budget| Ok::<_, Error>(budget.clone()))?;
     let started = Instant::now();
     let (running, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {

@@ -6,6 +6,7 @@ use super::guard;
 use super::input::With;
 use super::stop::Stop;
 use crate::Limits;
+use crate::budget::Budget;
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Limits")]
@@ -30,11 +31,16 @@ impl Resources {
             .with(self.threads.map(usize::from), Limits::threads)
     }
 
-    /// The limits of a whole command, which run from now on.
-    pub fn start(&self, gauge: Option<fn() -> usize>) -> Result<Limits, Stop> {
+    /// Runs a whole command under one clock and one count. It runs on a worker, so none of its
+    /// calls has to start a thread or wait for one.
+    pub fn run(
+        &self,
+        gauge: Option<fn() -> usize>,
+        command: impl FnOnce(&Limits, &Budget) -> Result<(), Stop> + Send,
+    ) -> Result<(), Stop> {
         let (limits, budget) = self.limits().with(gauge, Limits::gauge).started()?;
-        guard::start(budget, self.timeout, limits.max_bytes());
-        Ok(limits)
+        guard::start(budget, self.timeout);
+        limits.run(|budget| command(&limits, budget))
     }
 }
 

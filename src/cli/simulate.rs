@@ -6,6 +6,7 @@ use super::input::{ModelArgs, With};
 use super::resources::Resources;
 use super::stop::Stop;
 use super::{output, progress};
+use crate::budget::Budget;
 use crate::{Limits, Overrides, Simulate};
 
 /// Show a scenario step by step, replay a prime implicant, or estimate a probability by sampling
@@ -72,12 +73,12 @@ impl Args {
     }
 }
 
-pub fn run(args: &Args, limits: &Limits) -> Result<(), Stop> {
+pub fn run(args: &Args, limits: &Limits, budget: &Budget) -> Result<(), Stop> {
     let model = args.model.load(&args.overrides(), limits)?;
     if let Some(path) = &args.output {
         output::check_destination(path, &model)?;
     }
-    let outcome = progress::showing(limits, || model.simulate(args.what(), limits));
+    let outcome = progress::showing(budget, || model.simulate(args.what(), limits));
     let simulation = args.model.reporting(outcome)?;
     let extension = args.output.as_ref().and_then(|path| path.extension());
     let is_json = args.format.map_or(
