@@ -328,7 +328,7 @@ pub struct Lag {
 #[derive(Clone, Debug)]
 pub struct Column {
     pub node: Path,
-    pub lag: Option<Expr>,
+    pub lag: Option<Box<Expr>>,
     pub span: Span,
 }
 
@@ -421,7 +421,7 @@ pub struct Instance {
 #[derive(Clone, Debug)]
 pub struct Argument {
     pub value: Expr,
-    pub lag: Option<Expr>,
+    pub lag: Option<Box<Expr>>,
 }
 
 /// `ccf pumps { F1, F2 } beta 0.1;`
@@ -460,7 +460,7 @@ pub enum FieldKind {
     MaxLength(Expr),
     Samples(Expr),
     Seed(Expr),
-    Phase(Phase),
+    Phase(Box<Phase>),
     /// A sentence for the results.
     Note(Name),
     /// Did not parse, and has been reported.

@@ -350,7 +350,7 @@ pub fn row(cells: Vec<Cell>, outcome: Outcome, span: Span) -> Row {
     }
 }
 
-pub fn column(node: Path, lag: Option<Expr>) -> Column {
+pub fn column(node: Path, lag: Option<Box<Expr>>) -> Column {
     let span = lag.as_ref().map_or(node.span, |lag| node.span.to(lag.span));
     Column { node, lag, span }
 }

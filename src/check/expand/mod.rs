@@ -259,7 +259,7 @@ impl<'a> Expander<'a, '_> {
                 env.items(std::slice::from_ref(value), |env, value| {
                     Some(Given {
                         value,
-                        lag: lag.as_ref(),
+                        lag: lag.as_deref(),
                         bound: env.bound.to_vec(),
                     })
                 })

@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
             by_name(alignment.content())?;
             let phases = arguments(alignment, 1..=usize::MAX)?
                 .into_iter()
-                .map(|phase| self.phase(phase).map(FieldKind::Phase));
+                .map(|phase| self.phase(phase).map(Box::new).map(FieldKind::Phase));
             let mut fields = phases.collect::<Parsed<Vec<_>>>()?;
             fields.extend(
                 self.has_timed_event

@@ -1,5 +1,6 @@
 //! XML text to a tree of elements that remember their places.
 
+use compact_str::CompactString;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
@@ -15,10 +16,10 @@ pub type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 pub struct Element {
     /// Without its namespace prefix.
-    pub tag: String,
+    pub tag: CompactString,
     /// Of the start tag.
     pub span: Span,
-    pub attributes: Vec<(String, Name)>,
+    pub attributes: Vec<(CompactString, Name)>,
     pub children: Vec<Element>,
     pub text: String,
 }
@@ -111,6 +112,12 @@ fn local_name(name: &str) -> &str {
     qualified.rsplit(':').next().unwrap_or(qualified)
 }
 
+/// Most elements have one attribute and at most one child, and a `Vec` would begin with room for four.
+fn push_sparingly<T>(list: &mut Vec<T>, item: T) {
+    list.reserve_exact(usize::from(list.is_empty()));
+    list.push(item);
+}
+
 struct Parser<'a> {
     file: FileId,
     text: &'a str,
@@ -158,13 +165,15 @@ impl Parser<'_> {
             let key = attribute.key.0.trim_matches(is_blank);
             let span = self.span_of(&attribute.value).unwrap_or(span);
             let value = self.entities.expand(&attribute.value, span)?;
-            let text = value
-                .trim_matches(is_blank)
-                .replace(['\t', '\r', '\n'], " ");
-            attributes.push((key.to_owned(), Name::new(text, span)));
+            let (text, breaks) = (value.trim_matches(is_blank), ['\t', '\r', '\n']);
+            let value = match text.contains(breaks) {
+                true => Name::new(text.replace(breaks, " "), span),
+                false => Name::new(text, span),
+            };
+            push_sparingly(&mut attributes, (key.into(), value));
         }
         self.open.push(Element {
-            tag: local_name(name).to_owned(),
+            tag: local_name(name).into(),
             span,
             attributes,
             children: Vec::new(),
@@ -199,10 +208,9 @@ impl Parser<'_> {
     }
 
     fn close(&mut self) {
-        let element = self.open.pop();
-        match self.open.last_mut() {
-            Some(parent) => parent.children.extend(element),
-            None => self.root = element,
+        match (self.open.pop(), self.open.last_mut()) {
+            (Some(element), Some(parent)) => push_sparingly(&mut parent.children, element),
+            (element, _) => self.root = element,
         }
     }
 

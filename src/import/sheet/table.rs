@@ -300,7 +300,7 @@ fn column(node: &str, span: Span, steps: i64, lag_span: Span) -> ast::Column {
     let segments = node.split('.').map(|segment| word(segment, span)).collect();
     ast::Column {
         node: ast::Path { segments, span },
-        lag: (steps != 0).then(|| number(steps as f64, lag_span)),
+        lag: (steps != 0).then(|| Box::new(number(steps as f64, lag_span))),
         span,
     }
 }

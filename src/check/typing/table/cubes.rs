@@ -11,6 +11,8 @@ use smallvec::SmallVec;
 use crate::ir::{Cell, State};
 
 pub type Cube = SmallVec<[u64; 8]>;
+/// Rows, states or columns. A search makes such lists at each split, and most are short.
+type Few = SmallVec<[usize; 16]>;
 
 /// The steps that a search may still take.
 pub struct Work(pub usize);
@@ -217,7 +219,7 @@ impl Cubes {
     }
 
     /// The rows grouped by the column that leaves the fewest pairs, if any leaves fewer.
-    fn best_split(&self, rows: &[usize], work: &mut Work) -> Option<Vec<Vec<usize>>> {
+    fn best_split(&self, rows: &[usize], work: &mut Work) -> Option<Vec<Few>> {
         let all_pairs = rows.len().pow(2);
         let mut best = (all_pairs / 10 * 9, None);
         for (column, words) in self.columns.iter().enumerate() {
@@ -248,8 +250,8 @@ impl Cubes {
         region: &[u64],
         column: usize,
         work: &mut Work,
-    ) -> Option<Vec<Vec<usize>>> {
-        let mut groups = vec![Vec::new(); self.states(region, column).last()? + 1];
+    ) -> Option<Vec<Few>> {
+        let mut groups = vec![Few::new(); self.states(region, column).last()? + 1];
         work.spend(groups.len())?;
         for &row in rows {
             let shared = intersection(self.part(self.row(row), column), self.part(region, column));
@@ -284,14 +286,14 @@ impl Cubes {
             return Some(());
         };
         let groups = self.group(rows, region, column, work)?;
-        let mut alike: FxHashMap<&[usize], Vec<State>> = FxHashMap::default();
+        let mut alike: FxHashMap<&[usize], Few> = FxHashMap::default();
         for state in self.states(region, column) {
             alike.entry(&groups[state]).or_default().push(state);
         }
         let mut branches: Vec<_> = alike.into_iter().collect();
         branches.sort_by_key(|(rows, states)| (rows.len(), states[0]));
 
-        let whole: Vec<State> = self.states(region, column).collect();
+        let whole: Few = self.states(region, column).collect();
         // Rows that cover one branch cover any other in which they all take part.
         let mut covering: Option<&[usize]> = None;
         for (rows, states) in branches {
@@ -312,7 +314,7 @@ impl Cubes {
     /// The column most confined by rows that nearly cover `region`; `None` where one does.
     fn most_telling_column(&self, region: &[u64], rows: &[usize]) -> Option<usize> {
         let mut scores = vec![0.0; self.columns.len()];
-        let mut confined = Vec::with_capacity(self.columns.len());
+        let mut confined = Few::new();
         for &row in rows {
             let cube = self.row(row);
             let leaves_out = |column: &usize| {

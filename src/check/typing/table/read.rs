@@ -35,7 +35,7 @@ struct Reading<'a, 's> {
 pub fn column_signals(env: Env, table: &ast::Table) -> Vec<Option<Signal>> {
     let mut seen = FxHashMap::default();
     let signal = |column: &ast::Column| {
-        let signal = env.delayed(&column.node, column.lag.as_ref())?;
+        let signal = env.delayed(&column.node, column.lag.as_deref())?;
         // Two parameters may be given the same node, so only the same words are a mistake.
         let Some(first) = seen.insert(heading(env, column), column.span) else {
             return Some(signal);
@@ -53,7 +53,7 @@ pub fn column_signals(env: Env, table: &ast::Table) -> Vec<Option<Signal>> {
 }
 
 fn heading(env: Env, column: &ast::Column) -> String {
-    match column.lag.as_ref().filter(|_| has_lag(column)) {
+    match column.lag.as_deref().filter(|_| has_lag(column)) {
         None => env.path_text(&column.node),
         Some(ast::Expr {
             kind: ExprKind::Number(steps),
@@ -366,7 +366,7 @@ impl Reading<'_, '_> {
         if (0..columns.len()).any(|index| self.signals[index].is_none() && has_same_path(&index)) {
             return None;
         }
-        let signal = self.env.delayed(&wanted.node, wanted.lag.as_ref())?;
+        let signal = self.env.delayed(&wanted.node, wanted.lag.as_deref())?;
         let mut same = (0..columns.len()).filter(|&index| self.signals[index] == Some(signal));
         if let Some(column) = same.clone().find(has_same_path).or_else(|| same.next()) {
             return Some(Value::Column(column));

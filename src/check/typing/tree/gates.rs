@@ -34,7 +34,8 @@ pub fn distinct(
 ) -> (Vec<(DraftId, Span)>, bool) {
     let (mut seen, mut found) = (FxHashMap::default(), Vec::with_capacity(list.len()));
     let mut add = |env: Env, item: &ast::Expr| {
-        let element = input(env, elements, &format!("{owner}.{}", found.len() + 1), item)?;
+        let place = found.len() + 1;
+        let element = input(env, elements, format_args!("{owner}.{place}"), item)?;
         let Some(first) = seen.insert(element, item.span) else {
             found.push((element, item.span));
             return Some(());
@@ -55,11 +56,17 @@ pub fn distinct(
 }
 
 /// A gate that is written in place is called `name`.
-pub fn input(env: Env, elements: &mut Elements, name: &str, item: &ast::Expr) -> Option<DraftId> {
+pub fn input(
+    env: Env,
+    elements: &mut Elements,
+    name: impl ToString,
+    item: &ast::Expr,
+) -> Option<DraftId> {
     match &item.kind {
         ExprKind::Name(path) => env.element(path),
         ExprKind::Error => None,
         _ => {
+            let name = &name.to_string();
             let (kind, inputs) = in_place(env, elements, name, item)?;
             Some(elements.add_gate(env, name, item.span, kind, inputs))
         }
