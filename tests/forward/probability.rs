@@ -205,6 +205,26 @@ fn a_deep_lag_of_a_draw_takes_no_state() {
 }
 
 #[test]
+fn equal_parts_merge_in_a_state_of_several_words() {
+    // Each line remembers 20 steps, and once the bus has failed none of them matters.
+    let source = "failure bus = 0.01 per step;
+        for i in 1..4 {
+            failure line[i] = 0.1 per step;
+            node down[i]: bool init false = line[i] = failed;
+            node fresh[i] = down[i] and not down[i](t - 20);
+        }
+        node alarm = bus = ok and count(for i in 1..4: fresh[i]) >= 2;
+        query q { top: alarm(0); start: -25; find: probability; }";
+    let fresh = 0.9f64.powi(5) - 0.9f64.powi(25);
+    let fewer = (1.0 - fresh).powi(4) + 4.0 * fresh * (1.0 - fresh).powi(3);
+    let others = "unrolled-diagram,elimination,dense-pass";
+    let query = analyze_source(source, &["--disable", others]);
+    assert_eq!(query["probability"]["method"], "forward pass");
+    let expected = 0.99f64.powi(25) * (1.0 - fewer);
+    assert_close(&query["probability"]["exact"], expected, 1e-12);
+}
+
+#[test]
 fn a_sweep_may_break_a_symmetry_that_its_first_point_has() {
     let source = "param p = 0.1; failure A = 0.1 per step; failure B = p per step;
         query q { top: A(0) = failed and B(0) = failed; start: -20; sweep: p from 0 to 0.2 by 0.1; }";

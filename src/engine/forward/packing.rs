@@ -70,11 +70,27 @@ pub fn joined(pairs: impl IntoIterator<Item = (Field, Field)>) -> Vec<(Field, Fi
 }
 
 /// Some bits of one word of a key.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 struct Pattern {
     word: usize,
     mask: u64,
     bits: u64,
+}
+
+impl Pattern {
+    #[inline]
+    fn matches(&self, key: &[u64]) -> bool {
+        key[self.word] & self.mask == self.bits
+    }
+}
+
+/// Where the condition matches, the filling is written.
+#[derive(PartialEq)]
+struct Rewrite {
+    /// The condition's first word, which every transition tests against every rewrite.
+    first: Pattern,
+    rest: Vec<Pattern>,
+    filling: Vec<Pattern>,
 }
 
 /// Where each field of a block goes in the one word by which blocks are sorted.
@@ -84,13 +100,13 @@ pub struct Packing {
     pub words: usize,
     pub monitor: Field,
     fields: BTreeMap<Signal, Field>,
-    /// Where the first patterns match, the second are written.
-    rewrites: Vec<[SmallVec<[Pattern; 1]>; 2]>,
+    rewrites: Vec<Rewrite>,
     sorted: Vec<Vec<Block>>,
 }
 
 impl Packing {
-    pub fn new(cut: &CutPlan, network: &Network, monitor_states: usize) -> Self {
+    /// Gates go in the order of their `ranks`, so that a block can be moved in one piece.
+    pub fn new(cut: &CutPlan, network: &Network, ranks: &[usize], monitor_states: usize) -> Self {
         let (mut word, mut used) = (0, 0);
         let mut next = |size: usize| {
             let width = bits(size);
@@ -101,10 +117,11 @@ impl Packing {
             Field::new(word, used - width, width)
         };
         let monitor = next(monitor_states);
-        let fields = cut
-            .signals
-            .iter()
-            .map(|&signal| (signal, next(network.gates[signal.0].size)))
+        let mut signals = cut.signals.clone();
+        signals.sort_unstable_by_key(|&(gate, age)| (ranks[gate], age));
+        let fields = signals
+            .into_iter()
+            .map(|signal| (signal, next(network.gates[signal.0].size)))
             .collect();
         Self {
             words: word as usize + 1,
@@ -119,8 +136,11 @@ impl Packing {
         self.fields.get(&signal).copied()
     }
 
-    pub fn fields(&self) -> impl Iterator<Item = (Signal, Field)> {
-        self.fields.iter().map(|(&signal, &field)| (signal, field))
+    /// As they lie in a key.
+    pub fn fields(&self) -> Vec<(Signal, Field)> {
+        let mut fields = Vec::from_iter(self.fields.clone());
+        fields.sort_by_key(|(_, field)| (field.word, field.shift));
+        fields
     }
 
     fn history(&self, gate: GateId) -> impl Iterator<Item = (usize, Field)> {
@@ -132,21 +152,26 @@ impl Packing {
     /// A signal that the cut does not keep is never read, so a rule may take it to be as it needs.
     pub fn add_rule(&mut self, rule: &Rule) {
         let patterns = |states: &[(GateId, Code)]| {
-            let mut patterns: SmallVec<[Pattern; 1]> = SmallVec::new();
+            let mut patterns: Vec<Pattern> = Vec::new();
             for &(gate, code) in states {
                 for (_, Field { word, shift, mask }) in self.history(gate) {
                     let (word, mask, bits) =
                         (word as usize, mask << shift, u64::from(code) << shift);
-                    match patterns.last_mut().filter(|last| last.word == word) {
-                        Some(last) => (last.mask, last.bits) = (last.mask | mask, last.bits | bits),
+                    match patterns.iter_mut().find(|same| same.word == word) {
+                        Some(same) => (same.mask, same.bits) = (same.mask | mask, same.bits | bits),
                         None => patterns.push(Pattern { word, mask, bits }),
                     }
                 }
             }
             patterns
         };
-        let rewrite = [patterns(&rule.constant), patterns(&rule.filled)];
-        if !rewrite[1].is_empty() && !self.rewrites.contains(&rewrite) {
+        let mut condition = patterns(&rule.constant).into_iter();
+        let rewrite = Rewrite {
+            first: condition.next().unwrap_or_default(),
+            rest: condition.collect(),
+            filling: patterns(&rule.filled),
+        };
+        if !rewrite.filling.is_empty() && !self.rewrites.contains(&rewrite) {
             self.rewrites.push(rewrite);
         }
     }
@@ -191,12 +216,10 @@ impl Packing {
     /// Changes the key to one with the same future.
     #[inline]
     pub fn canonicalise(&self, key: &mut [u64]) {
-        for [condition, filling] in &self.rewrites {
-            if condition
-                .iter()
-                .all(|each| key[each.word] & each.mask == each.bits)
-            {
-                filling
+        for rewrite in &self.rewrites {
+            if rewrite.first.matches(key) && rewrite.rest.iter().all(|each| each.matches(key)) {
+                rewrite
+                    .filling
                     .iter()
                     .for_each(|each| key[each.word] = key[each.word] & !each.mask | each.bits);
             }

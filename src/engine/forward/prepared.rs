@@ -54,6 +54,8 @@ pub struct Prepared<'a> {
     pub plan: Plan,
     rules: Vec<merging::Rule>,
     pub families: Vec<crate::logic::symmetry::Family>,
+    /// The order of the gates in a packed state.
+    ranks: Vec<usize>,
 }
 
 impl<'a> Prepared<'a> {
@@ -75,6 +77,7 @@ impl<'a> Prepared<'a> {
             plan,
             rules: Vec::new(),
             families: Vec::new(),
+            ranks: Vec::new(),
         };
         if options.uses(&STATE_MERGING) && goal.observed.is_empty() {
             prepared.rules = merging::rules(network, goal.checked(), meter)?;
@@ -82,12 +85,18 @@ impl<'a> Prepared<'a> {
         if options.uses(&STATE_SYMMETRY) {
             prepared.families = symmetry::families(network, goal, schedule, meter)?;
         }
+        prepared.ranks = symmetry::ranks(&prepared.families, network.gates.len());
         Ok(prepared)
     }
 
     pub fn packing(&self, cut: usize) -> Packing {
         let cut = &self.plan.cuts[cut];
-        let mut packing = Packing::new(cut, &self.question.network, self.monitor.most_states);
+        let mut packing = Packing::new(
+            cut,
+            &self.question.network,
+            &self.ranks,
+            self.monitor.most_states,
+        );
         if !cut.is_early {
             self.rules.iter().for_each(|rule| packing.add_rule(rule));
         }

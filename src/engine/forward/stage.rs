@@ -199,7 +199,8 @@ impl<'a> Explorer<'a> {
         } = &mut self.found;
         let (words, end) = (self.to.words, keys.len());
         *paths += 1;
-        keys.extend(self.carried.iter().copied());
+        // Too short for a call to `memcpy` to pay.
+        self.carried.iter().for_each(|&word| keys.push(word));
         let (earlier, key) = keys.split_at_mut(end);
         if target == FIRST {
             for &(register, field) in &self.program.stores {

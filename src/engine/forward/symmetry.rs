@@ -1,5 +1,7 @@
 //! Parts of a network that can be exchanged without changing it.
 
+use std::cmp::Reverse;
+
 use super::goal::Goal;
 use super::race::Meter;
 use super::schedule::Schedule;
@@ -82,7 +84,37 @@ pub fn families(
             }
         }
     }
-    Ok(graph
-        .symmetries(|visits| meter.spend(visits * WORK_PER_VISIT))?
-        .families)
+    let found = graph.symmetries(|visits| meter.spend(visits * WORK_PER_VISIT))?;
+    let arranged = |family| arranged(family, network, schedule);
+    Ok(found.families.into_iter().map(arranged).collect())
+}
+
+/// States are kept with a family's blocks ascending, and a block's last gate counts most. Any order
+/// is sound, but one that a step seldom upsets leaves fewer states within a frame. So failures, which
+/// last, count most, and the block that has failed most takes its turn first. On examples/eccs4.dfm
+/// other orders had up to 1.8 times the states.
+fn arranged(mut family: Family, network: &Network, schedule: &Schedule) -> Family {
+    let position = |&gate: &GateId| schedule.positions[gate];
+    family.sort_by_cached_key(|block| {
+        let draws = (block.iter()).filter(|&&gate| network.gates[gate].law().is_some());
+        Reverse(draws.map(position).min())
+    });
+    let mut places = Vec::from_iter(0..family[0].len());
+    places.sort_by_key(|&place| {
+        let gate = family[family.len() - 1][place];
+        let is_failure = matches!(network.gates[gate].kind, Kind::Failure { .. });
+        (is_failure, Reverse(position(&gate)))
+    });
+    let ordered = |block: &Vec<GateId>| places.iter().map(|&place| block[place]).collect();
+    family.iter().map(ordered).collect()
+}
+
+/// A rank for each gate that keeps the gates of a block together, in their order there.
+pub fn ranks(families: &[Family], gates: usize) -> Vec<usize> {
+    let mut ranks = vec![usize::MAX; gates];
+    let outer_first = families.iter().rev().flatten().flatten().copied();
+    for (rank, gate) in outer_first.chain(0..gates).enumerate() {
+        ranks[gate] = ranks[gate].min(rank);
+    }
+    ranks
 }
