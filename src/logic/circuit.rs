@@ -260,8 +260,10 @@ impl Circuit {
         &self,
         mut replace: impl FnMut(&mut Self, usize, Gate, &[Edge]) -> Edge,
     ) -> Self {
-        let mut copy = Self::default();
-        let mut images = vec![Edge::FALSE];
+        let mut copy = self.blank();
+        copy.known = HashTable::with_capacity(self.nodes() - self.inputs.len());
+        let mut images = Vec::with_capacity(self.nodes());
+        images.push(Edge::FALSE);
         for node in 1..self.nodes() {
             images.push(match self.gate(node) {
                 Some(gate) => replace(&mut copy, node, gate, &images),
@@ -279,7 +281,7 @@ impl Circuit {
     /// The same inputs, and only the gates that these wires need.
     pub fn with_outputs(&self, outputs: &[Edge]) -> Self {
         let is_needed = self.needed(outputs.iter().copied());
-        let (mut copy, mut images) = (Self::default(), vec![Edge::FALSE; self.nodes()]);
+        let (mut copy, mut images) = (self.blank(), vec![Edge::FALSE; self.nodes()]);
         for node in 1..self.nodes() {
             images[node] = match self.gate(node) {
                 Some(_) if !is_needed[node] => continue,
@@ -320,6 +322,15 @@ impl Circuit {
         }
         part.outputs = outputs.iter().map(|wire| image(wire, &images)).collect();
         (part, borders)
+    }
+
+    /// An empty circuit, with room for a copy of this one.
+    fn blank(&self) -> Self {
+        let mut blank = Self::default();
+        blank.drivers.reserve(self.nodes());
+        blank.arguments.reserve(self.wires());
+        blank.inputs.reserve(self.inputs.len());
+        blank
     }
 
     fn push_gate(&mut self, operator: Operator, arguments: impl Iterator<Item = Edge>) -> Edge {

@@ -1,6 +1,7 @@
 //! Rewrites a circuit into a smaller one with the same function.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::context::in_context;
 use super::share::share_arguments;
@@ -49,12 +50,12 @@ fn coalesce(circuit: &Circuit) -> Circuit {
                 !wire.is_negated() && uses[wire.index()] == 1 && conjuncts(circuit, wire).is_some();
         }
     }
+    let (mut arguments, mut pending) = (Vec::new(), Vec::<Edge>::new());
     circuit.rebuilt(|copy, node, gate, images| {
         if is_merged[node] {
             return Edge::FALSE;
         }
-        let mut arguments = Vec::new();
-        let mut pending: Vec<Edge> = gate.arguments.iter().rev().copied().collect();
+        pending.extend(gate.arguments.iter().rev());
         while let Some(wire) = pending.pop() {
             if is_merged[wire.index()] {
                 pending.extend(circuit.arguments(wire.index()).iter().rev());
@@ -62,26 +63,28 @@ fn coalesce(circuit: &Circuit) -> Circuit {
                 arguments.push(wire.through(images));
             }
         }
-        copy.apply(gate.operator, arguments)
+        copy.apply(gate.operator, arguments.drain(..))
     })
 }
 
 /// Applies absorption, and turns (a or b) and (a or c) into a or (b and c), and its dual.
 fn factor(circuit: &Circuit) -> Circuit {
     let uses = circuit.uses();
+    // The negated terms of a disjunction that has no other use.
+    let as_clause = |wire: Edge| {
+        conjuncts(circuit, wire).filter(|_| wire.is_negated() && uses[wire.index()] == 1)
+    };
     circuit.rebuilt(|copy, _, gate, images| {
-        let arguments = Vec::from_iter(through(gate.arguments, images));
-        if gate.operator != Operator::And {
+        let arguments = through(gate.arguments, images);
+        let has_clauses = gate.arguments.iter().any(|&wire| as_clause(wire).is_some());
+        if gate.operator != Operator::And || !has_clauses {
             return copy.apply(gate.operator, arguments);
         }
         let siblings: FxHashSet<Edge> = gate.arguments.iter().copied().collect();
         // Each argument as a disjunction, which is empty where it is best left whole.
-        let mut clauses = vec![Vec::new(); arguments.len()];
+        let mut clauses = vec![Vec::new(); gate.arguments.len()];
         for (clause, &wire) in clauses.iter_mut().zip(gate.arguments) {
-            if wire.is_negated()
-                && uses[wire.index()] == 1
-                && let Some(negated_terms) = conjuncts(circuit, wire)
-            {
+            if let Some(negated_terms) = as_clause(wire) {
                 if negated_terms.iter().any(|&term| siblings.contains(&!term)) {
                     *clause = vec![Edge::TRUE];
                 } else {
@@ -90,7 +93,7 @@ fn factor(circuit: &Circuit) -> Circuit {
                 }
             }
         }
-        conjoin(copy, arguments, &clauses)
+        conjoin(copy, arguments.collect(), &clauses)
     })
 }
 
@@ -169,7 +172,7 @@ fn group_companions(circuit: &Circuit) -> Circuit {
         }
     }
     circuit.rebuilt(|copy, _, gate, images| {
-        let mut members: Vec<Vec<Edge>> = Vec::new();
+        let mut members: Vec<SmallVec<[Edge; 4]>> = Vec::new();
         let mut places: FxHashMap<usize, usize> = FxHashMap::default();
         for wire in gate.arguments {
             let next = members.len();
@@ -177,7 +180,7 @@ fn group_companions(circuit: &Circuit) -> Circuit {
                 .get(wire)
                 .map_or(next, |&group| *places.entry(group).or_insert(next));
             if place == next {
-                members.push(Vec::new());
+                members.push(SmallVec::new());
             }
             members[place].push(wire.through(images));
         }

@@ -5,6 +5,8 @@
 //! and add, in loops that the compiler vectorises, on a tile that stays in the cache. Tiles do not
 //! meet, so threads cannot change a digit.
 
+use std::cell::RefCell;
+
 use rayon::prelude::*;
 
 use crate::budget::Exhausted;
@@ -16,6 +18,11 @@ pub const MOST_ROWS: usize = 256;
 const LANES: usize = 128;
 /// More factors could overflow where entries count ways.
 const MOST_FACTORS: usize = 64;
+
+thread_local! {
+    /// The two tiles that factors work between. Clearing new ones would cost as much as a small sweep.
+    static SCRATCH: RefCell<[Vec<f64>; 2]> = RefCell::default();
+}
 
 pub struct Factor {
     /// Those of its axes that the array lacks are added to it.
@@ -141,21 +148,22 @@ impl Sweep {
                 std::mem::swap(from, to);
             }
         };
-        let scratch = || [vec![0.0; room], vec![0.0; room]];
+        let fill = |tile| {
+            SCRATCH.with_borrow_mut(|scratch| {
+                for each in scratch.iter_mut().filter(|each| each.len() < room) {
+                    each.resize(room, 0.0);
+                }
+                fill(scratch, tile);
+            })
+        };
         if tiles.len() * work < 4 * WORK_PER_TASK {
-            let scratch = &mut scratch();
-            spare
-                .chunks_exact_mut(length)
-                .zip(&tiles)
-                .for_each(|tile| fill(scratch, tile));
+            spare.chunks_exact_mut(length).zip(&tiles).for_each(fill);
         } else {
-            // Each task clears two tiles of its own, so there are only a few for each thread.
-            let least = tiles.len().div_ceil(4 * rayon::current_num_threads());
-            spare
-                .par_chunks_exact_mut(length)
+            let results = spare.par_chunks_exact_mut(length);
+            (results
                 .zip(&tiles)
-                .with_min_len(least)
-                .for_each_init(scratch, fill);
+                .with_min_len(WORK_PER_TASK.div_ceil(work)))
+            .for_each(fill);
         }
         array.axes = [outer, &rows, lanes].concat();
         stock.give(std::mem::replace(&mut array.data, spare));

@@ -47,12 +47,17 @@ pub fn union(one: &[Axis], other: &[Axis]) -> Scope {
     all
 }
 
-fn has(scope: &[Axis], axis: &Axis) -> bool {
-    scope.iter().any(|each| each.id == axis.id)
+/// Whether the scope has each axis. They are asked in ascending order, so one walk answers all.
+fn is_in(mut scope: &[Axis]) -> impl FnMut(&Axis) -> bool {
+    move |axis| {
+        scope = &scope[scope.iter().take_while(|each| each.id < axis.id).count()..];
+        scope.first().is_some_and(|first| first.id == axis.id)
+    }
 }
 
 fn cost(one: &[Axis], other: &[Axis], result: &[Axis]) -> f64 {
-    let multiplications = volume(one) * volume(other.iter().filter(|axis| !has(one, axis)));
+    let mut is_shared = is_in(one);
+    let multiplications = volume(one) * volume(other.iter().filter(|axis| !is_shared(axis)));
     // Capped, so that hopeless orders can still be added up and compared.
     (PER_MULTIPLICATION * multiplications + PER_ENTRY * volume(result)).min(1e200)
 }
@@ -138,7 +143,8 @@ impl Tree {
         };
         let scope = |node: usize| &self.nodes[node].scope[..];
         let mut joined = union(scope(stays), scope(joins));
-        joined.retain(|axis| has(scope(leaves), axis) || has(scope(node), axis));
+        let (mut is_left, mut is_outside) = (is_in(scope(leaves)), is_in(scope(node)));
+        joined.retain(move |axis| is_left(axis) || is_outside(axis));
         let before = self.cost_of(inner) + self.cost_of(node);
         let after =
             cost(scope(stays), scope(joins), &joined) + cost(&joined, scope(leaves), scope(node));
