@@ -343,22 +343,18 @@ fn flowgraph_importance(importance: &FlowgraphImportance) -> Vec<Table> {
         );
         table
     };
+    // Without the implicants there are no such figures.
+    let has_mcub = (importance.birnbaum.iter()).any(|measure| !measure.mcub.is_nan());
     let ranked = |title: &str, remark: &'static str, measures: &[Measure]| {
         let mut measures: Vec<&Measure> = measures.iter().collect();
         measures.sort_by(|a, b| descending(a.exact, b.exact));
+        let header = &["state", "exact", "by mcub"][..2 + usize::from(has_mcub)];
         let row = |each: &Measure| {
-            vec![
-                Cell::Text(subject(each)),
-                Cell::number(each.exact, 5),
-                Cell::number(each.mcub, 5),
-            ]
+            let mut cells = vec![Cell::Text(subject(each)), Cell::number(each.exact, 5)];
+            cells.extend(has_mcub.then(|| Cell::number(each.mcub, 5)));
+            cells
         };
-        table(
-            title,
-            remark,
-            &["state", "exact", "by mcub"],
-            measures.into_iter().map(row),
-        )
+        table(title, remark, header, measures.into_iter().map(row))
     };
     let mut tables = vec![
         over_time(
@@ -373,7 +369,10 @@ fn flowgraph_importance(importance: &FlowgraphImportance) -> Vec<Table> {
         ),
         ranked(
             "Risk increase",
-            "The risk with the state forced, over the risk. mcub is an approximation.",
+            match has_mcub {
+                true => "The risk with the state forced, over the risk. mcub is an approximation.",
+                false => "The risk with the state forced, over the risk.",
+            },
             &importance.risk_increase,
         ),
         ranked(

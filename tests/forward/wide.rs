@@ -257,6 +257,15 @@ fn risks_of_the_cooling_system_agree_with_those_of_the_diagram() {
 }
 
 #[test]
+fn risks_without_implicants_have_no_column_for_mcub() {
+    let args = ["analyze", "examples/eccs1.dfm", "--find", "importance"];
+    let text = |more: &[&str]| dfmc(&[&args, more].concat()).success().stdout;
+    assert!(text(&[]).contains("by mcub"));
+    let alone = text(&["--no-count", "--disable", BY_ELIMINATION]);
+    assert!(alone.contains("Risk increase") && !alone.contains("by mcub"));
+}
+
+#[test]
 fn an_estimate_comes_with_the_bounds_and_holds_the_exact_value() {
     for given in [&[][..], &["--given", "station[1].down(-1) or storm(-2)"]] {
         let args = [&["--set", "n=24", "--start", "-3"], given].concat();
