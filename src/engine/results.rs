@@ -188,3 +188,6 @@ pub struct Estimate {
     /// The runs that it rests on.
     pub runs: u64,
 }
+
+/// The half-width of a 95% interval, in standard errors.
+pub const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;

@@ -300,6 +300,9 @@ impl Tests {
     }
 }
 
+/// The values that a law takes before the time.
+pub type Arguments = SmallVec<[f64; 4]>;
+
 impl Number {
     /// The built-in law that it is as a whole, with the arguments before the time. Only then is
     /// the process known, and not just its unavailability.
@@ -309,6 +312,13 @@ impl Number {
         };
         let (time, others) = arguments.split_last()?;
         (*time == Self::Time && !others.iter().any(Self::reads_time)).then_some((*ageing, others))
+    }
+
+    /// The same, with the values of the arguments.
+    pub fn ageing_at(&self, values: &Values) -> Option<(Ageing, Arguments)> {
+        let (ageing, arguments) = self.ageing()?;
+        let arguments = arguments.iter().map(|each| each.value(values));
+        Some((ageing, arguments.collect()))
     }
 
     /// As a probability: its complement and itself, each with all the digits that its form allows.

@@ -41,6 +41,15 @@ impl Flowgraph {
             .map(|(index, node)| (NodeId(index), node))
     }
 
+    /// Gives the node this state at all times, whatever it was.
+    pub fn fix(&mut self, id: NodeId, state: State) {
+        self.nodes[id.0].kind = NodeKind::Random {
+            each_step: Distribution::certain(state),
+            init: None,
+            drawn_for: None,
+        };
+    }
+
     /// The nodes that results and drawings show.
     pub fn shown(&self) -> impl Iterator<Item = (NodeId, &Node)> {
         self.iter().filter(|(_, node)| node.is_shown())

@@ -154,12 +154,10 @@ fn times_to_plot(model: &Model, mission: f64) -> Option<Vec<f64>> {
     let mut times = Vec::from_iter((0..intervals).map(step).chain([mission]));
     let numbers = model.tree.laws().flat_map(|(_, law)| law.numbers());
     for term in numbers.flat_map(|number| number.terms()) {
-        let Some((Ageing::Tested, arguments)) = term.ageing() else {
+        let Some((Ageing::Tested, arguments)) = term.ageing_at(&values) else {
             continue;
         };
-        let tests = Tests::of(&Vec::from_iter(
-            arguments.iter().map(|each| each.value(&values)),
-        ))?;
+        let tests = Tests::of(&arguments)?;
         let starts =
             (0..=MANY_INTERVALS).map(|index| tests.first + f64::from(index) * tests.period);
         for start in starts.take_while(|&start| start < mission) {

@@ -2,13 +2,11 @@
 
 use super::Part;
 use crate::budget::{Budget, Exhausted};
+use crate::engine::NORMAL_QUANTILE;
 use crate::engine::scenario::Timeline;
 use crate::engine::{Failure, Options, Set, Tally};
 use crate::ir::{Find, FlowgraphTarget, Model, Query, Target};
 use crate::words;
-
-/// The quantile of the normal distribution that leaves 2.5% above it.
-const Z: f64 = 1.959_963_984_540_054;
 
 /// What to simulate.
 #[derive(Clone, Copy, Debug)]
@@ -96,12 +94,13 @@ impl Estimate {
             return (0.0, 1.0);
         }
         let (hits, runs) = (self.hits as f64, self.accepted as f64);
-        let spread = Z * (hits * (runs - hits) / runs + Z * Z / 4.0).sqrt();
-        let above = hits + Z * Z / 2.0 + spread;
+        let z = NORMAL_QUANTILE;
+        let spread = z * (hits * (runs - hits) / runs + z * z / 4.0).sqrt();
+        let above = hits + z * z / 2.0 + spread;
         let upper = if self.hits == self.accepted {
             1.0
         } else {
-            above / (runs + Z * Z)
+            above / (runs + z * z)
         };
         // The two ends are the roots of a quadratic; their product gives the lower without cancellation.
         (hits * hits / runs / above, upper)

@@ -17,7 +17,7 @@ use super::mixture::{self, Fitter, Tilt};
 use super::tilted::{Hit, RUNS_PER_BATCH, Runner};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::unrolled::{Causes, Request, Wired};
-use crate::engine::{Estimate, Optimisation};
+use crate::engine::{Estimate, NORMAL_QUANTILE, Optimisation};
 use crate::ir::{FlowgraphTarget, Model};
 use crate::logic::diagram::Edge;
 
@@ -26,8 +26,6 @@ pub static IMPORTANCE_SAMPLING: Optimisation = Optimisation {
     summary: "Where a flowgraph's probability is only bounded, estimate it too",
 };
 
-/// The 95% quantile of the normal distribution, on both sides.
-const QUANTILE: f64 = 1.959_964;
 /// Sampling ends once the interval reaches no further than this share of the estimate,
 const PRECISION: f64 = 0.02;
 /// or after this much work, which is some twenty seconds of one core.
@@ -81,7 +79,7 @@ pub fn estimate(
             runs + miss.runs,
         );
     }
-    let [value, lower, upper] = [0.0, -QUANTILE, QUANTILE]
+    let [value, lower, upper] = [0.0, -NORMAL_QUANTILE, NORMAL_QUANTILE]
         .map(|side| (value * (1.0 + side * error)).clamp(bounds[0], bounds[1]));
     // An interval wholly outside the proved bounds has missed what matters.
     (lower < upper).then_some(Estimate {
@@ -155,7 +153,6 @@ impl<'a> Sampler<'a> {
             fitter,
             budget,
             tilts: Vec::new(),
-
             tasks: 0,
             work: 0.0,
         }
@@ -236,7 +233,8 @@ impl<'a> Sampler<'a> {
         self.learn()?;
         let (mut sums, stated) = (Sums::default(), self.fitter.tempered(1.0));
         let is_precise = |sums: &Sums| {
-            sums.effective() >= FEWEST_EFFECTIVE && QUANTILE * sums.relative_error() <= PRECISION
+            sums.effective() >= FEWEST_EFFECTIVE
+                && NORMAL_QUANTILE * sums.relative_error() <= PRECISION
         };
         let batches = self.batches(WORK_PER_WAVE);
         while !is_precise(&sums)

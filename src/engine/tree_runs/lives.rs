@@ -5,13 +5,13 @@ use rand::RngExt;
 use rand_pcg::Pcg64;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use crate::ir::{Ageing, Number, Tests, Values};
+use crate::ir::{Ageing, Arguments, Number, Tests, Values};
 
 /// After so many time constants, e^-50 is left of how a repaired component began.
 const MEMORY: f64 = 50.0;
 
 pub enum Life {
-    Ageing(Ageing, Vec<f64>),
+    Ageing(Ageing, Arguments),
     /// A formula gives no process, only the probability of being down at the end.
     Chance(f64),
 }
@@ -25,11 +25,8 @@ enum Condition {
 
 impl Life {
     pub fn new(law: &Number, values: &Values, mission: f64) -> Self {
-        match law.ageing() {
-            Some((ageing, arguments)) => Self::Ageing(
-                ageing,
-                arguments.iter().map(|each| each.value(values)).collect(),
-            ),
+        match law.ageing_at(values) {
+            Some((ageing, arguments)) => Self::Ageing(ageing, arguments),
             None => Self::Chance(law.value_at(values, mission)),
         }
     }

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::process::{DUE, Process};
 use super::scenario::Sampler;
 use crate::budget::{Budget, Exhausted};
-use crate::ir::{Distribution, ElementId, Law, NodeId, NodeKind, Values};
+use crate::ir::{ElementId, Law, NodeId, Values};
 use crate::lower::flowgraph::{Builder, Claim, Code, Unrolling};
 use crate::lower::plant::Plant;
 use crate::lower::tree::{Id, Kind, Net, Setting, lower_whole};
@@ -81,13 +81,7 @@ pub fn simulate(
     let links: FxHashMap<NodeId, ElementId> =
         plant.links_of(plant.named_nodes()).into_iter().collect();
     let mut flowgraph = plant.model.flowgraph.clone();
-    for link in links.keys() {
-        flowgraph.nodes[link.0].kind = NodeKind::Random {
-            each_step: Distribution::certain(0),
-            init: None,
-            drawn_for: None,
-        };
-    }
+    links.keys().for_each(|&link| flowgraph.fix(link, 0));
     let network = Builder::network(&flowgraph, plant.named_nodes());
     let mut unrolling = Unrolling::new(&network, plant.target.start.unwrap_or(0), budget);
     let whole = lower_whole(&forest.tree, &Setting::fixed(values), forest.hub);

@@ -56,13 +56,7 @@ pub fn implicants_of_merged(
         disabled: [&options.disabled[..], &[&forward::FORWARD_PASS]].concat(),
         ..options.clone()
     };
-    let question = Question {
-        model,
-        query,
-        target,
-        options,
-        process: None,
-    };
+    let question = Question::new(model, query, target, options);
     let mut findings = Findings::default();
     match question.reads_dependent_nodes() {
         true => question.deduce_under_dependence(&mut findings)?,
@@ -77,13 +71,7 @@ pub fn analyse(
     target: &FlowgraphTarget,
     options: &Options,
 ) -> Result<Findings, Failure> {
-    let question = Question {
-        model,
-        query,
-        target,
-        options,
-        process: None,
-    };
+    let question = Question::new(model, query, target, options);
     let mut findings = Findings::default();
     if question.wants(Find::Implicants) || question.wants(Find::Importance) {
         match question.reads_dependent_nodes() {

@@ -16,6 +16,21 @@ pub struct Question<'a> {
 }
 
 impl<'a> Question<'a> {
+    pub fn new(
+        model: &'a Model,
+        query: &'a Query,
+        target: &'a FlowgraphTarget,
+        options: &'a Options,
+    ) -> Self {
+        Self {
+            model,
+            query,
+            target,
+            options,
+            process: None,
+        }
+    }
+
     pub fn wants(&self, find: Find) -> bool {
         self.query.finds.contains(&find)
     }

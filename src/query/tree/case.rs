@@ -11,6 +11,7 @@ use super::mistakes;
 use super::reading::{At, Effects, Reading};
 use super::static_tree::StaticTree;
 use crate::budget::Exhausted;
+use crate::engine::dynamic_tree::Solver;
 use crate::engine::{Failure, Options, Value};
 use crate::ir::{
     ElementId, Find, Law, Model, Number, Param, ParamId, Params, Phase, PlantTarget, Query, Values,
@@ -310,12 +311,14 @@ impl<'a> Case<'a> {
             .collect())
     }
 
+    fn solvers(&self, terms: &[Term]) -> impl Iterator<Item = &Solver> {
+        (terms.iter()).filter_map(|term| self.dynamic_trees().get(term.output)?.solver())
+    }
+
     /// In a few words.
     pub fn method(&self, terms: &[Term]) -> String {
-        let solvers = terms
-            .iter()
-            .filter_map(|term| self.dynamic_trees().get(term.output)?.solver());
-        let of_solvers = solvers
+        let of_solvers = self
+            .solvers(terms)
             .map(|solver| solver.method())
             .max_by_key(|method| method.len());
         let method = of_solvers
@@ -334,12 +337,10 @@ impl<'a> Case<'a> {
         if !values.any(|value| matches!(value, Value::Race { .. })) {
             return Vec::new();
         }
-        let solvers = terms
-            .iter()
-            .filter_map(|term| self.dynamic_trees().get(term.output)?.solver());
         name_races(
             &self.forest().tree,
-            solvers.flat_map(|solver| solver.deciding_races()),
+            self.solvers(terms)
+                .flat_map(|solver| solver.deciding_races()),
         )
     }
 

@@ -159,11 +159,7 @@ impl Study<'_> {
         let mission = self.first().mission();
         // Bounds are no sample of a figure.
         let most = |value: Value| match value {
-            Value::Bounds { .. } => Err(self
-                .cases
-                .iter()
-                .find_map(|case| case.stopped.get().copied())
-                .unwrap_or(Exhausted::Capacity)),
+            Value::Bounds { .. } => Err(self.stopped().unwrap_or(Exhausted::Capacity)),
             value => Ok(value.ends().1),
         };
         slots[0]

@@ -2,7 +2,7 @@
 
 use super::case::Case;
 use crate::budget::Exhausted;
-use crate::ir::{Ageing, Function, Number, Operator, Tests, Values};
+use crate::ir::{Ageing, Arguments, Function, Number, Operator, Tests, Values};
 use crate::lower::tree::{Kind, Setting, event};
 
 /// Tests of all events together. Each costs at least seven evaluations of the tree.
@@ -16,17 +16,9 @@ const TRANSIENT: [f64; 3] = [2.0, 8.0, 32.0];
 const FORMULA_PIECES: u32 = 64;
 
 /// Each built-in law in the case's laws, with its arguments.
-pub fn ageings(case: &Case, values: &Values) -> Vec<(Ageing, Vec<f64>)> {
-    let terms = case
-        .timed_laws()
-        .flat_map(|(_, number)| number.terms())
-        .filter_map(Number::ageing);
-    let mut all = Vec::from_iter(terms.map(|(ageing, arguments)| {
-        (
-            ageing,
-            Vec::from_iter(arguments.iter().map(|each| each.value(values))),
-        )
-    }));
+pub fn ageings(case: &Case, values: &Values) -> Vec<(Ageing, Arguments)> {
+    let terms = case.timed_laws().flat_map(|(_, number)| number.terms());
+    let mut all = Vec::from_iter(terms.filter_map(|term| term.ageing_at(values)));
     all.dedup();
     all
 }

@@ -4,10 +4,7 @@ use rayon::prelude::*;
 
 use crate::engine::forward::Setting;
 use crate::engine::{Failure, Options};
-use crate::ir::{
-    Constraint, Distribution, Flowgraph, FlowgraphTarget, Formula, NodeId, NodeKind, Query, Time,
-    Values,
-};
+use crate::ir::{Constraint, Flowgraph, FlowgraphTarget, Formula, NodeId, Query, Time, Values};
 use crate::lower::plant::{Coins, LinkGroup, LinkedEvent, Plant};
 use crate::query::flowgraph::chances_at;
 
@@ -70,12 +67,8 @@ impl Runs<'_> {
         if self.coins.has_kept {
             flowgraph.constraints.clear();
         }
-        for (bit, link) in links.iter().enumerate() {
-            flowgraph.nodes[link.0].kind = NodeKind::Random {
-                each_step: Distribution::certain(states >> bit & 1),
-                init: None,
-                drawn_for: None,
-            };
+        for (bit, &link) in links.iter().enumerate() {
+            flowgraph.fix(link, states >> bit & 1);
         }
         flowgraph
     }

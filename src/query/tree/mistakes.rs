@@ -175,11 +175,10 @@ fn check_laws(study: &Study, values: &Values) -> Result<(), Failure> {
                 "ask about a gate below the `not` and `xor` gates",
             );
         }
-        let is_known = match number.ageing() {
-            Some((Ageing::Tested, arguments)) => Tests::of(&Vec::from_iter(
-                arguments.iter().map(|each| each.value(values)),
-            ))
-            .is_some_and(|tests| tests.is_perfect()),
+        let is_known = match number.ageing_at(values) {
+            Some((Ageing::Tested, arguments)) => {
+                Tests::of(&arguments).is_some_and(|tests| tests.is_perfect())
+            }
             ageing => ageing.is_some() || !comes_back,
         };
         if study.wants(Find::FailureFrequency) && !is_known {

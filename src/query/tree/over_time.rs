@@ -192,23 +192,17 @@ fn failure_frequency(
         let mut rows = vec![vec![0.0; study.slots()]; times.len()];
         for slot in 0..study.slots() {
             for (case, fraction) in study.cases_of(slot, values) {
-                let repaired = case
+                let repaired: Vec<_> = case
                     .timed_laws()
-                    .filter_map(|(event, number)| Some((event, number.ageing()?)));
-                let repaired = Vec::from_iter(repaired.map(|(event, (ageing, arguments))| {
-                    (
-                        event,
-                        ageing,
-                        Vec::from_iter(arguments.iter().map(|each| each.value(values))),
-                    )
-                }));
+                    .filter_map(|(event, number)| Some((event, number.ageing_at(values)?)))
+                    .collect();
                 for ((row, &time), effects) in rows.iter_mut().zip(times).zip(case.effects(
                     0,
                     At::new(values, times),
                     &Law::recovers,
                     options,
                 )?) {
-                    let flows = repaired.iter().filter_map(|(event, ageing, arguments)| {
+                    let flows = repaired.iter().filter_map(|(event, (ageing, arguments))| {
                         Some(
                             effects.of_events.get(event)?.birnbaum
                                 * ageing.restoration(arguments, time),
@@ -230,11 +224,9 @@ fn failure_frequency(
             let (Value::Exact(from), Value::Exact(to)) =
                 (stretch[0][slot].value, stretch[1][slot].value)
             else {
-                let stopped = study.cases.iter().find_map(|case| case.stopped.get());
-                return Err(stopped.map_or_else(
-                    || mistakes::race_in_frequency(study.query),
-                    |&limit| limit.into(),
-                ));
+                return Err(study
+                    .stopped()
+                    .map_or_else(|| mistakes::race_in_frequency(study.query), Failure::from));
             };
             (count, error) = (
                 count + to - from,

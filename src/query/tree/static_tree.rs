@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
 use super::reading::{At, Effect, Effects, Reading};
 use crate::budget::Exhausted;
@@ -14,7 +13,7 @@ use crate::engine::static_tree::{
     probable_sets, simplified,
 };
 use crate::engine::{Approximations, Options, SetKind, Sets, Value};
-use crate::ir::{Ageing, ElementId, Law, Number, Tree, Truncation, Values};
+use crate::ir::{Ageing, Arguments, ElementId, Law, Number, Tree, Truncation, Values};
 use crate::logic::circuit::Circuit;
 use crate::lower::plant::Forest;
 use crate::lower::tree::{Kind, Setting, event};
@@ -33,7 +32,7 @@ const MANY_MOMENTS: usize = 64;
 pub enum Timed {
     Constant(Chance),
     Timer(Kind),
-    Ageing(Ageing, SmallVec<[f64; 4]>),
+    Ageing(Ageing, Arguments),
     Formula(Number),
 }
 
@@ -45,12 +44,9 @@ impl Timed {
                 kind => Self::Constant(event_chance(kind, f64::INFINITY)),
             };
         };
-        match number.ageing() {
+        match number.ageing_at(at.values) {
             _ if at.is_settled => Self::Formula(number.settled()),
-            Some((ageing, arguments)) => Self::Ageing(
-                ageing,
-                arguments.iter().map(|each| each.value(at.values)).collect(),
-            ),
+            Some((ageing, arguments)) => Self::Ageing(ageing, arguments),
             None => Self::Formula(number.clone()),
         }
     }

@@ -3,10 +3,9 @@
 //! Each outcome has a *slot* in a row of figures. With phases the means over them come first, and then
 //! the outcomes of each phase.
 
-use std::borrow::Cow;
-
 use super::case::Case;
 use super::reading::{At, Reading};
+use crate::budget::Exhausted;
 use crate::engine::{Failure, Options};
 use crate::ir::{Find, Model, PlantTarget, Query, Top, Values};
 use crate::lower::plant::{Label, Outcome};
@@ -66,12 +65,13 @@ impl<'a> Study<'a> {
 
     pub fn weigh_links(&mut self, options: &Options) -> Result<(), Failure> {
         let points = Vec::from_iter(self.points().into_iter().map(Point::values));
-        let extended = match self.first().extended(&points, options)? {
-            Cow::Owned(extended) => Some(extended),
-            Cow::Borrowed(_) => None,
-        };
-        self.values = extended.unwrap_or(points);
+        self.values = self.first().extended(&points, options)?.into_owned();
         Ok(())
+    }
+
+    /// The first limit that left a figure of any case as bounds.
+    pub fn stopped(&self) -> Option<Exhausted> {
+        (self.cases.iter()).find_map(|case| case.stopped.get().copied())
     }
 
     pub fn outcomes(&self) -> &[Outcome] {
@@ -167,11 +167,7 @@ impl<'a> Study<'a> {
             whole.parts.push((part, next_whole()));
         }
         notes.into_iter().for_each(|note| whole.note(note));
-        whole.stopped = self
-            .cases
-            .iter()
-            .find_map(|case| case.stopped.get().copied())
-            .or(stopped);
+        whole.stopped = self.stopped().or(stopped);
         whole
     }
 
