@@ -19,6 +19,9 @@ MOST_RUNS = 7
 # Telling a tenth of a few milliseconds from noise takes more runs.
 MOST_PAIRS = 41
 SECONDS_FOR_REPEATS = 1.5
+# One slow spell can decide a single pair, so longer jobs get a few too.
+FEWEST_PAIRS = 7
+SECONDS_FOR_FEWEST_PAIRS = 60
 
 
 @dataclass(frozen=True)
@@ -141,14 +144,16 @@ def run(command: Sequence[str], cap: float) -> Run:
 
 def run_in_turn(command: Sequence[str], baseline: Sequence[str], cap: float) -> Run:
     """Alternate the two, so that a slow spell of the machine falls on both."""
-    deadline = time.perf_counter() + SECONDS_FOR_REPEATS
+    start = time.perf_counter()
     first = run_once(command, cap, with_memory=True)
     if first.status != 0:
         return first
     new, old = [first], [run_once(baseline, cap, with_memory=True)]
     if old[0].status != 0:
         return replace(run(command, cap), baseline=old[0])
-    while len(new) < MOST_PAIRS and time.perf_counter() < deadline:
+    while len(new) < MOST_PAIRS and time.perf_counter() - start < (
+        SECONDS_FOR_FEWEST_PAIRS if len(new) < FEWEST_PAIRS else SECONDS_FOR_REPEATS
+    ):
         new.append(run_once(command, cap, with_memory=False))
         old.append(run_once(baseline, cap, with_memory=False))
     new_seconds, old_seconds = (

@@ -1,5 +1,6 @@
 """How soon the language server answers an edit."""
 
+import contextlib
 import json
 import statistics
 import subprocess
@@ -58,8 +59,8 @@ class Client:
         )
 
 
-def edit(client: Client, uri: str, text: str) -> tuple[list[float], bool]:
-    """Make and mend a mistake in turn: the delays, and whether every answer was right."""
+def edits(client: Client, uri: str, text: str) -> Iterator[tuple[float, bool]]:
+    """Make and mend a mistake in turn: each delay, and whether every answer so far was right."""
     client.send(
         "initialize", {"processId": None, "rootUri": None, "capabilities": {}}, id=1
     )
@@ -68,7 +69,6 @@ def edit(client: Client, uri: str, text: str) -> tuple[list[float], bool]:
     document = {"uri": uri, "languageId": "dfm", "version": 0, "text": text}
     client.send("textDocument/didOpen", {"textDocument": document})
     right = not client.reports_an_error(0)
-    delays = []
     for version in range(1, EDITS + 1):
         broken = version % 2 == 1
         change = {
@@ -78,28 +78,45 @@ def edit(client: Client, uri: str, text: str) -> tuple[list[float], bool]:
         start = time.perf_counter()
         client.send("textDocument/didChange", change)
         right &= client.reports_an_error(version) == broken
-        delays.append(time.perf_counter() - start)
-    return delays, right
+        yield time.perf_counter() - start, right
 
 
-def time_edits(bench: Bench, dfmc: Path) -> Row:
+def time_edits(bench: Bench, programs: list[Path]) -> Row:
+    """The programs take each edit in turn. A second one is the baseline."""
     text = generate.voting_logic()
     uri = bench.write("edited.dfm", text).as_uri()
     pipe = subprocess.PIPE
-    server = subprocess.Popen(
-        [dfmc, "lsp"], stdin=pipe, stdout=pipe, start_new_session=True
-    )
-    assert server.stdin and server.stdout
-    with measure.capped(server, CAP):
+    servers, sessions = [], []
+    with contextlib.ExitStack() as running:
+        for dfmc in programs:
+            server = subprocess.Popen(
+                [dfmc, "lsp"], stdin=pipe, stdout=pipe, start_new_session=True
+            )
+            assert server.stdin and server.stdout
+            running.enter_context(measure.capped(server, CAP))
+            servers.append(server)
+            sessions.append(edits(Client(server.stdin, server.stdout), uri, text))
         try:
-            delays, right = edit(Client(server.stdin, server.stdout), uri, text)
+            turns = list(zip(*sessions, strict=True))
         except BrokenPipeError:
             return Row(
                 JOB, Run(CAP, None, None), Verdict.WRONG, "the server ended or hung"
             )
-        median = Run(statistics.median(delays), measure.peak_megabytes(server), 0)
-    verdict = Verdict.RIGHT if right else Verdict.WRONG
-    return Row(JOB, median, verdict, f"the slowest took {figure(max(delays))} s")
+        own, *old = (
+            Run(
+                statistics.median(turn[place][0] for turn in turns),
+                measure.peak_megabytes(server),
+                0,
+            )
+            for place, server in enumerate(servers)
+        )
+    delays, rights = zip(*(turn[0] for turn in turns), strict=True)
+    return Row(
+        JOB,
+        replace(own, baseline=old[0] if old else None),
+        Verdict.RIGHT if all(rights) else Verdict.WRONG,
+        f"the slowest took {figure(max(delays))} s",
+    )
 
 
 def run(bench: Bench) -> list[Table]:
@@ -108,8 +125,6 @@ def run(bench: Bench) -> list[Table]:
         f"`publishDiagnostics` from `dfmc lsp`. It is the median of {EDITS} edits, which make and "
         "mend a mistake in turn."
     )
-    rows = [time_edits(bench, bench.programs.dfmc)] if bench.starts(JOB) else []
-    if rows and bench.programs.baseline:
-        old = time_edits(bench, bench.programs.baseline).run
-        rows[0] = replace(rows[0], run=replace(rows[0].run, baseline=old))
+    programs = [each for each in (bench.programs.dfmc, bench.programs.baseline) if each]
+    rows = [time_edits(bench, programs)] if bench.starts(JOB) else []
     return [Table("Editor", about, rows=rows, targets=limit_target(JOB, rows, 0.05))]
