@@ -357,11 +357,13 @@ pub fn column(node: Path, lag: Option<Box<Expr>>) -> Column {
 
 /// A row that did not parse is `None`.
 pub fn table(node: Name, columns: Vec<Column>, rows: Vec<Option<Row>>, body: Span) -> Table {
+    let (written, mut read) = (rows.len(), Vec::with_capacity(rows.len()));
+    read.extend(rows.into_iter().flatten());
     Table {
         node,
         columns,
-        has_errors: rows.iter().any(Option::is_none),
-        rows: rows.into_iter().flatten().collect(),
+        has_errors: read.len() < written,
+        rows: read,
         body,
         from_sheet: false,
     }

@@ -50,11 +50,11 @@ pub fn read(
     within: Option<Keyword>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Tokens {
-    let (comments, raw): (Vec<_>, Vec<_>) =
+    let (comments, mut code): (Vec<_>, Vec<_>) =
         lexer::lex(text).partition(|lexeme| lexeme.token.is_comment());
     let mut reader = Reader {
         text,
-        done: Vec::with_capacity(raw.len()),
+        recent: [None; 2],
         braces: Vec::new(),
         brackets: Vec::new(),
         declaration: within,
@@ -68,13 +68,14 @@ pub fn read(
         comments,
         ..Tokens::default()
     };
-    let mut rest = raw.as_slice();
-    while let [first, following @ ..] = rest {
+    // A large table has millions of tokens, so they are rewritten in place.
+    let (mut kept, mut next) = (0, 0);
+    while let [first, following @ ..] = &code[next..] {
         let mut lexeme = *first;
-        rest = following;
+        next += 1;
         if let Some(fraction) = reader.decimal_fraction(lexeme, following) {
             lexeme.end = fraction.end;
-            rest = &following[2..];
+            next += 2;
         }
         lexeme.token = reader.classify(lexeme, following);
         if let Some(refusal) = reader.refusal(lexeme, Span::new(file, lexeme.range())) {
@@ -85,17 +86,18 @@ pub fn read(
         if let Token::Declaration(keyword) = lexeme.token {
             tokens.declarations.push((lexeme.start, keyword));
         }
-        reader.done.push(lexeme);
+        reader.recent = [Some(lexeme), reader.recent[0]];
+        code[kept] = lexeme;
+        kept += 1;
     }
-    Tokens {
-        code: reader.done,
-        ..tokens
-    }
+    code.truncate(kept);
+    Tokens { code, ..tokens }
 }
 
 struct Reader<'a> {
     text: &'a str,
-    done: Vec<Lexeme>,
+    /// The last token that was read, and the one before it.
+    recent: [Option<Lexeme>; 2],
     braces: Vec<Braces>,
     /// The open round and square brackets.
     brackets: Vec<Token>,
@@ -174,9 +176,9 @@ fn last_then(following: &[Lexeme]) -> u32 {
 }
 
 impl Reader<'_> {
-    /// The token `distance` places back.
+    /// The token one or two places back.
     fn behind(&self, distance: usize) -> Option<Token> {
-        token_at(&self.done, self.done.len().checked_sub(distance)?)
+        Some(self.recent[distance - 1]?.token)
     }
 
     fn classify(&mut self, lexeme: Lexeme, following: &[Lexeme]) -> Token {
@@ -357,7 +359,7 @@ impl Reader<'_> {
         }
         let is_decimal = if self.brackets.is_empty() {
             let sign = usize::from(matches!(self.behind(1), Some(Token::Minus | Token::Plus)));
-            let previous = self.done[..self.done.len() - sign].last()?;
+            let previous = self.recent[sign]?;
             let lists_states = matches!(
                 previous.token,
                 Token::OpenBrace(_) | Token::Semicolon | Token::Comma | Token::Bar | Token::Dots

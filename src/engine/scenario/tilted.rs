@@ -59,7 +59,10 @@ impl<'a> Runner<'a> {
             .for_each(|(input, bit)| firsts[bit.0 as usize] = input);
         let is_read = wired.circuit.needed(event.iter().copied());
         let gates = wired.circuit.gates().filter(|(node, _)| is_read[*node]);
-        let gates = gates.filter_map(|(node, gate)| Some((node, gate.arguments.try_into().ok()?)));
+        let gates = gates.map(|(node, gate)| match *gate.arguments {
+            [one, other] => (node, [one, other]),
+            _ => unreachable!("the gates of a wired question have two arguments"),
+        });
         Self {
             wired,
             deviations,

@@ -87,13 +87,14 @@ pub fn assemble<'a>(
         nodes.drafts[node].reads.push((signal, item.span()));
         signals.push(signal);
     }
+    let mut rows = Vec::with_capacity(logic.rows.len() + converted.len());
     let kept = logic.rows.iter_mut().filter_map(|row| {
         Some(ir::Row {
             outcome: outcome(row.value)?,
             cells: std::mem::take(&mut row.cells),
         })
     });
-    let mut rows: Vec<ir::Row> = kept.chain(converted).collect();
+    rows.extend(kept.chain(converted));
     rows.iter_mut()
         .for_each(|row| row.cells.resize(signals.len(), Cell::Any));
     Some(ir::Table {
