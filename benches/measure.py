@@ -142,6 +142,18 @@ def run(command: Sequence[str], cap: float) -> Run:
     return median_of(lambda first: run_once(command, cap, with_memory=first))
 
 
+def reload(program: Path) -> None:
+    """Read a program from disk anew.
+
+    How a file came into the page cache changes the cost of mapping it. Two copies of one dfmc
+    have differed by 30% on a small job, and by 4% at most after this.
+    """
+    with program.open("rb") as file:
+        os.fsync(file.fileno())
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        file.read()
+
+
 def run_in_turn(command: Sequence[str], baseline: Sequence[str], cap: float) -> Run:
     """Alternate the two, so that a slow spell of the machine falls on both."""
     start = time.perf_counter()

@@ -186,6 +186,8 @@ def main() -> int:
         print(
             f"\nOnly the rows that match `{options.jobs.pattern}` ran and count for a target."
         )
+    for program in filter(None, (programs.dfmc, programs.baseline)):
+        measure.reload(program)
     # Every program that this script starts inherits the cap.
     _, hard = resource.getrlimit(resource.RLIMIT_AS)
     cap = ADDRESS_SPACE_GB << 30
