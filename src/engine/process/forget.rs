@@ -73,7 +73,7 @@ impl<'a> Forgetter<'a> {
                 continue;
             }
             // A spare gate keeps its place, as it may yet activate that input.
-            if node.kind != Kind::Spare {
+            if !matches!(node.kind, Kind::Spare) {
                 cells[id] = cells[id] & (DUE | CLAIMED) | FIXED;
             }
             let is_spent = |&trigger: &Id| {
@@ -112,7 +112,7 @@ impl<'a> Forgetter<'a> {
                 self.need_restrictions(cells, id);
             }
         }
-        if node.kind == Kind::Spare {
+        if matches!(node.kind, Kind::Spare) {
             self.need_spares(cells, id);
         } else if cell & FIXED == 0 {
             for &input in &node.inputs {

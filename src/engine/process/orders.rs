@@ -31,7 +31,7 @@ impl Orders {
             .map_or(0, |last| last + 1);
         for (id, node) in nodes.iter().enumerate().rev() {
             // Such a gate ends on its first working input, and what it passed over has failed.
-            let is_plain_spare = node.kind == Kind::Spare
+            let is_plain_spare = matches!(node.kind, Kind::Spare)
                 && node.triggers.is_empty()
                 && node.inputs.iter().all(|&input| nodes[input].is_event());
             let bit = process.links.pools[id].or_else(|| {

@@ -146,7 +146,7 @@ impl<'a> Stepper<'a> {
         let process = self.process;
         let mut rivals = Vec::new();
         for (id, node) in process.net.nodes.iter().enumerate() {
-            if node.kind == Kind::Spare {
+            if matches!(node.kind, Kind::Spare) {
                 self.moved.push(id);
             }
             if done[id] || node.inputs.iter().any(|&input| !done[input]) {
@@ -250,7 +250,7 @@ impl<'a> Stepper<'a> {
 
     fn lost_input(&self, cells: &[Status], id: Id) -> bool {
         let node = &self.process.net.nodes[id];
-        node.kind == Kind::Spare
+        matches!(node.kind, Kind::Spare)
             && cells[id] != GONE
             && cells[node.inputs[progress(cells[id])]] == GONE
     }
@@ -285,7 +285,7 @@ impl<'a> Stepper<'a> {
         for &id in &process.links.units[gate][progress(cells[gate])] {
             if cells[id] & DORMANT != 0 {
                 self.write(cells, id, cells[id] & !DORMANT);
-                if process.net.nodes[id].kind == Kind::Spare {
+                if matches!(process.net.nodes[id].kind, Kind::Spare) {
                     self.moved.push(id);
                 }
             }

@@ -3,11 +3,12 @@
 use std::convert::Infallible;
 
 use super::Status;
-use crate::logic::symmetry::{Graph, Symmetries};
+use crate::logic::symmetry::{Family, Graph};
 use crate::lower::tree::{Kind, Net};
 
+/// Each family, with the colour of each place in its blocks.
 #[derive(Default)]
-pub struct Symmetry(Symmetries);
+pub struct Symmetry(Vec<(Family, Vec<u64>)>);
 
 #[derive(Default)]
 pub struct SortSpace {
@@ -40,19 +41,21 @@ impl Symmetry {
             }
         }
         let Ok(found) = graph.symmetries(|_| Ok::<_, Infallible>(()));
-        Self(found)
+        let coloured = |family: Family| {
+            let colours = family[0].iter().map(|&id| found.colours[id]).collect();
+            (family, colours)
+        };
+        Self(found.families.into_iter().map(coloured).collect())
     }
 
     pub fn sort(&self, cells: &mut [Status], space: &mut SortSpace) {
-        for family in &self.0.families {
+        for (family, colours) in &self.0 {
             // The sum does not change when another family is sorted.
             let sum = |block: &[usize]| {
-                let term = |&id: &usize| {
-                    self.0.colours[id]
-                        .wrapping_mul(cells[id].into())
-                        .rotate_left(cells[id])
+                let term = |(&id, colour): (&usize, &u64)| {
+                    colour.wrapping_mul(cells[id].into()).rotate_left(cells[id])
                 };
-                let terms = block.iter().map(term);
+                let terms = block.iter().zip(colours).map(term);
                 terms.fold(0, u64::wrapping_add)
             };
             let contents = |block: usize| family[block].iter().map(|&id| cells[id]);

@@ -171,7 +171,8 @@ impl Node {
 
     /// Whether a step that fails `input` may be what breaks this restriction.
     pub fn can_block(&self, input: Id) -> bool {
-        self.kind == Kind::Mutex || self.kind == Kind::Sequence && self.inputs[0] != input
+        matches!(self.kind, Kind::Mutex)
+            || matches!(self.kind, Kind::Sequence) && self.inputs[0] != input
     }
 }
 
@@ -287,7 +288,7 @@ impl Net {
             for &id in members[first..].iter().rev() {
                 let node = &self.nodes[id];
                 wanted.extend(node.causes().filter(|&cause| !placed[cause]));
-                if node.kind == Kind::Spare {
+                if matches!(node.kind, Kind::Spare) {
                     for &input in &node.inputs {
                         wanted.extend(claimants[input].drain(..).map(|(rival, _)| rival));
                     }
