@@ -191,3 +191,7 @@ pub struct Estimate {
 
 /// The half-width of a 95% interval, in standard errors.
 pub const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
+
+/// Below this, underflow may have cost a probability its digits: it leaves 28 powers of ten above
+/// the least normal number, for the terms of a sum.
+pub const SMALLEST: f64 = 1e-280;

@@ -6,14 +6,10 @@ use super::switches::FORWARD_PASS;
 use super::weight::{Weight, Wide};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::unrolled::{Causes, METHOD, NodeAt, Request, Unrolled};
-use crate::engine::{Options, Value};
+use crate::engine::{Options, SMALLEST, Value};
 use crate::ir::{NodeId, Values};
 use crate::logic::diagram::Edge;
 use crate::logic::multi::Odds;
-
-/// Below this, underflow may have cost a probability its digits: it leaves 28 powers of ten above
-/// the least normal number, for the terms of a sum.
-const SMALLEST: f64 = 1e-280;
 
 /// The diagrams, with the quota once more for the work on them.
 fn unrolled<'a>(

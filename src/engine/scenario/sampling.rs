@@ -31,8 +31,7 @@ pub fn sample(
     let network = Builder::network(&model.flowgraph, read.chain(target.top.nodes()));
     let mut unrolling = Unrolling::new(&network, target.start, budget);
     let top = unrolling.claim(&target.top, 0)?;
-    let kept = constraints().map(|constraint| unrolling.constraint(constraint));
-    let kept = Claim::And(kept.collect::<Result<_, _>>()?);
+    let kept = unrolling.all_kept(constraints())?;
     let unweighted = unrolling.unweighted_nodes();
     if !unweighted.is_empty() {
         return Ok(Sampled::Unweighted(unweighted));

@@ -86,10 +86,7 @@ pub fn simulate(
     let mut unrolling = Unrolling::new(&network, plant.target.start.unwrap_or(0), budget);
     let whole = lower_whole(&forest.tree, &Setting::fixed(values), forest.hub);
     let late = late_elements(plant, values, mission, &mut unrolling)?;
-    let kept = plant
-        .constraints()
-        .map(|constraint| unrolling.constraint(constraint));
-    let kept = Claim::And(kept.collect::<Result<_, _>>()?);
+    let kept = unrolling.all_kept(plant.constraints())?;
     let unweighted = unrolling.unweighted_nodes();
     if !unweighted.is_empty() {
         return Ok(Simulated::Unweighted(unweighted));

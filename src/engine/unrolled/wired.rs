@@ -10,7 +10,7 @@ use crate::engine::wiring::{Signal, Wiring, spread};
 use crate::ir::{Flowgraph, FlowgraphTarget, NodeId, OK, Time};
 use crate::logic::circuit::Circuit;
 use crate::logic::diagram::Edge;
-use crate::lower::flowgraph::{Builder, Claim, Code, Kind, Unrolling};
+use crate::lower::flowgraph::{Builder, Code, Kind, Unrolling};
 
 pub type NodeAt = (NodeId, Time);
 
@@ -81,8 +81,7 @@ impl<'a> Wired<'a> {
         unrolling.leaps = true;
         unrolling.most_places = usize::try_from(quota).unwrap_or(usize::MAX);
         let top = unrolling.claim(&target.top, 0)?;
-        let kept = constraints().map(|constraint| unrolling.constraint(constraint));
-        let kept = Claim::And(kept.collect::<Result<_, _>>()?);
+        let kept = unrolling.all_kept(constraints())?;
         let places = (watched.iter()).map(|&(node, time)| unrolling.place(node, time.into()));
         let places: Vec<usize> = places.collect::<Result<_, _>>()?;
 

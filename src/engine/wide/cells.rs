@@ -101,7 +101,6 @@ impl Cells {
             target,
             watched,
         } = *request;
-        let constraints = || target.constraints(flowgraph);
         let mut network = Builder::network(flowgraph, request.nodes());
         effort.spend(network.gates.len() * 4 * WORK_PER_CELL)?;
         let mut parts = Parts::new(&network);
@@ -113,8 +112,7 @@ impl Cells {
         unrolling.most_places = affordable.min(MOST_PLACES);
         let mut claims = || {
             let top = unrolling.claim(&target.top, 0)?;
-            let kept = constraints().map(|constraint| unrolling.constraint(constraint));
-            let kept = Claim::And(kept.collect::<Result<_, _>>()?);
+            let kept = unrolling.all_kept(target.constraints(flowgraph))?;
             let seen = watched.iter().map(|watch| match watch {
                 Watch::Node(node, time) => unrolling.place(*node, (*time).into()).map(Ok),
                 Watch::Event(formula) => unrolling.claim(formula, 0).map(Err),

@@ -17,6 +17,7 @@ mod tensor;
 pub use planner::{DENSE_PASS, ELIMINATION, Planner};
 
 use crate::budget::{Budget, Exhausted};
+use crate::engine::SMALLEST;
 use crate::ir::{Flowgraph, FlowgraphTarget, Formula, NodeId, Time, Values};
 use cells::Cells;
 use tensor::Tensor;
@@ -24,8 +25,6 @@ use tensor::Tensor;
 /// As the output names them.
 pub const METHODS: [&str; 2] = [elimination::METHOD, dense::METHOD];
 
-/// Below this, underflow may have cost a mass its digits.
-const SMALLEST: f64 = 1e-280;
 /// Dividing by at least this leaves every figure down to 1e-290 its digits.
 const SAFE_DIVISOR: f64 = 1e-10;
 

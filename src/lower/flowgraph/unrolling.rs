@@ -147,6 +147,15 @@ impl<'a> Unrolling<'a> {
         Ok(Claim::And(claims.collect::<Result<_, _>>()?))
     }
 
+    /// That every one of the constraints holds.
+    pub fn all_kept<'f>(
+        &mut self,
+        constraints: impl Iterator<Item = &'f Constraint>,
+    ) -> Result<Claim<'f>, Exhausted> {
+        let each = constraints.map(|constraint| self.constraint(constraint));
+        each.collect::<Result<_, _>>().map(Claim::And)
+    }
+
     /// The nodes with a place that is drawn from `any`, ascending.
     pub fn unweighted_nodes(&self) -> Vec<NodeId> {
         let unweighted = self.places.iter().filter(|place| self.is_unweighted(place));
