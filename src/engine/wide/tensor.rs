@@ -69,6 +69,11 @@ pub fn split(axes: &[Axis], least: usize) -> (&[Axis], &[Axis]) {
     axes.split_at(cut.unwrap_or(0))
 }
 
+/// Splits the axes so that their two lists of offsets are shortest together.
+pub fn halves(axes: &[Axis]) -> (&[Axis], &[Axis]) {
+    split(axes, entries(axes).isqrt())
+}
+
 /// Calls `fill` with the number and the entries of each row, on all threads where that pays.
 /// `work` is that of one row. No row is shared, so the result does not depend on the threads.
 pub fn for_each_row<T: Send>(
@@ -98,7 +103,7 @@ pub fn gathered<T: Copy + Default + Send + Sync>(
     layout: &[Axis],
     axes: &[Axis],
 ) -> Vec<T> {
-    let (outer, inner) = split(axes, entries(axes).isqrt());
+    let (outer, inner) = halves(axes);
     let (outer, inner) = (offsets(outer, layout), offsets(inner, layout));
     let mut result = vec![T::default(); outer.len() * inner.len()];
     for_each_row(&mut result, inner.len(), inner.len(), |row, entries| {
@@ -243,8 +248,10 @@ impl<'a> Stock<'a> {
             data.resize(length, 0.0);
             return Ok(data);
         }
+        // What an array has outgrown costs less to get again than the new one does.
+        let is_worth_keeping = |room: usize| 2 * room >= length && room + length < MOST_IDLE;
         self.spare
-            .retain(|data| data.capacity() + length < MOST_IDLE || length < WORK_PER_TASK);
+            .retain(|data| is_worth_keeping(data.capacity()) || length < WORK_PER_TASK);
         reserve(length, self.budget)?;
         Ok(vec![0.0; length])
     }

@@ -11,7 +11,9 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::wide::cells::{CellId, Cells, Rule};
 use crate::engine::wide::effort::Effort;
-use crate::engine::wide::tensor::{self, Axis, MOST_ENTRIES, gathered, volume};
+use crate::engine::wide::tensor::{
+    self, Axis, MOST_ENTRIES, entries, for_each_row, offsets, volume,
+};
 use crate::lower::flowgraph::Code;
 
 /// A cell over more combinations of draws gets an axis, which keeps factors to some kilobytes.
@@ -169,15 +171,27 @@ impl<'a> Tables<'a> {
         };
         let inputs = cell.inputs.iter().map(|&input| self.read(input));
         let inputs = inputs.collect::<Result<Vec<_>, _>>()?;
-        tensor::reserve(tensor::entries(support), self.budget)?;
-        let mut entries = vec![0u32; tensor::entries(support)];
-        for (&input, values) in cell.inputs.iter().zip(inputs) {
-            let values = gathered(&values, &self.axes.reads(self.cells, input), support);
-            let size = self.cells.cells[input].size as u32;
-            (entries.iter_mut().zip(values))
-                .for_each(|(entry, value)| *entry = *entry * size + u32::from(value));
-        }
-        let values: Arc<[Code]> = entries.iter().map(|&entry| table[entry as usize]).collect();
+        tensor::reserve(entries(support), self.budget)?;
+        let (outer, inner) = tensor::halves(support);
+        let places = Vec::from_iter(cell.inputs.iter().map(|&input| {
+            let layout = self.axes.reads(self.cells, input);
+            [outer, inner].map(|axes| offsets(axes, &layout))
+        }));
+        let (mut values, length) = (vec![0; entries(support)], entries(inner));
+        for_each_row(&mut values, length, length * inputs.len(), |row, values| {
+            let mut cases = vec![0u32; length];
+            for ((&input, own), [rows, columns]) in cell.inputs.iter().zip(&inputs).zip(&places) {
+                let (size, own) = (
+                    self.cells.cells[input].size as u32,
+                    &own[rows[row] as usize..],
+                );
+                (cases.iter_mut().zip(columns)).for_each(|(case, &column)| {
+                    *case = *case * size + u32::from(own[column as usize])
+                });
+            }
+            (values.iter_mut().zip(cases)).for_each(|(value, case)| *value = table[case as usize]);
+        });
+        let values: Arc<[Code]> = values.into();
         self.by_shape.insert(self.axes.shapes[id], values.clone());
         Ok(values)
     }

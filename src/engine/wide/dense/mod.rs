@@ -14,9 +14,13 @@
 //! constraints and the top event from each state on: the same products, taken backwards.
 
 mod axes;
+mod program;
 mod schedule;
 mod sift;
 mod sweep;
+#[cfg(test)]
+mod tests;
+mod tile;
 
 use std::ops::Range;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::axes::Axes;
-use super::sweep::MOST_ROWS;
+use super::tile::MOST_ROWS;
 use crate::budget::Exhausted;
 use crate::engine::wide::cells::{CellId, Cells};
 use crate::engine::wide::effort::Effort;
@@ -11,7 +11,7 @@ use crate::engine::wide::tensor::{Axis, MOST_ENTRIES, volume};
 
 /// The measured work for each entry of the array: of a multiplication in a sweep, with its share
 /// of moving the tiles, and of any other pass.
-pub const PER_MULTIPLICATION: f64 = 0.25;
+pub const PER_MULTIPLICATION: f64 = 0.15;
 const PER_ENTRY: f64 = 1.5;
 /// And of preparing an action, and each of its rows.
 const PER_ACTION: f64 = 2000.0;

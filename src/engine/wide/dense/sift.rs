@@ -2,11 +2,13 @@
 
 use rayon::prelude::*;
 
-use crate::engine::wide::tensor::{Axis, Tensor, WORK_PER_TASK, offsets, split};
+use crate::engine::wide::tensor::{Axis, Tensor, WORK_PER_TASK, halves, offsets, split};
 use crate::lower::flowgraph::Code;
 
 /// The offsets of a row of this length fit the fastest cache beside the row.
 const ROW: usize = 1024;
+/// A stray entry misses the cache, which takes as long as so many entries of a pass on all threads.
+const PER_STRAY: usize = 64;
 
 /// A cell's value for each combination of some axes.
 pub struct Lookup<'a> {
@@ -23,6 +25,41 @@ impl Lookup<'_> {
 
     /// Clears the entries whose value `goes`, and gives their sum.
     pub fn remove(&self, array: &mut Tensor, goes: &[bool]) -> f64 {
+        self.remove_few(array, goes)
+            .unwrap_or_else(|| self.remove_in_a_pass(array, goes))
+    }
+
+    /// Goes straight to the entries, if they are few, as those of an accident mostly are.
+    fn remove_few(&self, array: &mut Tensor, goes: &[bool]) -> Option<f64> {
+        let going = (0..goes.len()).filter(|&value| goes[value]);
+        let going = Vec::from_iter(going.map(|value| value as Code));
+        if self.values.len() < PER_STRAY {
+            return None;
+        }
+        let (outer, inner) = halves(self.axes);
+        let [rows, columns] = [outer, inner].map(|axes| offsets(axes, &array.axes));
+        let mut found = Vec::new();
+        for (values, row) in self.values.chunks_exact(columns.len()).zip(rows) {
+            if going.iter().any(|value| values.contains(value)) {
+                let own = (values.iter().zip(&columns)).filter(|pair| goes[usize::from(*pair.0)]);
+                found.extend(own.map(|(_, column)| row + column));
+            }
+            if found.len() * PER_STRAY > self.values.len() {
+                return None;
+            }
+        }
+        let mut others = array.axes.clone();
+        others.retain(|axis| !self.axes.contains(axis));
+        let (others, mut sum) = (offsets(&others, &array.axes), 0.0);
+        for start in found {
+            let taken = (others.iter())
+                .map(|other| std::mem::take(&mut array.data[(start + other) as usize]));
+            sum = taken.fold(sum, |sum, entry| sum + entry);
+        }
+        Some(sum)
+    }
+
+    fn remove_in_a_pass(&self, array: &mut Tensor, goes: &[bool]) -> f64 {
         let [rows, columns] = self.offsets(array);
         let clear = |(entries, &row): (&mut [f64], &u32)| {
             let (values, mut sum) = (&self.values[row as usize..], 0.0);
