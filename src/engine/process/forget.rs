@@ -10,9 +10,12 @@ pub struct Forgetter<'a> {
     /// Whether any node can become unable to fail.
     has_safe_states: bool,
     never_fails: Vec<bool>,
-    needed: Vec<bool>,
+    /// Whether a node keeps its cell: it is needed, or gone already.
+    is_kept: Vec<bool>,
     climbed: Vec<bool>,
-    open: Vec<Id>,
+    /// The nodes that are needed, in the first `found` places. One place is to spare.
+    needed: Vec<Id>,
+    found: usize,
 }
 
 impl<'a> Forgetter<'a> {
@@ -29,9 +32,10 @@ impl<'a> Forgetter<'a> {
             process,
             has_safe_states,
             never_fails: none.clone(),
-            needed: none.clone(),
+            is_kept: none.clone(),
+            needed: vec![0; none.len() + 1],
             climbed: none,
-            open: Vec::new(),
+            found: 0,
         }
     }
 
@@ -39,16 +43,19 @@ impl<'a> Forgetter<'a> {
         if self.has_safe_states {
             self.find_safe(cells);
         }
-        self.needed.fill(false);
+        (self.is_kept.iter_mut().zip(&*cells)).for_each(|(is_kept, &cell)| *is_kept = cell == GONE);
+        self.found = 0;
         self.climbed.fill(false);
         for &output in &self.process.net.outputs {
-            self.need(cells, output);
+            self.need(output);
         }
-        while let Some(id) = self.open.pop() {
-            self.need_causes(cells, id);
+        let mut done = 0;
+        while done < self.found {
+            self.need_causes(cells, self.needed[done]);
+            done += 1;
         }
-        for (cell, &needed) in cells.iter_mut().zip(&self.needed) {
-            *cell = if needed { *cell } else { GONE };
+        for (cell, &is_kept) in cells.iter_mut().zip(&self.is_kept) {
+            *cell = if is_kept { *cell } else { GONE };
         }
     }
 
@@ -85,11 +92,10 @@ impl<'a> Forgetter<'a> {
         }
     }
 
-    fn need(&mut self, cells: &[Status], id: Id) {
-        if !self.needed[id] && cells[id] != GONE {
-            self.needed[id] = true;
-            self.open.push(id);
-        }
+    /// Has no branch, since the processor could not foresee it.
+    fn need(&mut self, id: Id) {
+        self.needed[self.found] = id;
+        self.found += usize::from(!std::mem::replace(&mut self.is_kept[id], true));
     }
 
     fn need_causes(&mut self, cells: &[Status], id: Id) {
@@ -98,14 +104,14 @@ impl<'a> Forgetter<'a> {
         if cell & DORMANT != 0 {
             for &(gate, place) in &node.activators {
                 if progress(cells[gate]) <= place {
-                    self.need(cells, gate);
+                    self.need(gate);
                 }
             }
         }
         if !self.never_fails[id] {
             if cell & DUE == 0 {
                 for &trigger in &node.triggers {
-                    self.need(cells, trigger);
+                    self.need(trigger);
                 }
             }
             if process.links.restricted[id] && node.starts_steps() {
@@ -116,7 +122,7 @@ impl<'a> Forgetter<'a> {
             self.need_spares(cells, id);
         } else if cell & FIXED == 0 {
             for &input in &node.inputs {
-                self.need(cells, input);
+                self.need(input);
             }
         }
     }
@@ -124,7 +130,7 @@ impl<'a> Forgetter<'a> {
     fn need_spares(&mut self, cells: &[Status], gate: Id) {
         let process = self.process;
         let inputs = &process.net.nodes[gate].inputs[progress(cells[gate])..];
-        self.need(cells, inputs[0]);
+        self.need(inputs[0]);
         if self.never_fails[inputs[0]] {
             return;
         }
@@ -132,10 +138,10 @@ impl<'a> Forgetter<'a> {
             .iter()
             .filter(|&&input| cells[input] & (FAILED | CLAIMED) == 0)
         {
-            self.need(cells, input);
+            self.need(input);
             for &(rival, place) in &process.links.claimants[input] {
                 if progress(cells[rival]) < place {
-                    self.need(cells, rival);
+                    self.need(rival);
                 }
             }
         }
@@ -149,7 +155,7 @@ impl<'a> Forgetter<'a> {
         }
         for &parent in &process.links.parents[id] {
             if process.net.nodes[parent].can_block(id) {
-                self.need(cells, parent);
+                self.need(parent);
             } else if process.links.restricted[parent] && cells[parent] & FIXED == 0 {
                 self.need_restrictions(cells, parent);
             }

@@ -9,6 +9,9 @@ use crate::engine::Options;
 use crate::engine::switches::{COMMUTING_ORDERS, DONT_CARE, SYMMETRY};
 use crate::lower::tree::{Amount, Id, Kind};
 
+/// About a tenth of a millisecond. A look at the clock and at memory costs as much as a small state.
+const CELLS_BETWEEN_CHECKS: usize = 1 << 14;
+
 /// What a choice is between.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Race {
@@ -122,6 +125,7 @@ impl<'a> Generator<'a> {
         Worker {
             generator: self,
             budget,
+            unchecked: CELLS_BETWEEN_CHECKS,
             stepper: Stepper::new(self.process),
             forgetter: Forgetter::new(self.process),
             sort_space: SortSpace::default(),
@@ -132,6 +136,8 @@ impl<'a> Generator<'a> {
 struct Worker<'a> {
     generator: &'a Generator<'a>,
     budget: &'a Budget,
+    /// The cells that were gone through since the last look at the budget.
+    unchecked: usize,
     stepper: Stepper<'a>,
     forgetter: Forgetter<'a>,
     sort_space: SortSpace,
@@ -288,7 +294,11 @@ impl Worker<'_> {
     fn emit(&mut self, cells: &mut [Status], packed: &mut Vec<u64>) -> Result<(), Exhausted> {
         let generator = self.generator;
         loop {
-            self.budget.check()?;
+            self.unchecked += cells.len();
+            if self.unchecked >= CELLS_BETWEEN_CHECKS {
+                self.unchecked = 0;
+                self.budget.check()?;
+            }
             if let Some(orders) = &generator.orders {
                 let mut stepped = false;
                 for &id in &generator.can_be_due {

@@ -4,16 +4,16 @@ use std::convert::Infallible;
 
 use super::Status;
 use crate::logic::symmetry::{Family, Graph};
-use crate::lower::tree::{Kind, Net};
+use crate::lower::tree::{Id, Kind, Net};
 
-/// Each family, with the colour of each place in its blocks.
+/// For each family, its nodes block after block, and the colour of each place in a block.
 #[derive(Default)]
-pub struct Symmetry(Vec<(Family, Vec<u64>)>);
+pub struct Symmetry(Vec<(Vec<Id>, Vec<u64>)>);
 
 #[derive(Default)]
 pub struct SortSpace {
     keys: Vec<(u64, usize)>,
-    cells: Vec<Status>,
+    contents: Vec<Status>,
 }
 
 impl Symmetry {
@@ -43,38 +43,37 @@ impl Symmetry {
         let Ok(found) = graph.symmetries(|_| Ok::<_, Infallible>(()));
         let coloured = |family: Family| {
             let colours = family[0].iter().map(|&id| found.colours[id]).collect();
-            (family, colours)
+            (family.concat(), colours)
         };
         Self(found.families.into_iter().map(coloured).collect())
     }
 
     pub fn sort(&self, cells: &mut [Status], space: &mut SortSpace) {
-        for (family, colours) in &self.0 {
+        let SortSpace { keys, contents } = space;
+        for (nodes, colours) in &self.0 {
+            contents.clear();
+            contents.extend(nodes.iter().map(|&id| cells[id]));
+            let block = |block: usize| &contents[block * colours.len()..][..colours.len()];
             // The sum does not change when another family is sorted.
-            let sum = |block: &[usize]| {
-                let term = |(&id, colour): (&usize, &u64)| {
-                    colour.wrapping_mul(cells[id].into()).rotate_left(cells[id])
+            let sum = |block: &[Status]| {
+                let term = |(&cell, colour): (&Status, &u64)| {
+                    colour.wrapping_mul(cell.into()).rotate_left(cell)
                 };
-                let terms = block.iter().zip(colours).map(term);
-                terms.fold(0, u64::wrapping_add)
+                block
+                    .iter()
+                    .zip(colours)
+                    .map(term)
+                    .fold(0, u64::wrapping_add)
             };
-            let contents = |block: usize| family[block].iter().map(|&id| cells[id]);
-            space.keys.clear();
-            space
-                .keys
-                .extend(family.iter().map(|block| sum(block)).zip(0..));
-            space
-                .keys
-                .sort_by(|a, b| a.0.cmp(&b.0).then_with(|| contents(a.1).cmp(contents(b.1))));
-            if space.keys.is_sorted_by_key(|key| key.1) {
-                continue;
-            }
-            space.cells.clear();
-            for &(_, block) in &space.keys {
-                space.cells.extend(contents(block));
-            }
-            for (&id, &cell) in family.iter().flatten().zip(&space.cells) {
-                cells[id] = cell;
+            keys.clear();
+            keys.extend(contents.chunks_exact(colours.len()).map(sum).zip(0..));
+            keys.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| block(a.1).cmp(block(b.1))));
+            for (place, (nodes, &(_, from))) in
+                nodes.chunks_exact(colours.len()).zip(&*keys).enumerate()
+            {
+                if from != place {
+                    (nodes.iter().zip(block(from))).for_each(|(&id, &cell)| cells[id] = cell);
+                }
             }
         }
     }
