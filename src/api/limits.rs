@@ -47,9 +47,9 @@ pub struct Limits {
 }
 
 #[derive(Debug)]
-struct Job {
-    budget: Budget,
-    workers: ThreadPool,
+pub(crate) struct Job {
+    pub budget: Budget,
+    pub workers: ThreadPool,
 }
 
 impl Limits {
@@ -105,9 +105,9 @@ impl Limits {
     }
 
     /// Starts the clock and the count now, for all later calls.
-    pub(crate) fn started(mut self) -> Result<(Self, Budget), Error> {
-        let budget = self.shared.insert(self.job()?).budget.clone();
-        Ok((self, budget))
+    pub(crate) fn started(mut self) -> Result<(Self, Arc<Job>), Error> {
+        let job = Arc::clone(self.shared.insert(self.job()?));
+        Ok((self, job))
     }
 
     /// Runs `work` on deep stacks, with a budget of these limits.

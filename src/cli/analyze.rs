@@ -16,7 +16,6 @@ use crate::{Exhausted, Limits, Options, Overrides, query};
 /// How many sets a text report lists unless told otherwise: about a screenful.
 const TEXT_LIMIT: usize = 20;
 
-/// Answer a model's queries: probability, prime implicants, cut sets, importance
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -10,7 +10,6 @@ use crate::diagnostic::placed;
 use crate::words::counted;
 use crate::{Limits, Source};
 
-/// Report every mistake in a model, without analysing it
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

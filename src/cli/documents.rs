@@ -7,7 +7,6 @@ use clap::Command;
 use super::output;
 use super::stop::Stop;
 
-/// Write a starter model
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -42,7 +41,6 @@ pub fn new(args: &NewArgs) -> Result<(), Stop> {
     output::print(&format!("Wrote {name}. Next: dfmc analyze {name}\n"))
 }
 
-/// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -57,7 +55,6 @@ pub fn completions(args: &CompletionsArgs, mut command: Command) -> Result<(), S
     output::print(&String::from_utf8_lossy(&script))
 }
 
-/// Print the man page
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -5,7 +5,6 @@ use super::stop::Stop;
 use crate::diagnostic::{Code, codes};
 use crate::words::wrap;
 
-/// Explain an error or warning code, with an example
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -35,7 +35,6 @@ const LANGUAGES: [(&str, Language, &str); 7] = [
     ("dfm", Language::Dfm, "dfmc's own language"),
 ];
 
-/// Write a model in another tool's language
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

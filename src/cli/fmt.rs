@@ -11,7 +11,6 @@ use crate::import::{self, Encoding};
 use crate::source::{Files, Sources};
 use crate::syntax::format::format;
 
-/// Lay out .dfm files in the standard way; comments, encoding and meaning stay
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -1,6 +1,7 @@
 //! Analyses stop by themselves, and give bounds. The guard ends any work that overruns all the same.
 
 use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::SIGINT;
@@ -17,43 +18,39 @@ const GRACE: Duration = Duration::from_secs(2);
 /// The guard holds the lock while it ends the process, so no output starts meanwhile.
 static IS_ON: Mutex<bool> = Mutex::new(true);
 
-pub fn start(budget: Budget, timeout: Option<Duration>) {
+/// Returns once the sender of `running` is dropped, unless it ends the process first.
+pub fn watch(running: &Receiver<()>, budget: &Budget, timeout: Option<Duration>) {
     let (started, max_bytes) = (Instant::now(), budget.max_bytes());
     let most_time = timeout.map(|timeout| timeout.saturating_add((timeout / 10).max(GRACE)));
     let most_bytes = max_bytes
         .saturating_add(max_bytes / 4)
         .saturating_add(32 * MIB);
-    let watch = move || {
-        let mut interrupted = None;
-        loop {
-            std::thread::sleep(Duration::from_millis(20));
-            let Ok(is_on) = IS_ON.lock() else {
-                return;
-            };
-            if budget.is_cancelled() {
-                interrupted.get_or_insert_with(Instant::now);
-            }
-            let exhausted = if !*is_on {
-                return;
-            } else if budget.used_bytes() > most_bytes {
-                Exhausted::Memory
-            } else if most_time.is_some_and(|most| started.elapsed() > most) {
-                Exhausted::Time
-            } else if interrupted.is_some_and(|since| since.elapsed() > GRACE) {
-                Exhausted::Cancelled
-            } else {
-                continue;
-            };
-            progress::clear();
-            let stop = Stop::Limit {
-                exhausted,
-                partial: false,
-            };
-            std::process::exit(stop.report().into());
+    let mut interrupted = None;
+    while running.recv_timeout(Duration::from_millis(20)) == Err(RecvTimeoutError::Timeout) {
+        let Ok(is_on) = IS_ON.lock() else {
+            return;
+        };
+        if budget.is_cancelled() {
+            interrupted.get_or_insert_with(Instant::now);
         }
-    };
-    // Without the guard, the analyses' own checks still hold.
-    drop(std::thread::Builder::new().stack_size(MIB / 4).spawn(watch));
+        let exhausted = if !*is_on {
+            return;
+        } else if budget.used_bytes() > most_bytes {
+            Exhausted::Memory
+        } else if most_time.is_some_and(|most| started.elapsed() > most) {
+            Exhausted::Time
+        } else if interrupted.is_some_and(|since| since.elapsed() > GRACE) {
+            Exhausted::Cancelled
+        } else {
+            continue;
+        };
+        progress::clear();
+        let stop = Stop::Limit {
+            exhausted,
+            partial: false,
+        };
+        std::process::exit(stop.report().into());
+    }
 }
 
 /// Called before results are written, so that the guard never cuts them short.

@@ -33,7 +33,7 @@ impl Parameters {
     }
 }
 
-/// The model and query that a command works on.
+// The model and query that a command works on. As a doc comment, this would replace its summary.
 #[derive(clap::Args)]
 pub struct ModelArgs {
     /// A .dfm, Galileo (.dft) or Open-PSA (.xml) file

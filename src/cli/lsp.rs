@@ -3,7 +3,6 @@
 use super::stop::Stop;
 use crate::api::system::Disk;
 
-/// Run the language server on standard input and output
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example, as the server's command in an editor's settings:

@@ -47,19 +47,31 @@ struct Cli {
     command: Command,
 }
 
+// Only the chosen command's options are built, which would else be a sixth of a small job's work.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Report every mistake in a model, without analysing it
     Check(check::Args),
+    /// Answer a model's queries: probability, prime implicants, cut sets, importance
     #[command(alias = "analyse")]
     Analyze(analyze::Args),
+    /// Show a scenario step by step, replay a prime implicant, or estimate a probability by sampling
     Simulate(simulate::Args),
+    /// Write a model in another tool's language
     Export(export::Args),
+    /// Lay out .dfm files in the standard way; comments, encoding and meaning stay
     Fmt(fmt::Args),
+    /// Explain an error or warning code, with an example
     Explain(explain::Args),
+    /// Run the language server on standard input and output
     #[cfg(feature = "lsp")]
     Lsp(lsp::Args),
+    /// Write a starter model
     New(documents::NewArgs),
+    /// Print a completion script for a shell
     Completions(documents::CompletionsArgs),
+    /// Print the man page
     Man(documents::ManArgs),
 }
 

@@ -1,5 +1,6 @@
 //! The options that limit time, memory and threads.
 
+use std::sync::mpsc;
 use std::time::Duration;
 
 use super::guard;
@@ -32,15 +33,25 @@ impl Resources {
     }
 
     /// Runs a whole command under one clock and one count. It runs on a worker, so none of its
-    /// calls has to start a thread or wait for one.
+    /// calls has to start a thread or wait for one, and this thread is its guard.
     pub fn run(
         &self,
         gauge: Option<fn() -> usize>,
         command: impl FnOnce(&Limits, &Budget) -> Result<(), Stop> + Send,
     ) -> Result<(), Stop> {
-        let (limits, budget) = self.limits().with(gauge, Limits::gauge).started()?;
-        guard::start(budget, self.timeout);
-        limits.run(|budget| command(&limits, budget))
+        let (limits, job) = self.limits().with(gauge, Limits::gauge).started()?;
+        let (running, receiver) = mpsc::channel();
+        let mut outcome = Ok(());
+        job.workers.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                let _running = running;
+                outcome = command(&limits, &job.budget);
+            });
+            guard::watch(&receiver, &job.budget, self.timeout);
+        });
+        // The process is about to end, so the workers need not be woken to be told.
+        std::mem::forget(job);
+        outcome
     }
 }
 

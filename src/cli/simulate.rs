@@ -9,7 +9,6 @@ use super::{output, progress};
 use crate::budget::Budget;
 use crate::{Limits, Overrides, Simulate};
 
-/// Show a scenario step by step, replay a prime implicant, or estimate a probability by sampling
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
