@@ -7,6 +7,7 @@
 use std::array::from_fn;
 use std::ops::RangeInclusive;
 
+use fearless_simd::dispatch;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
@@ -25,6 +26,8 @@ const WIDEST: usize = 1000;
 const STALLED: f64 = 0.05;
 /// Some milliseconds: enough for the search to stall on a few hundred inputs.
 const FIRST_STEPS: u64 = 200_000;
+/// About what the first search takes where it stalls early, as it does on small circuits.
+const SHORT_SEARCH: u64 = FIRST_STEPS / 8;
 /// Tries for each input, in a spell of the first search.
 const FIRST_PATIENCE: usize = 2;
 /// An order is worth a new diagram if it has at most this share of its earlier cost.
@@ -150,7 +153,7 @@ impl<'a> Arrangement<'a> {
             }
             levels
         };
-        let widths = self.frontier.widths(&self.order, moved, scratch);
+        let widths = dispatch!(fearless_simd::Level::new(), _ => self.frontier.widths(&self.order, moved, scratch));
         let mut offers: [(f64, Swap); LANES] =
             from_fn(|lane| self.best_swap(runs[lane], |level| price(widths[level][lane])));
         offers.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -249,7 +252,14 @@ impl<'a> OrderSearch<'a> {
 
     /// Whether to search, now that a diagram has had `quota` steps.
     pub fn is_due(&self, quota: u64) -> bool {
-        !self.arrangements.is_empty() && (self.searches == 0 || quota >= self.steps())
+        let Some(cheapest) = self.arrangements.first() else {
+            return false;
+        };
+        match self.searches {
+            // An order that promises a diagram for less than a search may cost gets its chance first.
+            0 => cheapest.cost() > FIRST_STEPS as f64 || quota >= SHORT_SEARCH,
+            _ => quota >= self.steps(),
+        }
     }
 
     pub fn was_repeated(&self) -> bool {

@@ -110,6 +110,7 @@ impl Frontier {
 
     /// The bits on the frontier at each level, for `N` orders at once. `levels` says where each of
     /// them has the input that `order` has at some level.
+    #[inline(always)]
     pub fn widths<'a, const N: usize>(
         &self,
         order: &[usize],

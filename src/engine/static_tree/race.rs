@@ -15,6 +15,9 @@ use crate::logic::race::{Runner, round_side_by_side};
 const FIRST_QUOTA: u64 = 10_000;
 /// An order that lags still gets one step in this many, because the last gates may favour it.
 const MOST_HANDICAP: f64 = 64.0;
+/// A rival that has done less than this share of an order's steps tells nothing about its lag.
+/// Heeding all rivals made a plant's event trees 4% slower.
+const CLOSE: f64 = 0.8;
 /// The most that a wide frontier counts against an order: at first, and once the search has had to
 /// be repeated. The estimate has then misled, and the work done so far says more.
 const MOST_PREJUDICE: [f64; 2] = [8.0, 2.0];
@@ -56,21 +59,24 @@ impl Attempt {
 
     /// How many times more work this order has needed than the best of `rivals`, so far.
     fn lag(&self, rivals: &[Attempt]) -> f64 {
-        let against_best = |work: u64, step: usize| {
-            let best = rivals
-                .iter()
-                .filter_map(|rival| rival.milestones.get(step))
-                .min();
-            best.map_or(1.0, |&best| {
-                (work + FIRST_QUOTA) as f64 / (best + FIRST_QUOTA) as f64
-            })
-        };
         let done = self.steps_done();
-        let finished = self
-            .milestones
-            .last()
-            .map_or(1.0, |&work| against_best(work, done - 1));
-        finished.max(against_best(self.functions.work(), done))
+        let ratio =
+            |own: u64, theirs: u64| (own + FIRST_QUOTA) as f64 / (theirs + FIRST_QUOTA) as f64;
+        let against = |rival: &Attempt| {
+            // At the last step that both have done, so that a leader is judged too.
+            let common = done.min(rival.steps_done());
+            let is_close = common > 0 && common as f64 >= CLOSE * done as f64;
+            let finished =
+                is_close.then(|| ratio(self.milestones[common - 1], rival.milestones[common - 1]));
+            let current =
+                (rival.milestones.get(done)).map(|&theirs| ratio(self.functions.work(), theirs));
+            [finished, current]
+        };
+        rivals
+            .iter()
+            .flat_map(against)
+            .flatten()
+            .fold(1.0, f64::max)
     }
 
     fn finish(self) -> (SharedDiagram, Vec<usize>) {

@@ -211,11 +211,7 @@ impl Table {
             return Err(Exhausted::Capacity);
         }
         let slots = old * if old < 1 << 16 { 4 } else { 2 };
-        let entries = if slots <= 1 << 16 {
-            slots / 2
-        } else {
-            slots / 4
-        } * self.cache_factor;
+        let entries = slots / 4 * self.cache_factor;
         self.budget.reserve(
             (slots - old) * (size_of::<u32>() + size_of::<Node>() / 2)
                 + entries * size_of::<(Key, Edge)>(),
