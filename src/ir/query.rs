@@ -1,6 +1,6 @@
 //! Questions about a model, with the command line's overrides applied.
 
-use super::{Constraint, ElementId, Flowgraph, Formula, Number, Origin, ParamId, Time};
+use super::{Constraint, ElementId, Flowgraph, Formula, NodeId, Number, Origin, ParamId, Time};
 
 #[derive(Clone, Debug)]
 pub struct Query {
@@ -188,6 +188,15 @@ impl FlowgraphTarget {
         flowgraph: &'a Flowgraph,
     ) -> impl Iterator<Item = &'a Constraint> {
         flowgraph.constraints.iter().chain(&self.given)
+    }
+
+    /// The nodes that the constraints name, then those of the top event. Some may come twice.
+    pub fn nodes(&self, flowgraph: &Flowgraph) -> Vec<NodeId> {
+        let formulas = self.constraints(flowgraph).map(|each| &each.formula);
+        formulas
+            .chain([&self.top])
+            .flat_map(Formula::nodes)
+            .collect()
     }
 }
 

@@ -26,12 +26,10 @@ pub fn sample(
     seed: u64,
     budget: &Budget,
 ) -> Result<Sampled, Exhausted> {
-    let constraints = || target.constraints(&model.flowgraph);
-    let read = constraints().flat_map(|constraint| constraint.formula.nodes());
-    let network = Builder::network(&model.flowgraph, read.chain(target.top.nodes()));
+    let network = Builder::network(&model.flowgraph, target.nodes(&model.flowgraph));
     let mut unrolling = Unrolling::new(&network, target.start, budget);
     let top = unrolling.claim(&target.top, 0)?;
-    let kept = unrolling.all_kept(constraints())?;
+    let kept = unrolling.all_kept(target.constraints(&model.flowgraph))?;
     let unweighted = unrolling.unweighted_nodes();
     if !unweighted.is_empty() {
         return Ok(Sampled::Unweighted(unweighted));

@@ -71,17 +71,14 @@ impl<'a> Wired<'a> {
             watched,
             ..
         } = *request;
-        let constraints = || target.constraints(flowgraph);
-        let read = constraints().flat_map(|constraint| constraint.formula.nodes());
-        let read = read
-            .chain(target.top.nodes())
-            .chain(watched.iter().map(|it| it.0));
+        let mut read = target.nodes(flowgraph);
+        read.extend(watched.iter().map(|it| it.0));
         let network = Builder::network(flowgraph, read);
         let mut unrolling = Unrolling::new(&network, target.start, budget);
         unrolling.leaps = true;
         unrolling.most_places = usize::try_from(quota).unwrap_or(usize::MAX);
         let top = unrolling.claim(&target.top, 0)?;
-        let kept = unrolling.all_kept(constraints())?;
+        let kept = unrolling.all_kept(target.constraints(flowgraph))?;
         let places = (watched.iter()).map(|&(node, time)| unrolling.place(node, time.into()));
         let places: Vec<usize> = places.collect::<Result<_, _>>()?;
 

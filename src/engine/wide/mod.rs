@@ -37,9 +37,7 @@ pub struct Request<'a> {
 
 impl Request<'_> {
     fn nodes(&self) -> Vec<NodeId> {
-        let constraints = self.target.constraints(self.flowgraph);
-        let mut nodes = self.target.top.nodes();
-        nodes.extend(constraints.flat_map(|constraint| constraint.formula.nodes()));
+        let mut nodes = self.target.nodes(self.flowgraph);
         nodes.extend(self.watched.iter().flat_map(Watch::nodes));
         nodes
     }

@@ -111,11 +111,7 @@ impl Question<'_> {
         let flowgraph = &self.model.flowgraph;
         let is_dependent = |id: usize| matches!(flowgraph.nodes[id].role, Role::Dependent(_));
         (0..flowgraph.nodes.len()).any(is_dependent) && {
-            let constrained = self
-                .constraints()
-                .into_iter()
-                .flat_map(|each| each.formula.nodes());
-            let is_read = flowgraph.read_by(constrained.chain(self.target.top.nodes()));
+            let is_read = flowgraph.read_by(self.target.nodes(flowgraph));
             self.wants(Find::Importance)
                 || (0..is_read.len()).any(|id| is_read[id] && is_dependent(id))
         }

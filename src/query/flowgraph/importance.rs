@@ -1,6 +1,7 @@
 //! Importance measures (Tyrväinen 2013), each exact and from the implicants' `mcub`.
 
 use super::dependence::Process;
+use super::subject::{Figure, Subject};
 use crate::budget::Exhausted;
 use crate::engine::implicants;
 use crate::engine::implicants::{Conditions, Implicants, Numbers, factors};
@@ -22,18 +23,6 @@ pub fn watched(flowgraph: &Flowgraph, start: Time) -> Vec<NodeAt> {
         }
     }
     places
-}
-
-/// A figure in its two forms: exact, and by `mcub`.
-type Figure = [f64; 2];
-
-/// What a row is about.
-#[derive(Clone, Copy)]
-struct Subject {
-    node: NodeId,
-    state: State,
-    /// The component and the state that it fails into.
-    failure_state: Option<(NodeId, State)>,
 }
 
 /// Something assumed besides the constraints.
@@ -113,25 +102,12 @@ pub fn measures<'a>(
 }
 
 impl<'b> Study<'_, 'b> {
-    fn row(&self, subject: Subject, time: Option<Time>, [exact, mcub]: Figure) -> Measure {
-        let flowgraph = self.unrolled.layout.flowgraph;
-        let name = |(node, state): (NodeId, State)| flowgraph.node(node).states[state].clone();
-        Measure {
-            node: flowgraph.node(subject.node).name.clone(),
-            state: name((subject.node, subject.state)),
-            failure_state: subject.failure_state.map(name),
-            time,
-            exact,
-            mcub,
-        }
+    fn row(&self, subject: Subject, time: Option<Time>, figure: Figure) -> Measure {
+        subject.row(self.unrolled.layout.flowgraph, time, figure)
     }
 
     fn random(&mut self, node: NodeId, state: State) -> Result<(), Exhausted> {
-        let subject = Subject {
-            node,
-            state,
-            failure_state: None,
-        };
+        let subject = Subject::new(node, state);
         let layout = &self.unrolled.layout;
         let mut draws = Vec::new();
         for variable in layout.variables_of(Source::Draw(node)) {
@@ -192,33 +168,17 @@ impl<'b> Study<'_, 'b> {
         for (&variable, time) in chain.iter().zip(start + 1..) {
             let holders = self.holders(|item| item.variable == variable && item.value == 0)?;
             let figure = self.share(holders, Edge::TRUE)?;
-            let subject = Subject {
-                node,
-                state: OK,
-                failure_state: None,
-            };
+            let subject = Subject::new(node, OK);
             self.found
                 .fussell_vesely
                 .push(self.row(subject, Some(time), figure));
         }
-        let component_states = component.into_iter().flat_map(|of| {
-            (0..flowgraph.node(of).states.len()).map(move |state| Some((of, state)))
-        });
-        let failure_states: Vec<_> = std::iter::once(None).chain(component_states).collect();
         for state in 1..flowgraph.node(node).states.len() {
             let holders = self.holders(|item| {
                 item.value as usize == state && chain.binary_search(&item.variable).is_ok()
             })?;
-            for &failure_state in &failure_states {
-                self.failed(
-                    Subject {
-                        node,
-                        state,
-                        failure_state,
-                    },
-                    &chain,
-                    holders,
-                )?;
+            for subject in Subject::new(node, state).by_state_of(component, flowgraph) {
+                self.failed(subject, &chain, holders)?;
             }
         }
         Ok(())
@@ -411,14 +371,8 @@ impl<'b> Study<'_, 'b> {
         Ok([exact, weighed.approximations(&self.unrolled.diagrams)?.mcub])
     }
 
-    /// From the top event's probability where the subject always holds, and where it never does.
     fn add_risks(&mut self, subject: Subject, always: Figure, never: Figure) {
-        let row = |figure: &dyn Fn(usize) -> f64| self.row(subject, None, [figure(0), figure(1)]);
-        let increase = row(&|form| always[form] / self.top[form]);
-        let reduction = row(&|form| self.top[form] / never[form]);
-        let birnbaum = row(&|form| always[form] - never[form]);
-        self.found.risk_increase.push(increase);
-        self.found.risk_reduction.push(reduction);
-        self.found.birnbaum.push(birnbaum);
+        let flowgraph = self.unrolled.layout.flowgraph;
+        subject.add_risks(flowgraph, [self.top, always, never], &mut self.found);
     }
 }

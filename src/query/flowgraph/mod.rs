@@ -13,6 +13,7 @@ mod ranking;
 mod risks;
 mod samples;
 mod scenarios;
+mod subject;
 
 pub use constraints::{constraint_warnings, improbable, require_scenarios};
 pub use faults::no_probabilities;

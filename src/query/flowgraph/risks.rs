@@ -4,6 +4,7 @@
 //! never does. The rows and their meaning are those of `importance`.
 
 use super::question::Question;
+use super::subject::Subject;
 use crate::budget::Exhausted;
 use crate::engine::forward::{self, Chances, Setting, Solution};
 use crate::engine::{Failure, Options, Quantity, Value};
@@ -12,7 +13,7 @@ use crate::ir::{
     When,
 };
 use crate::lower::flowgraph::{Builder, Unrolling};
-use crate::query::{Findings, FlowgraphImportance, Importance, Measure};
+use crate::query::{Findings, FlowgraphImportance, Importance};
 
 const NOTE: &str =
     "Fussell-Vesely and the mcub forms of importance need all the implicants, and are not given.";
@@ -20,9 +21,7 @@ const NOTE: &str =
 const SALVAGE_TIME_SHARE: f64 = 0.7;
 
 struct Row {
-    node: NodeId,
-    state: State,
-    failure_state: Option<(NodeId, State)>,
+    subject: Subject,
     /// That the state always holds, and that it never does.
     events: [Formula; 2],
 }
@@ -33,6 +32,23 @@ fn is(node: NodeId, time: Time, state: State) -> Formula {
         when: When::At(time),
         states: vec![state],
     }
+}
+
+/// That a failure comes in the first step, and that it never does.
+fn failure_events(subject: Subject, start: Time) -> [Formula; 2] {
+    let Subject { node, state, .. } = subject;
+    let Some((of, own)) = subject.failure_state else {
+        return [is(node, start + 1, state), is(node, 0, state).negated()];
+    };
+    let at = |time| {
+        Formula::And(vec![
+            is(node, time - 1, OK),
+            is(node, time, state),
+            is(of, time, own),
+        ])
+    };
+    let ever = Formula::Or((start + 1..=0).map(at).collect());
+    [at(start + 1), ever.negated()]
 }
 
 impl Question<'_> {
@@ -69,7 +85,7 @@ impl Question<'_> {
         let mut found = FlowgraphImportance::default();
         for (row, pair) in rows.iter().zip(chances.chunks(2)) {
             // A state that the component cannot fail into gets no rows.
-            if row.failure_state.is_some() && matches!(pair[0], Chances::Contradictory) {
+            if row.subject.failure_state.is_some() && matches!(pair[0], Chances::Contradictory) {
                 continue;
             }
             let [always, never] = [pair[0], pair[1]].map(|chances| match chances {
@@ -79,18 +95,8 @@ impl Question<'_> {
                 } => exact,
                 _ => f64::NAN,
             });
-            let name = |(node, state): (NodeId, State)| flowgraph.node(node).states[state].clone();
-            let measure = |exact| Measure {
-                node: flowgraph.node(row.node).name.clone(),
-                state: name((row.node, row.state)),
-                failure_state: row.failure_state.map(name),
-                time: None,
-                exact,
-                mcub: f64::NAN,
-            };
-            found.risk_increase.push(measure(always / top));
-            found.risk_reduction.push(measure(top / never));
-            found.birnbaum.push(measure(always - never));
+            let figures = [top, always, never].map(|exact| [exact, f64::NAN]);
+            row.subject.add_risks(flowgraph, figures, &mut found);
         }
         findings.importance = Some(Importance::Flowgraph(found));
         findings.notes.push(NOTE.to_owned());
@@ -129,44 +135,15 @@ impl Question<'_> {
                             .filter(|&&time| at(time).len() > 1 && at(time).contains(&state));
                         let holds = Vec::from_iter(drawn.map(|&time| is(id, time, state)));
                         let events = [Formula::And(holds.clone()), Formula::Or(holds).negated()];
-                        rows.push(Row {
-                            node: id,
-                            state,
-                            failure_state: None,
-                            events,
-                        });
+                        let subject = Subject::new(id, state);
+                        rows.push(Row { subject, events });
                     }
                 }
                 NodeKind::Failure { of, .. } if start < 0 => {
                     for state in 1..node.states.len() {
-                        let events = [is(id, start + 1, state), is(id, 0, state).negated()];
-                        rows.push(Row {
-                            node: id,
-                            state,
-                            failure_state: None,
-                            events,
-                        });
-                        let own = of.iter().flat_map(|&of| {
-                            (0..flowgraph.node(of).states.len()).map(move |state| (of, state))
-                        });
-                        for (of, own) in own {
-                            let at = |time| {
-                                Formula::And(vec![
-                                    is(id, time - 1, OK),
-                                    is(id, time, state),
-                                    is(of, time, own),
-                                ])
-                            };
-                            let events = [
-                                at(start + 1),
-                                Formula::Or((start + 1..=0).map(at).collect()).negated(),
-                            ];
-                            rows.push(Row {
-                                node: id,
-                                state,
-                                failure_state: Some((of, own)),
-                                events,
-                            });
+                        for subject in Subject::new(id, state).by_state_of(*of, flowgraph) {
+                            let events = failure_events(subject, start);
+                            rows.push(Row { subject, events });
                         }
                     }
                 }

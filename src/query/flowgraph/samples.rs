@@ -43,11 +43,7 @@ impl Question<'_> {
             ..
         } = *self;
         let flowgraph = &model.flowgraph;
-        let named = target
-            .constraints(flowgraph)
-            .map(|each| &each.formula)
-            .chain([&target.top]);
-        let is_read = flowgraph.read_by(named.flat_map(|formula| formula.nodes()));
+        let is_read = flowgraph.read_by(target.nodes(flowgraph));
         let sampler = Sampler::new(model, query, flowgraph.numbers(&is_read));
         findings.notes.extend(sampler.note());
         if !self.wants(Find::Uncertainty) {
