@@ -41,14 +41,12 @@ def listed_as_hard(bench: Bench) -> list[str]:
 
 
 def hard_targets(rows: list[Row], listed: list[str]) -> list[Target]:
-    """dfmc's constants were chosen on every second listed tree, and on no other of this set."""
+    """The order search was tuned on every second listed tree; a few later constants saw them all."""
     hard = [row for row in rows if row.peer and row.peer.seconds >= HARD_SECONDS]
     groups = {
         "all": hard,
-        "the half tuned on": [row for row in hard if row.job in listed[::2]],
-        "the half kept for judging": [
-            row for row in hard if row.job not in listed[::2]
-        ],
+        "the half most tuned on": [row for row in hard if row.job in listed[::2]],
+        "the other half": [row for row in hard if row.job not in listed[::2]],
     }
     job = f"Aralia, probability, where SCRAM takes {HARD_SECONDS} s or more"
     return [
