@@ -25,6 +25,8 @@ const TIME_SHARE: f64 = 0.6;
 /// In edges times the words of a state. Few states that are wide count as many.
 const WORK_OF_A_STATE: usize = 100;
 const BATCH: usize = 4096;
+/// A batch is expanded in pieces, so that one thread can record a piece while the others go on.
+const PIECE: usize = BATCH / 8;
 const STATES_A_TASK: usize = 64;
 
 /// What a chain must answer.
@@ -230,21 +232,35 @@ impl Explorer<'_> {
                 let is_likely = graph.vertices[vertex as usize].likelihood >= threshold;
                 if is_likely { &mut batch } else { &mut deferred }.push(vertex);
             }
-            let expand = |vertices: &[u32]| {
-                let states = vertices
-                    .iter()
-                    .map(|&vertex| state_of(&self.states, self.generator.words, vertex));
-                self.generator.expand(states, budget)
-            };
-            let expansions: Vec<_> = batch
-                .par_chunks(STATES_A_TASK)
-                .map(expand)
-                .collect::<Result<_, _>>()?;
-            for (vertex, expansion) in batch.into_iter().zip(expansions.into_iter().flatten()) {
-                self.record(vertex as usize, expansion);
-            }
+            self.expand(&batch, budget)?;
         }
         Ok(Some(deferred))
+    }
+
+    fn expand(&mut self, batch: &[u32], budget: &Budget) -> Result<(), Exhausted> {
+        let (generator, words) = (self.generator, self.generator.words);
+        let mut states = Vec::with_capacity(batch.len() * words);
+        (batch.iter()).for_each(|&vertex| states.extend(state_of(&self.states, words, vertex)));
+        let mut pieces = states.chunks(PIECE * words).map(|piece| {
+            let tasks = piece.par_chunks(STATES_A_TASK * words);
+            (tasks.map(|task| generator.expand(task.chunks(words), budget)))
+                .collect::<Result<Vec<_>, _>>()
+        });
+        let (mut vertices, mut next) = (batch.iter(), pieces.next());
+        while let Some(expansions) = next.transpose()? {
+            let record = || {
+                for (expansion, &vertex) in expansions.into_iter().flatten().zip(&mut vertices) {
+                    self.record(vertex as usize, expansion);
+                }
+            };
+            if pieces.len() == 0 {
+                // Most chains are small, and need not wake a thread.
+                record();
+                break;
+            }
+            next = rayon::join(record, || pieces.next()).1;
+        }
+        Ok(())
     }
 
     fn record(&mut self, vertex: usize, expansion: Expansion) {

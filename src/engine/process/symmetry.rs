@@ -51,29 +51,26 @@ impl Symmetry {
     pub fn sort(&self, cells: &mut [Status], space: &mut SortSpace) {
         let SortSpace { keys, contents } = space;
         for (nodes, colours) in &self.0 {
-            contents.clear();
-            contents.extend(nodes.iter().map(|&id| cells[id]));
-            let block = |block: usize| &contents[block * colours.len()..][..colours.len()];
+            let block = |block: usize| &nodes[block * colours.len()..][..colours.len()];
+            let contents_of = |index: usize| block(index).iter().map(|&id| cells[id]);
             // The sum does not change when another family is sorted.
-            let sum = |block: &[Status]| {
-                let term = |(&cell, colour): (&Status, &u64)| {
-                    colour.wrapping_mul(cell.into()).rotate_left(cell)
-                };
-                block
-                    .iter()
-                    .zip(colours)
-                    .map(term)
-                    .fold(0, u64::wrapping_add)
+            let term =
+                |(cell, colour): (Status, &u64)| colour.wrapping_mul(cell.into()).rotate_left(cell);
+            let key = |index: usize| {
+                let terms = contents_of(index).zip(colours).map(term);
+                (terms.fold(0, u64::wrapping_add), index)
             };
             keys.clear();
-            keys.extend(contents.chunks_exact(colours.len()).map(sum).zip(0..));
-            keys.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| block(a.1).cmp(block(b.1))));
-            for (place, (nodes, &(_, from))) in
-                nodes.chunks_exact(colours.len()).zip(&*keys).enumerate()
-            {
-                if from != place {
-                    (nodes.iter().zip(block(from))).for_each(|(&id, &cell)| cells[id] = cell);
-                }
+            keys.extend((0..nodes.len() / colours.len()).map(key));
+            keys.sort_by(|a, b| {
+                (a.0.cmp(&b.0)).then_with(|| contents_of(a.1).cmp(contents_of(b.1)))
+            });
+
+            let moves = || (keys.iter().enumerate()).filter(|(place, key)| key.1 != *place);
+            contents.clear();
+            moves().for_each(|(_, key)| contents.extend(contents_of(key.1)));
+            for ((place, _), contents) in moves().zip(contents.chunks_exact(colours.len())) {
+                (block(place).iter().zip(contents)).for_each(|(&id, &cell)| cells[id] = cell);
             }
         }
     }
