@@ -13,7 +13,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use rayon::prelude::*;
 
-use super::mixture::{self, Fitter, Tilt};
+use super::mixture::{Fitter, Mixture, Tilt};
 use super::tilted::{Hit, RUNS_PER_BATCH, Runner};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::unrolled::{Causes, Request, Wired};
@@ -32,9 +32,9 @@ const PRECISION: f64 = 0.02;
 const MOST_WORK: f64 = 2e10;
 /// With fewer effective runs, the variance itself is too uncertain for an interval.
 const FEWEST_EFFECTIVE: f64 = 50.0;
-/// The work between two looks at the precision. The tasks of such a wave are the same whatever the
-/// threads, so that results repeat.
-const WORK_PER_WAVE: f64 = 1e7;
+/// The work between two looks at the precision: enough for several batches from each tilt, whose
+/// set-up costs as much as one. The tasks are the same whatever the threads, so that results repeat.
+const WORK_PER_WAVE: f64 = 2e8;
 /// The rounds of learning, and the work of each. On examples/trip.dfm fewer left some ways unlearnt.
 const ROUNDS: usize = 8;
 const WORK_PER_ROUND: f64 = 2e8;
@@ -191,9 +191,7 @@ impl<'a> Sampler<'a> {
             .tilts
             .iter()
             .map(|tilt| batches as f64 * self.runner.work(&tilt.chances));
-        let weighing = |hit: &Hit| {
-            self.runner.deviations.len() + self.tilts.len() * (hit.deviations.len() + 10)
-        };
+        let weighing = |hit: &Hit| self.tilts.len() * (hit.deviations.len() / 2 + 10);
         self.work += running.sum::<f64>() + hits.iter().map(weighing).sum::<usize>() as f64;
         self.tasks += self.tilts.len() as u64;
         Some(hits)
@@ -207,8 +205,8 @@ impl<'a> Sampler<'a> {
                 step @ 0..4 => f64::from(step + 2) / 8.0,
                 _ => 1.0,
             };
-            // A fit holds some three copies of the mixture, with two numbers for each deviation.
-            let numbers = 6 * (self.tilts.len() + SCOUTS) * stated.chances.len();
+            // A fit holds some four copies of the mixture, with two numbers for each deviation.
+            let numbers = 8 * (self.tilts.len() + SCOUTS) * stated.chances.len();
             self.budget
                 .reserve(
                     numbers * size_of::<f64>() + self.runner.bytes() * rayon::current_num_threads(),
@@ -236,11 +234,11 @@ impl<'a> Sampler<'a> {
             sums.effective() >= FEWEST_EFFECTIVE
                 && NORMAL_QUANTILE * sums.relative_error() <= PRECISION
         };
-        let batches = self.batches(WORK_PER_WAVE);
+        let (batches, mixture) = (self.batches(WORK_PER_WAVE), Mixture::new(&self.tilts));
         while !is_precise(&sums)
             && let Some(hits) = self.wave(batches, usize::MAX)
         {
-            let weigh = |hit| stated.logarithm(hit) - mixture::logarithm(&self.tilts, hit);
+            let weigh = |hit| stated.logarithm(hit) - mixture.logarithm(hit);
             let weights: Vec<f64> = hits.par_iter().map(weigh).collect();
             weights.into_iter().for_each(|weight| sums.add(weight));
             sums.runs += (self.tilts.len() * batches * RUNS_PER_BATCH) as u64;

@@ -50,19 +50,41 @@ impl Tilt {
     }
 }
 
-/// The logarithm of a run's probability where each of the tilts is used equally often.
-pub fn logarithm(tilts: &[Tilt], hit: &Hit) -> f64 {
-    let (largest, shares) = shares(tilts, hit);
-    largest + (shares.iter().sum::<f64>() / tilts.len() as f64).ln()
+/// Tilts that are each used equally often, laid out to weigh a run in all of them at once.
+pub struct Mixture {
+    bases: Vec<f64>,
+    /// For each deviation, what it adds in each tilt.
+    added: Vec<f64>,
 }
 
-/// The logarithm of the run's highest probability, and each tilt's as a share of that.
-fn shares(tilts: &[Tilt], hit: &Hit) -> (f64, Vec<f64>) {
-    let mut each = Vec::from_iter(tilts.iter().map(|tilt| tilt.logarithm(hit)));
-    let largest = each.iter().copied().fold(f64::MIN, f64::max);
-    each.iter_mut()
-        .for_each(|own| *own = (*own - largest).exp());
-    (largest, each)
+impl Mixture {
+    pub fn new(tilts: &[Tilt]) -> Self {
+        let deviations = 0..tilts.first().map_or(0, |tilt| tilt.added.len());
+        let each = |index: usize| tilts.iter().map(move |tilt| tilt.added[index]);
+        Self {
+            bases: tilts.iter().map(|tilt| tilt.base).collect(),
+            added: deviations.flat_map(each).collect(),
+        }
+    }
+
+    /// Of the run's probability.
+    pub fn logarithm(&self, hit: &Hit) -> f64 {
+        let (largest, shares) = self.shares(hit);
+        largest + (shares.iter().sum::<f64>() / shares.len() as f64).ln()
+    }
+
+    /// The logarithm of the run's highest probability, and each tilt's as a share of that.
+    fn shares(&self, hit: &Hit) -> (f64, Vec<f64>) {
+        let mut each = self.bases.clone();
+        for &index in &hit.deviations {
+            let added = &self.added[index as usize * each.len()..];
+            (each.iter_mut().zip(added)).for_each(|(own, added)| *own += added);
+        }
+        let largest = each.iter().copied().fold(f64::MIN, f64::max);
+        each.iter_mut()
+            .for_each(|own| *own = (*own - largest).exp());
+        (largest, each)
+    }
 }
 
 pub struct Fitter {
@@ -192,11 +214,11 @@ impl Fitter {
         };
 
         // A core adds to the variance the square of its probability, over that in the mixture.
-        let known = [&self.learnt[..], std::slice::from_ref(&stated)].concat();
+        let known = Mixture::new(&[&self.learnt[..], std::slice::from_ref(&stated)].concat());
         let variance = |&(core, weight): &(_, f64)| {
             (
                 core,
-                weight.ln() + stated.logarithm(core) - logarithm(&known, core),
+                weight.ln() + stated.logarithm(core) - known.logarithm(core),
             )
         };
         for (core, _) in picked(sample.iter().map(variance).collect(), NEW_TILTS) {
@@ -206,8 +228,9 @@ impl Fitter {
         }
         for _ in 0..TURNS {
             let mut seen = vec![nothing.clone(); self.learnt.len()];
+            let mixture = Mixture::new(&self.learnt);
             for &(core, weight) in &sample {
-                let (_, shares) = shares(&self.learnt, core);
+                let (_, shares) = mixture.shares(core);
                 let whole: f64 = shares.iter().sum();
                 seen.iter_mut()
                     .zip(shares)

@@ -117,9 +117,9 @@ impl<'a> Runner<'a> {
     pub fn batches(&self, chances: &[f64], seed: u64, count: usize, enough: usize) -> Vec<Hit> {
         let (mut random, mut hits) = (Pcg64Mcg::seed_from_u64(seed), Vec::new());
         // Each deviation is drawn among the runs that no earlier one of its variable has taken.
-        let (mut left, mut scales) = (vec![1.0; self.usual.len()], Vec::new());
+        let (mut left, mut coins) = (vec![1.0; self.usual.len()], Vec::new());
         for (deviation, chance) in self.deviations.iter().zip(chances) {
-            scales.push(1.0 / f64::ln_1p(-(chance / left[deviation.variable]).min(1.0)));
+            coins.push(Coin::new((chance / left[deviation.variable]).min(1.0)));
             left[deviation.variable] -= chance;
         }
         let [mut drawn, mut wires] = self.blank();
@@ -132,22 +132,12 @@ impl<'a> Runner<'a> {
                 if index == 0 || self.deviations[index - 1].variable != deviation.variable {
                     taken = [0; WORDS];
                 }
-                let lanes = scattered(scales[index], &mut random);
+                let lanes = coins[index].tossed(&mut random);
                 drawn[index] = std::array::from_fn(|word| lanes[word] & !taken[word]);
                 taken = std::array::from_fn(|word| lanes[word] | taken[word]);
             }
-            for (word, mut bits) in self.evaluate(&drawn, &mut wires).into_iter().enumerate() {
-                while bits != 0 && hits.len() < enough {
-                    let bit = 1 << bits.trailing_zeros();
-                    let own = (0..)
-                        .zip(&drawn)
-                        .filter(|(_, lanes)| lanes[word] & bit != 0);
-                    hits.push(Hit {
-                        deviations: own.map(|(index, _)| index).collect(),
-                    });
-                    bits ^= bit;
-                }
-            }
+            hits.extend(hits_among(self.evaluate(&drawn, &mut wires), &drawn));
+            hits.truncate(enough);
         }
         hits
     }
@@ -194,16 +184,53 @@ fn all(wires: &[Lanes], edges: &[Edge]) -> Lanes {
     })
 }
 
-/// Sets each bit with the probability p for which `scale` is 1 / ln(1 - p), by the gaps between them.
-fn scattered(scale: f64, random: &mut Pcg64Mcg) -> Lanes {
-    let (mut lanes, mut next) = ([0; WORDS], 0usize);
-    loop {
-        let uniform = ((random.next_u64() >> 11) as f64 + 0.5) / (1u64 << 53) as f64;
-        next = next.saturating_add((uniform.ln() * scale) as usize);
-        if next >= RUNS_PER_BATCH {
-            return lanes;
+/// The runs whose bits are set, in their order.
+fn hits_among(runs: Lanes, drawn: &[Lanes]) -> impl Iterator<Item = Hit> {
+    let mut deviations = vec![Vec::new(); RUNS_PER_BATCH];
+    for (index, lanes) in (0..).zip(drawn) {
+        for word in 0..WORDS {
+            let mut bits = lanes[word] & runs[word];
+            while bits != 0 {
+                deviations[word * 64 + bits.trailing_zeros() as usize].push(index);
+                bits &= bits - 1;
+            }
         }
-        lanes[next / 64] |= 1 << (next % 64);
-        next += 1;
+    }
+    let all = deviations.into_iter().enumerate();
+    all.filter(move |(run, _)| runs[run / 64] >> (run % 64) & 1 == 1)
+        .map(|(_, deviations)| Hit { deviations })
+}
+
+/// Sets each bit of a batch with one probability p, by drawing the gaps between those that are set.
+struct Coin {
+    /// 1 / ln(1 - p).
+    scale: f64,
+    /// The probability that no bit is set. Most deviations are rare, and then need no logarithm.
+    none: f64,
+}
+
+impl Coin {
+    fn new(chance: f64) -> Self {
+        let logarithm = f64::ln_1p(-chance);
+        Self {
+            scale: 1.0 / logarithm,
+            none: (logarithm * RUNS_PER_BATCH as f64).exp(),
+        }
+    }
+
+    fn tossed(&self, random: &mut Pcg64Mcg) -> Lanes {
+        let (mut lanes, mut next) = ([0; WORDS], 0usize);
+        loop {
+            let uniform = ((random.next_u64() >> 11) as f64 + 0.5) / (1u64 << 53) as f64;
+            if uniform < self.none {
+                return lanes;
+            }
+            next = next.saturating_add((uniform.ln() * self.scale) as usize);
+            if next >= RUNS_PER_BATCH {
+                return lanes;
+            }
+            lanes[next / 64] |= 1 << (next % 64);
+            next += 1;
+        }
     }
 }
