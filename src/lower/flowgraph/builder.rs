@@ -9,6 +9,7 @@ use super::draft::{Draft, Gives, Rows, Test};
 use super::failures::Failures;
 use super::folding::fold;
 use super::law::Law;
+use super::listing::Listings;
 use super::network::{Gate, GateId, Kind, LawId, Network, Wire};
 use crate::ir::{
     Cell, Distribution, Flowgraph, Node, NodeId, NodeKind, Outcome, Role, Rule, Table, Values,
@@ -39,6 +40,7 @@ impl<'a> Initially<'a> {
 
 pub struct Builder<'a> {
     pub(super) flowgraph: &'a Flowgraph,
+    pub(super) listings: Listings,
     failures: Failures,
     points: &'a [Values],
     draft: Draft,
@@ -62,6 +64,7 @@ impl<'a> Builder<'a> {
         draft.rewrites = rewrites;
         Self {
             flowgraph,
+            listings: Listings::default(),
             failures: Failures::new(flowgraph),
             points,
             draft,

@@ -262,7 +262,7 @@ fn write(builder: &mut Builder, source: Source, results: &[State]) -> (Rows, Opt
         }
     };
     let sizes = Vec::from_iter(inputs.iter().map(|input| input.values.len()));
-    let coarse = listing::coarsened(&sizes, table);
+    let coarse = builder.listings.get(sizes, table);
     let wires = inputs
         .drain(..)
         .zip(&coarse.classes)

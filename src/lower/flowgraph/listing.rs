@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::hash::Hash;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -20,6 +21,26 @@ pub struct Listing {
     sizes: Vec<usize>,
     /// For each combination of classes, the last input varying fastest.
     results: Vec<State>,
+    /// The rows for each result but the one that is left to `else`.
+    cubes: BTreeMap<State, Vec<Cube>>,
+    otherwise: Option<State>,
+}
+
+/// The small functions that were met so far. Each instance of a component has the same ones.
+#[derive(Default)]
+pub struct Listings(FxHashMap<(Vec<usize>, Vec<State>), Rc<Listing>>);
+
+impl Listings {
+    /// `results` has an entry for each combination of inputs with these `sizes`.
+    pub fn get(&mut self, sizes: Vec<usize>, results: Vec<State>) -> Rc<Listing> {
+        if results.len() > MOST_LOOKUP_ENTRIES {
+            return Rc::new(coarsened(sizes, results).covered());
+        }
+        let new = |(sizes, results): &(Vec<_>, Vec<_>)| {
+            Rc::new(coarsened(sizes.clone(), results.clone()).covered())
+        };
+        Rc::clone(self.0.entry((sizes, results)).or_insert_with_key(new))
+    }
 }
 
 /// For each input, the ascending classes that a row accepts.
@@ -40,8 +61,8 @@ pub fn classes_of<Key: Hash + Eq>(
     ((0..count).map(class).collect(), examples)
 }
 
-pub fn coarsened(sizes: &[usize], mut results: Vec<State>) -> Listing {
-    let (mut sizes, mut all) = (sizes.to_vec(), Vec::new());
+fn coarsened(mut sizes: Vec<usize>, mut results: Vec<State>) -> Listing {
+    let mut all = Vec::new();
     for input in 0..sizes.len() {
         let stride: usize = sizes[input + 1..].iter().product();
         let blocks = || results.chunks(stride * sizes[input]);
@@ -60,6 +81,8 @@ pub fn coarsened(sizes: &[usize], mut results: Vec<State>) -> Listing {
         classes: all,
         sizes,
         results,
+        cubes: BTreeMap::new(),
+        otherwise: None,
     }
 }
 
@@ -79,8 +102,7 @@ pub fn joined(tests: impl Iterator<Item = Test>) -> Option<Vec<Test>> {
 }
 
 impl Listing {
-    /// `wires` has an entry for each input that matters.
-    pub fn rows(&self, wires: &[Option<Classes>]) -> (Rows, Option<Gives>) {
+    fn covered(self) -> Self {
         let mut cubes = BTreeMap::new();
         self.split(&self.results, &mut Vec::new(), &mut cubes);
         let bulk = |cubes: &Vec<Cube>| {
@@ -96,11 +118,18 @@ impl Listing {
             .rev()
             .max_by_key(|(_, cubes)| bulk(cubes))
             .map(|(&result, _)| result);
+        cubes.retain(|&result, _| Some(result) != otherwise);
+        Self {
+            cubes,
+            otherwise,
+            ..self
+        }
+    }
+
+    /// `wires` has an entry for each input that matters.
+    pub fn rows(&self, wires: &[Option<Classes>]) -> (Rows, Option<Gives>) {
         let mut rows = Rows::new();
-        for (result, cubes) in cubes
-            .into_iter()
-            .filter(|(result, _)| Some(*result) != otherwise)
-        {
+        for (&result, cubes) in &self.cubes {
             for cube in cubes {
                 let tests = cube.iter().zip(wires).filter_map(|(cell, wire)| {
                     let (wire, members) = wire.as_ref()?;
@@ -112,7 +141,7 @@ impl Listing {
                 rows.extend(joined(tests).map(|tests| (tests, Gives::State(result))));
             }
         }
-        (rows, otherwise.map(Gives::State))
+        (rows, self.otherwise.map(Gives::State))
     }
 
     /// Covers `results`, which is the part within `cube`, by deciding one input after another.
