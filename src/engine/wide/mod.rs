@@ -12,6 +12,7 @@ mod dense;
 mod effort;
 mod elimination;
 mod planner;
+mod stock;
 mod tensor;
 
 pub use planner::{DENSE_PASS, ELIMINATION, Planner};

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use crate::budget::{Budget, Exhausted};
+use super::stock::{Stock, reserve};
+use crate::budget::Exhausted;
 
 /// Offsets are 32 bits wide. Such an array takes 16 GiB.
 pub const MOST_ENTRIES: f64 = (1u64 << 31) as f64;
@@ -14,11 +15,6 @@ const SHORTEST_RUN: usize = 16;
 const LONGEST_RUN: usize = 1024;
 /// Multiplications in one task: some tens of microseconds, well above the cost of handing it over.
 pub const WORK_PER_TASK: usize = 1 << 16;
-
-/// Enough arrays for the products of one part, which the next part repeats.
-const MOST_SPARE: usize = 6;
-/// Arrays of more entries together, 64 MiB, are freed rather than left idle beside a new one.
-const MOST_IDLE: usize = 1 << 23;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Axis {
@@ -97,21 +93,15 @@ pub fn for_each_row<T: Send>(
     }
 }
 
-/// The entries of an array over `layout`, for each combination of `axes`.
-pub fn gathered<T: Copy + Default + Send + Sync>(
-    data: &[T],
-    layout: &[Axis],
-    axes: &[Axis],
-) -> Vec<T> {
+/// Fills `result` with the entries of an array over `layout`, for each combination of `axes`.
+pub fn gather<T: Copy + Send + Sync>(data: &[T], layout: &[Axis], axes: &[Axis], result: &mut [T]) {
     let (outer, inner) = halves(axes);
     let (outer, inner) = (offsets(outer, layout), offsets(inner, layout));
-    let mut result = vec![T::default(); outer.len() * inner.len()];
-    for_each_row(&mut result, inner.len(), inner.len(), |row, entries| {
+    for_each_row(result, inner.len(), inner.len(), |row, entries| {
         let source = &data[outer[row] as usize..];
         (entries.iter_mut().zip(&inner))
             .for_each(|(entry, &offset)| *entry = source[offset as usize]);
     });
-    result
 }
 
 impl Tensor {
@@ -129,27 +119,24 @@ impl Tensor {
             .for_each(|entry| *entry = entry.min(1.0));
     }
 
-    pub fn laid_out(&self, axes: &[Axis]) -> Vec<f64> {
-        gathered(&self.data, &self.axes, axes)
+    /// A copy with its axes in this order.
+    pub fn laid_out(&self, axes: Vec<Axis>, stock: &mut Stock) -> Result<Self, Exhausted> {
+        let mut data = stock.take(entries(&axes))?;
+        gather(&self.data, &self.axes, &axes, &mut data);
+        Ok(Self { axes, data })
     }
 
     /// With `run` as its last axes, if it has them.
-    fn ending_in(&self, run: &[Axis], budget: &Budget) -> Result<Cow<'_, Self>, Exhausted> {
+    fn ending_in(&self, run: &[Axis], stock: &mut Stock) -> Result<Cow<'_, Self>, Exhausted> {
         if self.axes.ends_with(run) || !self.axes.contains(&run[0]) {
             return Ok(Cow::Borrowed(self));
         }
-        reserve(self.data.len(), budget)?;
         let others = self.axes.iter().filter(|axis| !run.contains(axis));
-        let axes = Vec::from_iter(others.chain(run).copied());
-        Ok(Cow::Owned(Self {
-            data: self.laid_out(&axes),
-            axes,
-        }))
+        (self.laid_out(others.chain(run).copied().collect(), stock)).map(Cow::Owned)
     }
 
     /// The product, summed over all axes but those that are `kept`, which come in any order.
     pub fn times(&self, other: &Self, kept: &[Axis], stock: &mut Stock) -> Result<Self, Exhausted> {
-        let budget = stock.budget;
         let (large, small) = if self.data.len() >= other.data.len() {
             (self, other)
         } else {
@@ -163,17 +150,14 @@ impl Tensor {
         }
         let run = inner_run(&all, &large.axes, role);
         let [in_large, in_small, is_kept] = run.first().map_or([true; 3], role);
-        let (large, small) = (
-            large.ending_in(&run, budget)?,
-            small.ending_in(&run, budget)?,
-        );
+        let (large, small) = (large.ending_in(&run, stock)?, small.ending_in(&run, stock)?);
 
         all.retain(|axis| !run.contains(axis));
         let (mut axes, summed): (Vec<Axis>, Vec<Axis>) =
             all.iter().partition(|axis| kept.contains(axis));
         // Axes of both come first, so that neighbouring rows read the same entries.
         axes.sort_by_key(|axis| role(axis) != [true; 3]);
-        reserve(entries(&axes) + entries(&summed), budget)?;
+        reserve(entries(&axes) + entries(&summed), stock.budget)?;
         let (first, second) = if in_large {
             (&large, &small)
         } else {
@@ -210,59 +194,13 @@ impl Tensor {
                 }
             },
         );
+        for operand in [large, small] {
+            if let Cow::Owned(copy) = operand {
+                stock.give(copy.data);
+            }
+        }
         axes.extend(run.iter().filter(|_| is_kept));
         Ok(Self { axes, data })
-    }
-}
-
-/// Arrays that are done with. Fresh memory costs more than most products, since the system clears it
-/// a page at a time.
-pub struct Stock<'a> {
-    pub budget: &'a Budget,
-    spare: Vec<Vec<f64>>,
-}
-
-impl<'a> Stock<'a> {
-    pub fn new(budget: &'a Budget) -> Self {
-        Self {
-            budget,
-            spare: Vec::new(),
-        }
-    }
-
-    pub fn give(&mut self, data: Vec<f64>) {
-        if data.capacity() >= WORK_PER_TASK {
-            self.spare.insert(0, data);
-            self.spare.truncate(MOST_SPARE);
-        }
-    }
-
-    /// With any entries.
-    pub fn take(&mut self, length: usize) -> Result<Vec<f64>, Exhausted> {
-        let fits = |place: &usize| (length..=2 * length).contains(&self.spare[*place].capacity());
-        if let Some(place) = (0..self.spare.len())
-            .filter(fits)
-            .min_by_key(|&place| self.spare[place].capacity())
-        {
-            let mut data = self.spare.remove(place);
-            data.resize(length, 0.0);
-            return Ok(data);
-        }
-        // What an array has outgrown costs less to get again than the new one does.
-        let is_worth_keeping = |room: usize| 2 * room >= length && room + length < MOST_IDLE;
-        self.spare
-            .retain(|data| is_worth_keeping(data.capacity()) || length < WORK_PER_TASK);
-        reserve(length, self.budget)?;
-        Ok(vec![0.0; length])
-    }
-}
-
-/// Small arrays are too many to look at the clock for each.
-pub fn reserve(entries: usize, budget: &Budget) -> Result<(), Exhausted> {
-    if entries < LONGEST_RUN {
-        Ok(())
-    } else {
-        budget.reserve(entries * size_of::<f64>())
     }
 }
 

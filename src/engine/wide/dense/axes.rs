@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, Exhausted};
 use crate::engine::wide::cells::{CellId, Cells, Rule};
 use crate::engine::wide::effort::Effort;
+use crate::engine::wide::stock::reserve;
 use crate::engine::wide::tensor::{
     self, Axis, MOST_ENTRIES, entries, for_each_row, offsets, volume,
 };
@@ -171,7 +172,7 @@ impl<'a> Tables<'a> {
         };
         let inputs = cell.inputs.iter().map(|&input| self.read(input));
         let inputs = inputs.collect::<Result<Vec<_>, _>>()?;
-        tensor::reserve(entries(support), self.budget)?;
+        reserve(entries(support), self.budget)?;
         let (outer, inner) = tensor::halves(support);
         let places = Vec::from_iter(cell.inputs.iter().map(|&input| {
             let layout = self.axes.reads(self.cells, input);

@@ -14,6 +14,7 @@
 //! constraints and the top event from each state on: the same products, taken backwards.
 
 mod axes;
+mod factor;
 mod program;
 mod schedule;
 mod sift;
@@ -26,15 +27,17 @@ use std::ops::Range;
 
 use super::cells::{CellId, Cells, Grain, Rule, View};
 use super::effort::Effort;
-use super::tensor::{self, Axis, Stock, Tensor, gathered};
+use super::stock::{Stock, reserve};
+use super::tensor::{self, Axis, Tensor, gather};
 use super::{Masses, Method, Odds, Request};
 use crate::budget::{Budget, Exhausted};
 use crate::lower::flowgraph::Code;
 use axes::{Axes, Tables};
+use factor::Factor;
 pub use schedule::PER_MULTIPLICATION;
 use schedule::{Action, Schedule};
 use sift::Lookup;
-use sweep::{Factor, Sweep};
+use sweep::Sweep;
 
 pub const METHOD: &str = "dense pass";
 /// The measured work of making one entry of a cell's table.
@@ -120,6 +123,7 @@ impl Method for Dense {
             masses: Masses::new(&self.cells, [0.0; 2]),
             looks_at_once: self.stops().is_empty(),
         };
+        pass.stock.least_room = self.schedule.most_entries as usize;
         let (end, top) = (self.schedule.actions.len(), &self.cells.top);
         let last = pass.advance(Tensor::one(), 0..end, Direction::Forward)?;
         let outcomes = match self.settles {
@@ -265,13 +269,11 @@ impl Pass<'_> {
                         .flat_map(|chance| law.iter().map(move |each| chance * each))
                         .collect()
                 });
-        let values = gathered(
-            &self.tables.over_support(cell)?,
-            &axes.supports[cell],
-            &[&read[..], &drawn].concat(),
-        );
+        let (table, support) = (self.tables.over_support(cell)?, &axes.supports[cell]);
+        let mut values = vec![0; table.len()];
+        gather(&table, support, &[&read[..], &drawn].concat(), &mut values);
         read.push(own);
-        tensor::reserve(tensor::entries(&read), self.budget)?;
+        reserve(tensor::entries(&read), self.budget)?;
         let mut data = vec![0.0; tensor::entries(&read)];
         for (sums, values) in data
             .chunks_exact_mut(own.size)
@@ -346,10 +348,10 @@ impl Pass<'_> {
                 stops[0],
                 self.advance(mass.1, mass.0..stops[0], Direction::Forward)?,
             );
-            tensor::reserve(mass.1.data.len(), self.budget)?;
-            checkpoints.push((stops, mass.clone()));
+            let copy = mass.1.laid_out(mass.1.axes.clone(), &mut self.stock)?;
+            checkpoints.push((stops, (mass.0, copy)));
         }
-        drop(mass);
+        self.stock.give(mass.1.data);
         for (stops, mass) in checkpoints.into_iter().rev() {
             let (&[stop], Action::Look(watched)) = (stops, &self.plan.schedule.actions[stops[0]])
             else {
@@ -374,6 +376,7 @@ impl Pass<'_> {
                         .for_each(|array| self.stock.give(array.data));
                 }
             }
+            self.stock.give(mass.1.data);
         }
         Ok(ahead)
     }

@@ -1,82 +1,61 @@
-//! A factor as a sparse matrix over the rows of a tile.
+//! A factor as a sparse matrix between two layouts of a tile.
 
-use crate::engine::wide::tensor::{Axis, Tensor, offsets};
+use super::factor::Factor;
+use crate::engine::wide::tensor::{Axis, offsets};
 
-/// A row and its weight.
+/// The offset of a row that is read, and its weight.
 pub type Term = (usize, f64);
 
-/// For each row of the result, the rows that it is the weighted sum of.
+/// Where the rows of a tile lie: as in an array over these axes, whose entries are so far apart.
+#[derive(Clone, Copy)]
+pub struct Layout<'a>(pub &'a [Axis], pub usize);
+
+impl Layout<'_> {
+    fn offsets(self, axes: &[Axis]) -> impl Iterator<Item = usize> {
+        (offsets(axes, self.0).into_iter()).map(move |row| row as usize * self.1)
+    }
+}
+
+/// One small matrix, which is repeated for each combination of the rows' other axes.
 pub struct Program {
-    /// Where each row's terms start, and where the last end.
-    bounds: Vec<usize>,
+    /// For each repeat, what it adds to the offsets that it reads and to those that it writes.
+    pub repeats: Vec<(usize, usize)>,
+    /// The offset of each row that is written, and where its terms end.
+    sums: Vec<(usize, usize)>,
     terms: Vec<Term>,
 }
 
 impl Program {
-    /// Changes `rows` to the axes that are left once those that are `summed` have gone.
-    pub fn new(factor: &Tensor, summed: &[Axis], rows: &mut Vec<Axis>) -> Self {
-        let before = rows.clone();
-        rows.extend(factor.axes.iter().filter(|axis| !before.contains(axis)));
-        rows.retain(|axis| !summed.contains(axis));
-        let [kept, dropped] =
-            [&rows[..], summed].map(|axes| [offsets(axes, &before), offsets(axes, &factor.axes)]);
-        let mut program = Self::with_room(kept[0].len(), kept[0].len() * dropped[0].len());
-        for (row, entry) in kept[0].iter().zip(&kept[1]) {
-            for (more_row, more_entry) in dropped[0].iter().zip(&dropped[1]) {
-                let weight = factor.data[(entry + more_entry) as usize];
-                if weight != 0.0 {
-                    program.terms.push(((row + more_row) as usize, weight));
-                }
-            }
-            program.bounds.push(program.terms.len());
+    /// `rows` are the axes of the tile before the factor.
+    pub fn new(factor: &Factor, rows: &[Axis], from: Layout, to: Layout) -> Self {
+        let Factor { tensor, summed } = factor;
+        let (kept, others) = (factor.kept(), factor.untouched(rows));
+        let own = Layout(&tensor.axes, 1);
+        let dropped = Vec::from_iter(from.offsets(summed).zip(own.offsets(summed)));
+        let (mut sums, mut terms) = (Vec::new(), Vec::new());
+        for (written, (read, entry)) in
+            (to.offsets(&kept)).zip(from.offsets(&kept).zip(own.offsets(&kept)))
+        {
+            let all = (dropped.iter()).map(|more| (read + more.0, tensor.data[entry + more.1]));
+            terms.extend(all.filter(|term| term.1 != 0.0));
+            sums.push((written, terms.len()));
         }
-        program
-    }
-
-    fn with_room(rows: usize, terms: usize) -> Self {
-        let mut bounds = Vec::with_capacity(rows + 1);
-        bounds.push(0);
         Self {
-            bounds,
-            terms: Vec::with_capacity(terms),
+            repeats: from.offsets(&others).zip(to.offsets(&others)).collect(),
+            sums,
+            terms,
         }
     }
 
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Term]> {
-        (0..self.bounds.len() - 1).map(|row| self.row(row))
-    }
-
-    fn row(&self, row: usize) -> &[Term] {
-        &self.terms[self.bounds[row]..self.bounds[row + 1]]
+    /// The rows that one repeat writes, each with the terms that it is the sum of.
+    #[inline(always)]
+    pub fn sums(&self) -> impl Iterator<Item = (usize, &[Term])> {
+        let mut start = 0;
+        (self.sums.iter())
+            .map(move |&(row, end)| (row, &self.terms[std::mem::replace(&mut start, end)..end]))
     }
 
     pub fn term_count(&self) -> usize {
-        self.terms.len()
-    }
-
-    pub fn rename(&mut self, name: impl Fn(usize) -> usize) {
-        self.terms.iter_mut().for_each(|term| term.0 = name(term.0));
-    }
-
-    /// Takes in the program that follows, if that adds no multiplications. The rows between the
-    /// two are then never stored, and storing is what a sweep waits for.
-    pub fn absorb(&mut self, next: &Self) -> bool {
-        let count = next.terms.iter().map(|term| self.row(term.0).len()).sum();
-        if count > self.terms.len() + next.terms.len() {
-            return false;
-        }
-        let mut both = Self::with_room(next.rows().len(), count);
-        for terms in next.rows() {
-            for &(middle, weight) in terms {
-                let scaled = self
-                    .row(middle)
-                    .iter()
-                    .map(|term| (term.0, term.1 * weight));
-                both.terms.extend(scaled);
-            }
-            both.bounds.push(both.terms.len());
-        }
-        *self = both;
-        true
+        self.terms.len() * self.repeats.len()
     }
 }

@@ -7,19 +7,14 @@
 
 use rayon::prelude::*;
 
-use super::program::Program;
+use super::factor::Factor;
 use super::tile::{LANES, MOST_ROWS, Tiling};
 use crate::budget::Exhausted;
-use crate::engine::wide::tensor::{Axis, Stock, Tensor, WORK_PER_TASK, entries, offsets, split};
+use crate::engine::wide::stock::Stock;
+use crate::engine::wide::tensor::{Axis, Tensor, WORK_PER_TASK, entries, offsets, split};
 
 /// More factors could overflow where entries count ways.
 const MOST_FACTORS: usize = 64;
-
-pub struct Factor {
-    /// Those of its axes that the array lacks are added to it.
-    pub tensor: Tensor,
-    pub summed: Vec<Axis>,
-}
 
 /// Factors that wait to be applied together.
 #[derive(Default)]
@@ -66,19 +61,14 @@ impl Sweep {
         if self.factors.is_empty() {
             return Ok(());
         }
-        let (mut rows, rest): (Vec<Axis>, Vec<Axis>) = array
+        let (rows, rest): (Vec<Axis>, Vec<Axis>) = array
             .axes
             .iter()
             .partition(|axis| self.touched.contains(axis));
         let (outer, lanes) = split(&rest, LANES);
-        let [tiles, starts, columns] = [outer, &rows, lanes].map(|axes| offsets(axes, &array.axes));
-        let mut programs = Vec::from_iter(
-            (self.factors.iter())
-                .map(|factor| Program::new(&factor.tensor, &factor.summed, &mut rows)),
-        );
-        programs.dedup_by(|next, earlier| earlier.absorb(next));
-        let tiling = Tiling::new(starts, columns, programs);
-        let (length, work) = (entries(&rows) * entries(lanes), tiling.work());
+        let tiles = offsets(outer, &array.axes);
+        let tiling = Tiling::new(&array.axes, rows, lanes, self.factors);
+        let (length, work) = (entries(&tiling.rows) * entries(lanes), tiling.work());
 
         stock.budget.check()?;
         let mut spare = stock.take(tiles.len() * length)?;
@@ -93,7 +83,7 @@ impl Sweep {
                 .with_min_len(WORK_PER_TASK.div_ceil(work)))
             .for_each(fill);
         }
-        array.axes = [outer, &rows, lanes].concat();
+        array.axes = [outer, &tiling.rows, lanes].concat();
         stock.give(std::mem::replace(&mut array.data, spare));
         Ok(())
     }
@@ -101,17 +91,7 @@ impl Sweep {
 
 /// For a factor too wide for any tile.
 pub fn apply_alone(factor: &Factor, array: Tensor, stock: &mut Stock) -> Result<Tensor, Exhausted> {
-    let mut kept = array.axes.clone();
-    kept.extend(
-        factor
-            .tensor
-            .axes
-            .iter()
-            .filter(|axis| !array.axes.contains(axis)),
-    );
-    kept.retain(|axis| !factor.summed.contains(axis));
-
-    let result = array.times(&factor.tensor, &kept, stock);
+    let result = array.times(&factor.tensor, &factor.axes_after(&array.axes), stock);
     stock.give(array.data);
     result
 }

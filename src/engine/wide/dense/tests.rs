@@ -4,10 +4,12 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::factor::Factor;
 use super::sift::Lookup;
-use super::sweep::{Factor, Sweep};
+use super::sweep::Sweep;
 use crate::budget::Budget;
-use crate::engine::wide::tensor::{Axis, Stock, Tensor, entries};
+use crate::engine::wide::stock::Stock;
+use crate::engine::wide::tensor::{Axis, Tensor, entries};
 use crate::ir::for_each_combination;
 use crate::lower::flowgraph::Code;
 

@@ -4,7 +4,9 @@ use std::cell::RefCell;
 
 use fearless_simd::{Level, Simd, SimdBase, dispatch, f64x8};
 
-use super::program::{Program, Term};
+use super::factor::Factor;
+use super::program::{Layout, Program, Term};
+use crate::engine::wide::tensor::{Axis, entries, offsets};
 
 /// Two tiles of these rows and lanes take about 512 KiB, a second-level cache. On examples/ring.dfm
 /// half the rows took a third longer, and half the lanes no less.
@@ -22,6 +24,8 @@ thread_local! {
 
 /// What is the same for all tiles of a sweep.
 pub struct Tiling {
+    /// The axes of the result's rows.
+    pub rows: Vec<Axis>,
     /// Where each row and each lane lies in the array, from the tile's first entry.
     starts: Vec<u32>,
     lanes: Vec<u32>,
@@ -29,26 +33,40 @@ pub struct Tiling {
     is_contiguous: bool,
     /// From one row of a scratch tile to the next.
     pitch: usize,
-    /// Their terms name offsets, not rows.
+    most_rows: usize,
     programs: Vec<Program>,
 }
 
 impl Tiling {
-    pub fn new(starts: Vec<u32>, lanes: Vec<u32>, mut programs: Vec<Program>) -> Self {
-        let is_contiguous = lanes.iter().copied().eq(0..lanes.len() as u32);
+    /// The `rows` and the `lanes` are among the axes of the `array`.
+    pub fn new(array: &[Axis], mut rows: Vec<Axis>, lanes: &[Axis], factors: Vec<Factor>) -> Self {
+        let (starts, is_contiguous) = (offsets(&rows, array), array.ends_with(lanes));
         // An odd number of lines, or the rows would compete for a few sets of the cache.
-        let pitch = (lanes.len().div_ceil(LINE) | 1) * LINE;
-        for (place, program) in programs.iter_mut().enumerate() {
-            match place == 0 && is_contiguous {
-                true => program.rename(|row| starts[row] as usize),
-                false => program.rename(|row| row * pitch),
+        let pitch = (entries(lanes).div_ceil(LINE) | 1) * LINE;
+        let (mut programs, mut most_rows) = (Vec::new(), starts.len());
+        let mut factors = factors.into_iter().peekable();
+        while let Some(mut factor) = factors.next() {
+            while let Some(both) = factors.peek().and_then(|next| factor.joined(next, &rows)) {
+                factor = both;
+                factors.next();
             }
+            let after = factor.axes_after(&rows);
+            let from = match programs.is_empty() && is_contiguous {
+                true => Layout(array, 1),
+                false => Layout(&rows, pitch),
+            };
+            let to = Layout(&after, factors.peek().map_or(entries(lanes), |_| pitch));
+            programs.push(Program::new(&factor, &rows, from, to));
+            most_rows = most_rows.max(entries(&after));
+            rows = after;
         }
         Self {
+            rows,
             starts,
-            lanes,
+            lanes: offsets(lanes, array),
             is_contiguous,
             pitch,
+            most_rows,
             programs,
         }
     }
@@ -60,8 +78,7 @@ impl Tiling {
 
     /// `source` starts at the tile's first entry.
     pub fn fill(&self, source: &[f64], result: &mut [f64]) {
-        let rows = self.programs.iter().map(|program| program.rows().len());
-        let room = self.pitch * rows.fold(self.starts.len(), usize::max);
+        let room = self.pitch * self.most_rows;
         SCRATCH.with_borrow_mut(|scratch| {
             scratch.resize(scratch.len().max(2 * room + LINE), 0.0);
             let unaligned = scratch.as_ptr().align_offset(LINE * size_of::<f64>()) % LINE;
@@ -111,15 +128,18 @@ impl Tiling {
             } else {
                 &*from
             };
-            let rows = match place + 1 == self.programs.len() {
-                true => result.chunks_exact_mut(width),
-                false => to.chunks_exact_mut(self.pitch),
+            let sink = match place + 1 == self.programs.len() {
+                true => &mut *result,
+                false => &mut *to,
             };
-            for (row, terms) in rows.zip(program.rows()) {
-                match width {
-                    BLOCK.. => combine::<BLOCK>(source, terms, &mut row[..width]),
-                    4.. => combine::<4>(source, terms, &mut row[..width]),
-                    _ => combine::<1>(source, terms, &mut row[..width]),
+            for &(read, written) in &program.repeats {
+                for (row, terms) in program.sums() {
+                    let (source, row) = (&source[read..], &mut sink[written + row..][..width]);
+                    match width {
+                        BLOCK.. => combine::<BLOCK>(source, terms, row),
+                        4.. => combine::<4>(source, terms, row),
+                        _ => combine::<1>(source, terms, row),
+                    }
                 }
             }
             std::mem::swap(&mut from, &mut to);

@@ -21,7 +21,8 @@ use rand_pcg::Pcg64Mcg;
 
 use super::cells::{CellId, Cells, Grain, Rule, View};
 use super::effort::Effort;
-use super::tensor::{self, Axis, MOST_ENTRIES, Stock, Tensor, volume};
+use super::stock::{Stock, reserve};
+use super::tensor::{self, Axis, MOST_ENTRIES, Tensor, volume};
 use super::{Masses, Method, Odds, Request};
 use crate::budget::{Budget, Exhausted};
 use crate::ir::for_each_combination;
@@ -286,7 +287,7 @@ impl Method for Elimination {
                 budget.check()?;
             }
             let Some([one, other]) = node.operands else {
-                tensor::reserve(tensor::entries(&node.scope), budget)?;
+                reserve(tensor::entries(&node.scope), budget)?;
                 tensors[id] = self.factor(&self.leaves[id], &node.scope, odds);
                 continue;
             };
@@ -327,10 +328,11 @@ impl Method for Elimination {
                 }
                 stock.give(derivative.data);
             } else if let Leaf::Watched(index) = self.leaves[node] {
-                let by_value = derivative.laid_out(&[tree.nodes[node].scope[0], asked]);
+                let by_value =
+                    derivative.laid_out(vec![tree.nodes[node].scope[0], asked], stock)?;
                 for (state, pair) in self
                     .states(&self.cells.watched[index].0)
-                    .zip(by_value.chunks(2))
+                    .zip(by_value.data.chunks(2))
                 {
                     (0..2)
                         .for_each(|outcome| masses.watched[index][state][outcome] += pair[outcome]);
