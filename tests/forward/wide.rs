@@ -144,6 +144,32 @@ fn wide_examples_take_constraints_sweeps_curves_and_consequences() {
     }
 }
 
+/// One pass would carry the top event of every step through all the parts at once.
+#[test]
+fn a_curve_over_many_parts_has_the_probability_of_each_horizon() {
+    let find = |args: &[&str]| {
+        let limits = ["--set", "n=40", "--max-memory", "100M"];
+        analyze("examples/stations.dfm", &[&limits, args].concat())
+    };
+    let whole = find(&["--find", "probability,curve"]);
+    let curve = whole["curve"].as_array().unwrap();
+    assert_eq!(curve.len(), 11);
+    assert_close(&curve[10]["probability"]["exact"], exact(&whole), 1e-9);
+    // In the first step the stations are independent, given the weather.
+    let three_or_more = |base: f64, slope: f64| {
+        let mut down = [1.0, 0.0, 0.0];
+        for chance in (1..=40).map(|station| base + slope * f64::from(station)) {
+            let fewer = [0.0, down[0], down[1]];
+            down = [0, 1, 2].map(|count| down[count] * (1.0 - chance) + fewer[count] * chance);
+        }
+        1.0 - down.iter().sum::<f64>()
+    };
+    let first = 0.9 * three_or_more(0.001, 0.000_05) + 0.1 * three_or_more(0.01, 0.000_5);
+    assert_close(&curve[1]["probability"]["exact"], first, 1e-9);
+    let fourth = exact(&find(&["--start", "-4"]));
+    assert_close(&curve[4]["probability"]["exact"], fourth, 1e-9);
+}
+
 #[test]
 fn a_vote_written_as_rows_is_split_like_a_count() {
     let (count, mut rows) = (16, String::new());
@@ -253,6 +279,46 @@ fn risks_of_the_cooling_system_agree_with_those_of_the_diagram() {
         );
         assert_same_risks(&own, &by_diagram);
         assert!(own["notes"].to_string().contains("Fussell-Vesely"));
+    }
+}
+
+/// Few random nodes are each weighed again, and many share a backward pass where one fits.
+#[test]
+fn risks_of_few_and_of_many_random_nodes_agree_with_those_of_the_diagram() {
+    for count in [3, 24] {
+        let source = format!(
+            "for i in 1..{count} {{
+                random load[i]: {{ low, mid, high }} = {{ low: 0.9 - 0.01 * i, mid: 0.1, high: 0.01 * i }}
+                    init {{ low: 0.7, mid: 0.3 }};
+            }}
+            node wear: 0..2 init 0 = min(wear(t - 1) + (if any(for i in 1..{count}:
+                load[i] = high and load[i](t - 1) != low) then 1 else 0), 2);
+            query q {{ top: wear(0) = 2; start: -2; given: wear(-1) = 0 or load[1](0) != mid; }}"
+        );
+        let find =
+            |args: &[&str]| analyze_source(&source, &[&["--find", "importance"], args].concat());
+        let by_diagram = find(&[]);
+        assert_eq!(risks(&by_diagram).len(), 9 * count);
+        assert_same_risks(
+            &find(&["--no-count", "--disable", BY_ELIMINATION]),
+            &by_diagram,
+        );
+    }
+}
+
+#[test]
+fn a_risk_given_a_draw_of_probability_zero_is_undefined() {
+    let source = "param p = 0; random a: bool = chance(p); random b: bool = chance(0.25);
+        query q { top: a(0) or b(0) and b(-1); start: -2; find: importance; }";
+    for (disabled, _) in METHODS {
+        let query = analyze_source(source, &["--no-count", "--disable", disabled]);
+        let increase = |node: &str| {
+            let name = format!("risk_increase \"{node}\" \"true\" null");
+            let row = risks(&query).into_iter().find(|row| row.0 == name);
+            row.unwrap().1.clone()
+        };
+        assert_eq!(increase("a"), Value::Null);
+        assert_close(&increase("b"), 16.0, 1e-12);
     }
 }
 

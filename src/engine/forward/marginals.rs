@@ -14,7 +14,6 @@ use super::weight::{Weight, Wide};
 use super::{diagram, planned};
 use crate::budget::Exhausted;
 use crate::engine::Options;
-use crate::engine::wide::Watch;
 use crate::ir::NodeId;
 
 /// Going backwards needs the forward distributions again. This many are kept at each level of a
@@ -38,9 +37,7 @@ pub fn marginals(
         Ok(averaged(by_gate, &prepared))
     };
     let rival: Rival<_> = &mut |quota| diagram::marginals(setting, nodes, options, quota);
-    let times = setting.target.start..=0;
-    let history = |&node: &NodeId| times.clone().map(move |time| Watch::Node(node, time));
-    let watched = Vec::from_iter(nodes.iter().flat_map(history));
+    let watched = planned::histories(nodes, setting.target.start);
     let mut planner = planned::planner(setting, &watched, options, &options.budget);
     race::race(
         options,
@@ -48,7 +45,10 @@ pub fn marginals(
         question.diagram_share(),
         pass,
         Some(rival),
-        |quota, most| planned::marginals(&mut planner, watched.len() / nodes.len(), quota, most),
+        |quota, most| {
+            let answer = planner.turn(quota, most)?;
+            Ok(answer.map(|(points, _)| planned::marginals(&points[0], nodes.len())))
+        },
     )
 }
 

@@ -44,7 +44,7 @@ mod weight;
 pub use answers::{Chances, Marginals, Solution};
 pub use goal::Setting;
 pub use marginals::marginals;
-pub use planned::given_each;
+pub use planned::{Condition, Repeated};
 pub use probability::{probability, probability_within};
 pub use race::is_left_to_plans;
 pub use switches::*;

@@ -13,6 +13,7 @@ use super::effort::Effort;
 use super::tensor::Axis;
 use super::{Request, Watch};
 use crate::budget::Exhausted;
+use crate::ir::NodeId;
 use crate::lower::flowgraph::{Builder, Claim, Code, GateId, Kind, Law, LawId, Network, Unrolling};
 
 /// The measured work of making a cell, its table aside.
@@ -83,6 +84,8 @@ pub struct Cells {
     /// Each comes after its inputs. Some may be read by nothing.
     pub cells: Vec<Cell>,
     pub laws: Vec<Law>,
+    /// Those that each node draws from, which it shares with no other.
+    pub laws_of: FxHashMap<NodeId, Vec<LawId>>,
     /// 1 where the top event holds.
     pub top: View,
     /// The top event has the value `.1` exactly where any of these is 1. There is one for each time.
@@ -161,7 +164,14 @@ impl Cells {
             )),
             Err(claim) => Ok((maker.claim(claim, true)?, 2)),
         });
+        let laws_of = network.gates.iter().filter_map(|gate| {
+            Some((
+                gate.node?,
+                gate.init.into_iter().chain(gate.law()).collect(),
+            ))
+        });
         Ok(Self {
+            laws_of: laws_of.collect(),
             watched: watched.collect::<Result<_, Exhausted>>()?,
             cells: maker.cells,
             laws: network.laws,

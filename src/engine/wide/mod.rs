@@ -15,16 +15,15 @@ mod planner;
 mod stock;
 mod tensor;
 
+pub use dense::METHOD as BY_DENSE_PASS;
+pub use elimination::METHOD as BY_ELIMINATION;
 pub use planner::{DENSE_PASS, ELIMINATION, Planner};
 
 use crate::budget::{Budget, Exhausted};
 use crate::engine::SMALLEST;
-use crate::ir::{Flowgraph, FlowgraphTarget, Formula, NodeId, Time, Values};
+use crate::ir::{Flowgraph, FlowgraphTarget, Formula, NodeId, State, Time, Values};
 use cells::Cells;
 use tensor::Tensor;
-
-/// As the output names them.
-pub const METHODS: [&str; 2] = [elimination::METHOD, dense::METHOD];
 
 /// Dividing by at least this leaves every figure down to 1e-290 its digits.
 const SAFE_DIVISOR: f64 = 1e-10;
@@ -60,6 +59,14 @@ impl Watch {
     }
 }
 
+/// That each draw of a random node gives one of these states, if it can give any of them. Draws are
+/// independent, so this condition changes only numbers, and needs no plan of its own.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Confinement {
+    pub node: NodeId,
+    pub states: Vec<State>,
+}
+
 /// Probabilities together with the constraints: where the top event does not hold, and where it
 /// does. Negative zero stands for what cannot happen, as in the forward pass.
 pub struct Masses {
@@ -80,6 +87,16 @@ impl Masses {
         }
     }
 
+    /// 1 where the cells have the values for a mass, and 0 where no scenario can lead to it.
+    fn conceivable(cells: &Cells) -> Self {
+        let top = [0, 1].map(|outcome| f64::from(cells.top.states.contains(&outcome)));
+        let mut masses = Self::new(cells, top);
+        for (states, (view, _)) in masses.watched.iter_mut().zip(&cells.watched) {
+            (view.states.iter()).for_each(|&state| states[usize::from(state)] = top);
+        }
+        masses
+    }
+
     fn all(&mut self) -> impl Iterator<Item = &mut f64> {
         self.watched
             .iter_mut()
@@ -97,6 +114,29 @@ struct Odds {
 }
 
 impl Odds {
+    fn new(cells: &Cells, values: &Values) -> Self {
+        let laws = cells.laws.iter().map(|law| law.probabilities(values));
+        Self {
+            laws: laws.collect(),
+            are_marks: false,
+        }
+    }
+
+    /// `None` where the condition has probability 0.
+    fn confined(mut self, cells: &Cells, confinement: &Confinement) -> Option<Self> {
+        for &law in cells.laws_of.get(&confinement.node).into_iter().flatten() {
+            let outcomes = cells.laws[law].outcomes.iter();
+            let stays = Vec::from_iter(outcomes.map(|&it| confinement.states.contains(&it.into())));
+            if stays.contains(&true) {
+                let chances = &mut self.laws[law];
+                (chances.iter_mut().zip(stays)).for_each(|(own, stays)| *own *= f64::from(stays));
+                let whole = Some(chances.iter().sum::<f64>()).filter(|&whole| whole > 0.0)?;
+                chances.iter_mut().for_each(|chance| *chance /= whole);
+            }
+        }
+        Some(self)
+    }
+
     fn marking(&self, is_marked: impl Fn(f64) -> bool) -> Self {
         let marks = |law: &Vec<f64>| law.iter().map(|&chance| is_marked(chance).into()).collect();
         Self {
@@ -124,17 +164,8 @@ trait Method {
     fn weigh(&self, odds: &Odds, budget: &Budget) -> Result<Masses, Exhausted>;
 
     /// Weighs again where a mass is 0, to tell the impossible from the improbable and from underflow.
-    fn masses(&self, values: &Values, budget: &Budget) -> Result<Masses, Exhausted> {
-        let laws = self
-            .cells()
-            .laws
-            .iter()
-            .map(|law| law.probabilities(values));
-        let odds = Odds {
-            laws: laws.collect(),
-            are_marks: false,
-        };
-        let mut masses = self.weigh(&odds, budget)?;
+    fn masses(&self, odds: &Odds, budget: &Budget) -> Result<Masses, Exhausted> {
+        let mut masses = self.weigh(odds, budget)?;
         if masses.top[0] + masses.top[1] < SAFE_DIVISOR && masses.all().any(|mass| *mass < SMALLEST)
         {
             let mut probable = self.weigh(&odds.marking(|chance| chance > 0.0), budget)?;
@@ -146,11 +177,12 @@ trait Method {
                 return Err(Exhausted::Underflow);
             }
         }
-        if masses.all().any(|mass| *mass == 0.0) {
-            let mut possible = self.weigh(&odds.marking(|_| true), budget)?;
-            for (mass, mark) in masses.all().zip(possible.all()) {
-                *mass = if *mark == 0.0 { -0.0 } else { mass.abs() };
-            }
+        let mut possible = Masses::conceivable(self.cells());
+        if (masses.all().zip(possible.all())).any(|(mass, mark)| *mass == 0.0 && *mark > 0.0) {
+            possible = self.weigh(&odds.marking(|_| true), budget)?;
+        }
+        for (mass, mark) in masses.all().zip(possible.all()) {
+            *mass = if *mark == 0.0 { -0.0 } else { mass.abs() };
         }
         Ok(masses)
     }

@@ -4,7 +4,7 @@ use super::cells::WORK_PER_CELL;
 use super::dense::{Dense, PER_MULTIPLICATION};
 use super::effort::Effort;
 use super::elimination::Elimination;
-use super::{Masses, Method, Request};
+use super::{Confinement, Masses, Method, Odds, Request};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::{Optimisation, Options};
 use crate::ir::{Node, NodeKind, Values};
@@ -178,6 +178,20 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// At the first point, by the cheaper of the plans so far. `None` where another method must answer.
+    pub fn confined(&self, confinement: &Confinement) -> Result<Option<Masses>, Exhausted> {
+        let [dense, elimination] = [self.dense.method(), self.elimination.method()];
+        let is_dense = self.cost(dense) <= self.cost(elimination);
+        let Some(method) = (if is_dense { dense } else { elimination }) else {
+            return Ok(None);
+        };
+        let odds = Odds::new(method.cells(), &self.points[0]).confined(method.cells(), confinement);
+        match odds.map(|odds| method.masses(&odds, self.budget)) {
+            Some(Err(reason @ (Exhausted::Time | Exhausted::Cancelled))) => Err(reason),
+            outcome => Ok(outcome.and_then(Result::ok)),
+        }
+    }
+
     /// Of the plans so far.
     pub fn least_cost(&self) -> f64 {
         self.cost(self.dense.method())
@@ -197,7 +211,7 @@ impl<'a> Planner<'a> {
         let masses = self
             .points
             .iter()
-            .map(|values| method.masses(values, self.budget));
+            .map(|values| method.masses(&Odds::new(method.cells(), values), self.budget));
         Ok((masses.collect::<Result<_, _>>()?, method.name()))
     }
 }

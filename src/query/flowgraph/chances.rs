@@ -5,7 +5,7 @@ use super::{constraints, faults};
 use crate::diagnostic::codes::flowgraph_analysis::CONTRADICTION;
 use crate::engine::forward::{Chances, Setting, Solution, Wide};
 use crate::engine::{Failure, Options, Quantity, Value};
-use crate::engine::{forward, scenario};
+use crate::engine::{forward, scenario, wide};
 use crate::query::Findings;
 use crate::query::sweep::Point;
 
@@ -120,6 +120,15 @@ impl Question<'_> {
         findings.stopped = findings.stopped.or(stopped);
         Ok(())
     }
+}
+
+/// Whether the probability was found by one of these methods.
+pub fn is_by(findings: &Findings, methods: &[&str]) -> bool {
+    (findings.probability.iter()).any(|quantity| methods.contains(&quantity.method.as_str()))
+}
+
+pub fn is_wide(findings: &Findings) -> bool {
+    is_by(findings, &[wide::BY_ELIMINATION, wide::BY_DENSE_PASS])
 }
 
 pub fn record_constraint_probability(probability: Wide, findings: &mut Findings) {

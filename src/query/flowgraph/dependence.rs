@@ -6,11 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::chances::is_wide;
 use super::question::Question;
 use crate::budget::Exhausted;
 use crate::engine::implicants::{self, Numbers};
 use crate::engine::unrolled::{NodeAt, Request, Unrolled};
-use crate::engine::{Approximations, Failure, Literal, Options, Quantity, Set, Truncated, wide};
+use crate::engine::{Approximations, Failure, Literal, Options, Set, Truncated};
 use crate::ir::{Find, Model, NodeId, Query, Role, Truncation};
 use crate::logic::diagram::Edge;
 use crate::query::Findings;
@@ -123,8 +124,7 @@ impl Question<'_> {
             outcome => outcome?,
         }
         // Where a wide method was quickest, the diagram of the true process is out of reach.
-        let is_wide = |quantity: &Quantity| wide::METHODS.contains(&quantity.method.as_str());
-        if self.wants_risks_alone() && findings.probability.as_ref().is_some_and(is_wide) {
+        if self.wants_risks_alone() && is_wide(findings) {
             super::ranking::noting_a_limit(self.find_risks(self.options, findings), findings)?;
             if !self.wants(Find::Implicants) {
                 return Ok(());

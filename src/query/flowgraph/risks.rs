@@ -3,10 +3,12 @@
 //! Each compares the top event's probability given that a state always holds, and given that it
 //! never does. The rows and their meaning are those of `importance`.
 
+use super::chances::is_wide;
 use super::question::Question;
 use super::subject::Subject;
 use crate::budget::Exhausted;
-use crate::engine::forward::{self, Chances, Setting, Solution};
+use crate::engine::forward::{self, Chances, Condition, Repeated, Setting, Solution};
+use crate::engine::wide::Confinement;
 use crate::engine::{Failure, Options, Quantity, Value};
 use crate::ir::{
     Constraint, Distribution, Find, FlowgraphTarget, Formula, NodeId, NodeKind, OK, State, Time,
@@ -23,7 +25,7 @@ const SALVAGE_TIME_SHARE: f64 = 0.7;
 struct Row {
     subject: Subject,
     /// That the state always holds, and that it never does.
-    events: [Formula; 2],
+    conditions: [Condition; 2],
 }
 
 fn is(node: NodeId, time: Time, state: State) -> Formula {
@@ -68,18 +70,16 @@ impl Question<'_> {
         else {
             return Ok(());
         };
-        let (flowgraph, rows) = (&self.model.flowgraph, self.rows()?);
-        let events = Vec::from_iter(rows.iter().flat_map(|row| row.events.clone()));
+        let (flowgraph, rows) = (&self.model.flowgraph, self.rows(is_wide(findings))?);
+        let conditions = Vec::from_iter(rows.iter().flat_map(|row| row.conditions.clone()));
         let setting = Setting {
             flowgraph,
             target: self.target,
             points: &[self.model.params.values()],
         };
-        let together = forward::given_each(setting, &events, options)?;
-        let each = together
-            .into_iter()
-            .zip(events)
-            .map(|(known, event)| known.map_or_else(|| given(setting, event, options), Ok));
+        let together = Repeated::new(setting, options)?.given_each(&conditions)?;
+        let each = (together.into_iter().zip(conditions))
+            .map(|(known, own)| known.map_or_else(|| given(setting, own.formula, options), Ok));
         let chances = each.collect::<Result<Vec<_>, _>>()?;
 
         let mut found = FlowgraphImportance::default();
@@ -103,7 +103,8 @@ impl Question<'_> {
         Ok(())
     }
 
-    fn rows(&self) -> Result<Vec<Row>, Exhausted> {
+    /// Weighing a plan again for a row pays only where a planned method was the quickest.
+    fn rows(&self, is_planned: bool) -> Result<Vec<Row>, Exhausted> {
         let (flowgraph, start) = (&self.model.flowgraph, self.target.start);
         let network = Builder::network(flowgraph, flowgraph.iter().map(|(id, _)| id));
         let mut unrolling = Unrolling::new(&network, start, &self.options.budget);
@@ -134,16 +135,34 @@ impl Question<'_> {
                             .iter()
                             .filter(|&&time| at(time).len() > 1 && at(time).contains(&state));
                         let holds = Vec::from_iter(drawn.map(|&time| is(id, time, state)));
-                        let events = [Formula::And(holds.clone()), Formula::Or(holds).negated()];
-                        let subject = Subject::new(id, state);
-                        rows.push(Row { subject, events });
+                        let is_independent = matches!(node.kind, NodeKind::Random { .. });
+                        let condition = |formula, states| Condition {
+                            formula,
+                            confinement: (is_planned && is_independent)
+                                .then_some(Confinement { node: id, states }),
+                        };
+                        let others = states.iter().copied().filter(|&other| other != state);
+                        rows.push(Row {
+                            subject: Subject::new(id, state),
+                            conditions: [
+                                condition(Formula::And(holds.clone()), vec![state]),
+                                condition(Formula::Or(holds).negated(), others.collect()),
+                            ],
+                        });
                     }
                 }
                 NodeKind::Failure { of, .. } if start < 0 => {
                     for state in 1..node.states.len() {
                         for subject in Subject::new(id, state).by_state_of(*of, flowgraph) {
-                            let events = failure_events(subject, start);
-                            rows.push(Row { subject, events });
+                            let conditions =
+                                failure_events(subject, start).map(|formula| Condition {
+                                    formula,
+                                    confinement: None,
+                                });
+                            rows.push(Row {
+                                subject,
+                                conditions,
+                            });
                         }
                     }
                 }
