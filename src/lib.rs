@@ -81,8 +81,8 @@ pub use diagnostic::Severity;
 pub use diagnostic::placed::{Diagnostic, Fix, Place, Related};
 pub use engine::{Literal, Set, SetKind, Value};
 pub use export::Format as Language;
-pub use query::simulation::{Estimate, Simulate};
-pub use query::{Consequence, Part, SweepPoint, Uncertainty};
+pub use query::simulation::Simulate;
+pub use query::{Consequence, Estimate, Part, SweepPoint, Uncertainty};
 
 /// Runs the `dfmc` command line on the process's arguments.
 ///

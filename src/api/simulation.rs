@@ -8,7 +8,8 @@ use super::compiled::Compiled;
 use super::error::Error;
 use super::stack;
 use crate::budget::{Budget, Exhausted};
-use crate::query::simulation::{self, Estimate, Outcome, Refusal, Simulate};
+use crate::query::Estimate;
+use crate::query::simulation::{self, Outcome, Refusal, Simulate};
 use crate::report;
 
 /// A timeline or an estimate for each query.

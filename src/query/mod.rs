@@ -1,5 +1,6 @@
 //! Picks the methods for a query, and turns their numbers into findings.
 
+mod estimate;
 mod findings;
 pub mod flowgraph;
 mod illustration;
@@ -8,6 +9,7 @@ pub mod sweep;
 pub mod tree;
 mod uncertainty;
 
+pub use estimate::Estimate;
 pub use findings::*;
 pub use illustration::{Illustration, illustrate};
 

@@ -6,6 +6,7 @@ mod html;
 pub mod json;
 mod plant_tables;
 pub mod summary;
+mod table;
 pub mod tables;
 mod text;
 pub mod timeline;

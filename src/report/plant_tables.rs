@@ -1,6 +1,6 @@
 //! The tables of sequences, end states, phases and uncertainty, which text and HTML share.
 
-use super::tables::{Cell, Table, table};
+use super::table::{Cell, Table, table};
 use super::{summary, words};
 use crate::engine::Value;
 use crate::query::{Findings, Part, Uncertainty};

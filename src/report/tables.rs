@@ -1,39 +1,11 @@
 //! The tables that text and HTML share: sweeps, curves, importance and consequences.
 
+use super::table::{Cell, Table, table};
 use super::{Answer, words};
 use crate::engine::{Approximations, Value};
 use crate::query::{
     Consequence, EventImportance, FlowgraphImportance, Importance, Measure, SweepPoint,
 };
-
-pub struct Table {
-    pub title: String,
-    pub remark: &'static str,
-    pub header: Vec<String>,
-    pub rows: Vec<Vec<Cell>>,
-}
-
-pub enum Cell {
-    Text(String),
-    /// The number to sort by, and how it reads.
-    Number(f64, String),
-}
-
-impl Cell {
-    pub fn text(&self) -> &str {
-        match self {
-            Self::Text(text) | Self::Number(_, text) => text,
-        }
-    }
-
-    pub fn number(value: f64, digits: usize) -> Self {
-        Self::Number(value, words::significant(value, digits))
-    }
-
-    pub fn value(value: Value) -> Self {
-        Self::Number(value.ends().1, words::value(value))
-    }
-}
 
 /// A value and its approximations by their JSON and CSV names.
 pub fn figures(
@@ -52,20 +24,6 @@ pub fn figures(
             .flat_map(|each| [("mcub", each.mcub), ("rare_event", each.rare_event)]),
     );
     figures
-}
-
-pub fn table(
-    title: &str,
-    remark: &'static str,
-    header: &[&str],
-    rows: impl Iterator<Item = Vec<Cell>>,
-) -> Table {
-    Table {
-        title: title.to_owned(),
-        remark,
-        header: header.iter().map(|&name| name.to_owned()).collect(),
-        rows: rows.collect(),
-    }
 }
 
 pub fn all(answer: &Answer) -> Vec<Table> {

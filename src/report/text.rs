@@ -2,7 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::tables::{self, Cell, Table};
+use super::table::{Cell, Table};
+use super::tables;
 use super::{Answer, Report, summary, words};
 use crate::engine::Sets;
 use crate::ir::{Find, Model};

@@ -5,15 +5,16 @@ use std::collections::BTreeSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::summary::{self, Fact};
-use super::tables::{Cell, Table, table};
+use super::table::{Cell, Table, table};
 use super::text::table_text;
 use super::text::{WIDTH, facts_text, sentences};
 use super::words;
 use crate::engine::SetKind;
 use crate::engine::scenario::{Basis, Departure, Timeline};
 use crate::ir::{Flowgraph, FlowgraphTarget, Model, Query, Target};
+use crate::query::Estimate;
 use crate::query::Part;
-use crate::query::simulation::{Estimate, Outcome};
+use crate::query::simulation::Outcome;
 
 /// From one outcome for each of the model's queries.
 pub fn text(model: &Model, outcomes: &[Outcome]) -> String {

@@ -67,7 +67,7 @@ impl<'a> Builder<'a> {
     }
 
     /// `None` where a module would have to grow.
-    pub fn build_as_split(mut self, net: &Net) -> Result<Option<Solver>, Exhausted> {
+    fn build_as_split(mut self, net: &Net) -> Result<Option<Solver>, Exhausted> {
         self.may_grow = false;
         let split = Split::new(net.clone(), &[]);
         let (parts, unfit) = self.parts(&split)?;
@@ -181,9 +181,12 @@ impl<'a> Builder<'a> {
         {
             return Ok(Some(Engine::Priority(priority)));
         }
-        if let Some(Ok(Some(given))) =
-            pivot.map(|pivot| Conditioned::new(net, pivot, demand, options))
-        {
+        let demand = Demand {
+            complete: true,
+            ..demand
+        };
+        let solve = |net: &Net| Builder::new(demand, None, options).build_as_split(net);
+        if let Some(Ok(Some(given))) = pivot.map(|pivot| Conditioned::new(net, pivot, solve)) {
             return Ok(Some(Engine::Conditioned(Box::new(given))));
         }
         chain(up_to(usize::MAX))

@@ -4,13 +4,12 @@
 use std::cmp::Reverse;
 use std::f64::consts::PI;
 
-use super::build::Builder;
 use super::evaluate::{Point, event_chance};
 use super::static_part::draws;
 use super::{Engine, Part, Solver};
 use crate::budget::Exhausted;
 use crate::engine::Options;
-use crate::engine::markov::{Demand, Snapshot};
+use crate::engine::markov::Snapshot;
 use crate::engine::static_tree::Chance;
 use crate::lower::tree::{Id, Kind, Net, Node, connected, owners};
 
@@ -78,12 +77,12 @@ pub struct Conditioned {
 }
 
 impl Conditioned {
-    /// `None` where the modules are still large, or have races.
+    /// `None` where the modules are still large, or have races. `solve` is given the net in which
+    /// each group has its own copy of the pivot.
     pub fn new(
         net: &Net,
         pivot: Id,
-        demand: Demand,
-        options: &Options,
+        solve: impl FnOnce(&Net) -> Result<Option<Solver>, Exhausted>,
     ) -> Result<Option<Self>, Exhausted> {
         let mut copied = net.clone();
         copied.nodes[pivot].is_pivot = true;
@@ -97,12 +96,7 @@ impl Conditioned {
                     .for_each(|read| *read = copy);
             }
         }
-        let demand = Demand {
-            complete: true,
-            ..demand
-        };
-        let solver =
-            Builder::new(demand, None, options).build_as_split(&copied.slice(&net.outputs))?;
+        let solver = solve(&copied.slice(&net.outputs))?;
         let event = net.nodes[pivot].kind;
         let solver = solver.filter(|solver| !solver.has_choices() && solver.stopped().is_none());
         Ok(solver.map(|solver| Self { solver, event }))

@@ -3,7 +3,7 @@
 //! Its steps are not bound by the fastest rate, which suits stiff chains. Its stages include both
 //! ends of a step, so a change of the best choice cannot hide from the error estimate.
 
-use super::flow::{Flow, Reading, Rule};
+use super::equations::{Equations, Reading, Rule};
 use crate::budget::{Budget, Exhausted};
 
 type Stages = [f64; 4];
@@ -34,7 +34,7 @@ const NEGLIGIBLE: f64 = 1e-200;
 
 /// From `values` at `time`, the readings at each of the later `times`. `observe` sees each step.
 pub(super) fn integrate(
-    flow: &Flow,
+    equations: &Equations,
     mut values: Vec<f64>,
     mut time: f64,
     times: &[f64],
@@ -50,10 +50,10 @@ pub(super) fn integrate(
         while time < goal {
             budget.check()?;
             let length = stride.min(goal - time);
-            let whole = step(flow, &values, length, &mut stages);
-            let half = step(flow, &values, length / 2.0, &mut stages);
-            let halves = step(flow, &half, length / 2.0, &mut stages);
-            let error_of = |node: usize| match flow.rules[node] {
+            let whole = step(equations, &values, length, &mut stages);
+            let half = step(equations, &values, length / 2.0, &mut stages);
+            let halves = step(equations, &half, length / 2.0, &mut stages);
+            let error_of = |node: usize| match equations.rules[node] {
                 Rule::Decay(_) => {
                     let scale = halves[node].abs().max(FADED * peaks[node]).max(NEGLIGIBLE);
                     (halves[node] - whole[node]).abs() / scale
@@ -79,7 +79,7 @@ pub(super) fn integrate(
             }
         }
         readings.push(Reading {
-            values: flow.read(&values),
+            values: equations.read(&values),
             relative_error,
             estimated: true,
         });
@@ -88,10 +88,11 @@ pub(super) fn integrate(
 }
 
 /// The system is triangular, so each node's stages follow from those of earlier nodes.
-fn step(flow: &Flow, values: &[f64], length: f64, stages: &mut [Stages]) -> Vec<f64> {
-    for (node, &rule) in flow.rules.iter().enumerate() {
+fn step(equations: &Equations, values: &[f64], length: f64, stages: &mut [Stages]) -> Vec<f64> {
+    for (node, &rule) in equations.rules.iter().enumerate() {
         let gather = |start: f64, join: fn(f64, f64) -> f64| {
-            flow.rows
+            equations
+                .rows
                 .row(node)
                 .iter()
                 .fold([start; 4], |all, &(weight, source)| {

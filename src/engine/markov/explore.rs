@@ -8,13 +8,14 @@ use hashbrown::HashTable;
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::graph::{Graph, Vertex};
 use super::lump::lump;
 use super::{Chain, Edge, Outcome, Role, Snapshot};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::Options;
 use crate::engine::process::{Expansion, Generator, Process, Race};
 use crate::engine::switches::{LAZY_CHAINS, LUMPING};
-use crate::lower::tree::{Net, Symbol};
+use crate::lower::tree::Net;
 
 /// How much of any outcome's probability may lie in unexplored states.
 const NEGLIGIBLE: f64 = 1e-10;
@@ -43,26 +44,6 @@ pub struct Demand<'a> {
 pub struct Limits {
     pub states: usize,
     pub outcomes: usize,
-}
-
-#[derive(Clone)]
-pub(super) struct Vertex {
-    pub role: Role,
-    pub edges: Range<usize>,
-    /// A guess at the probability of reaching it in time.
-    likelihood: f32,
-    depth: u32,
-}
-
-/// The first vertex is the start.
-#[derive(Clone, Default)]
-pub(super) struct Graph {
-    pub vertices: Vec<Vertex>,
-    pub edges: Vec<Edge>,
-    /// The edges whose weights vary with the parameters.
-    symbols: Vec<(usize, Symbol)>,
-    pub outcomes: FxHashMap<Outcome, u32>,
-    pub races: FxHashMap<Race, u32>,
 }
 
 /// `None` where the chain passes `limits`. One that passes the budget is returned in part.

@@ -1,6 +1,7 @@
 //! What a chain without choices does, given the moment at which one of its events fails.
 
-use super::flow::{Flow, Rule};
+use super::equations::Rule;
+use super::flow::Flow;
 use super::{Chain, Role, weighted_sum};
 use crate::budget::{Budget, Exhausted};
 

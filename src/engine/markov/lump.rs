@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-use super::explore::Graph;
+use super::graph::Graph;
 use super::{Chain, Edge, Outcome, Role, Rows};
 use crate::budget::{Budget, Exhausted};
 use crate::engine::process::Race;

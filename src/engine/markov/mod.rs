@@ -12,41 +12,29 @@
 //! whose error is proved, or by `collocation` where the rates lie too far apart for that.
 
 mod collocation;
+mod equations;
 mod explore;
 mod flow;
 mod given;
+mod graph;
 mod lump;
 mod rows;
 mod uniformisation;
 
 pub use explore::{Demand, Limits, explore};
+pub use graph::Outcome;
 pub use uniformisation::poisson_weights;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use flow::{Flow, Rule};
+use equations::{Equations, Rule};
+use flow::Flow;
+use graph::{Graph, Role};
 use rows::{Edge, Rows, options_differ, pick_option, weighted_sum};
 
 use super::process::Race;
 use crate::budget::{Budget, Exhausted};
-
-/// Which of a net's outputs have failed.
-pub type Outcome = Vec<bool>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Role {
-    Settled {
-        outcome: u32,
-    },
-    /// Its successors are not known.
-    Unexplored {
-        outcome: u32,
-    },
-    Toss,
-    /// An index into `races`.
-    Choice(u32),
-}
 
 /// The probability of each outcome at one time.
 #[derive(Clone, Debug, Default)]
@@ -103,7 +91,7 @@ pub struct Chain {
     /// Set where a limit left states unexplored.
     pub stopped: Option<Exhausted>,
     /// Kept where rates vary, since other rates lump other states.
-    unlumped: Option<explore::Graph>,
+    unlumped: Option<Graph>,
     flows: OnceLock<Vec<Flow>>,
     passage: OnceLock<given::Passage>,
 }
@@ -177,7 +165,7 @@ impl Chain {
             return extremes(
                 &flows
                     .iter()
-                    .map(|flow| flow.equilibrium()[self.start])
+                    .map(|flow| flow.equations.equilibrium()[self.start])
                     .collect::<Vec<_>>(),
             );
         }
@@ -302,13 +290,13 @@ impl Chain {
     fn forward(&self, taps: Vec<(usize, usize)>, readings: usize) -> Flow {
         let mut masses = self.spread(|role| role == Role::Toss);
         masses.reverse();
-        Flow::new(
+        Flow::from(Equations::new(
             self.rules(Rule::Sum).rev().collect(),
             self.rows.mirrored(),
             masses,
             taps,
             readings,
-        )
+        ))
     }
 
     /// The probability of getting from each state to one of `slots`.
@@ -323,13 +311,13 @@ impl Chain {
         let values = (0..self.roles.len())
             .map(|node| f64::from(counts(node)))
             .collect();
-        Flow::new(
+        Flow::from(Equations::new(
             self.rules(choice).collect(),
             self.rows.clone(),
             values,
             taps,
             readings,
-        )
+        ))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::flow::{Flow, Rule};
+use super::equations::{Equations, Rule};
 use super::{options_differ, weighted_sum};
 use crate::budget::{Budget, Exhausted};
 
@@ -48,7 +48,7 @@ impl Series {
     /// The readings after a Poisson number of steps, unless the best choices may depend on time.
     pub fn at(
         &mut self,
-        flow: &Flow,
+        equations: &Equations,
         mean: f64,
         budget: &Budget,
     ) -> Result<Option<Vec<f64>>, Exhausted> {
@@ -58,15 +58,15 @@ impl Series {
         for place in (1..weights.len()).rev() {
             tails[place - 1] = tails[place] + weights[place];
         }
-        let mut is_tapped = vec![false; flow.readings];
-        for &(_, reading) in &flow.taps {
+        let mut is_tapped = vec![false; equations.readings];
+        for &(_, reading) in &equations.taps {
             is_tapped[reading] = true;
         }
-        let mut sums = vec![0.0; flow.readings];
+        let mut sums = vec![0.0; equations.readings];
         for (step, (weight, tail)) in (first..).zip(weights.into_iter().zip(tails)) {
             while self.terms.len() <= step && self.first_unsure.is_none() {
                 budget.check()?;
-                self.extend(flow);
+                self.extend(equations);
             }
             if self.first_unsure.is_some_and(|unsure| unsure <= step) {
                 return Ok(None);
@@ -89,21 +89,21 @@ impl Series {
         Ok(Some(sums))
     }
 
-    fn extend(&mut self, flow: &Flow) {
+    fn extend(&mut self, equations: &Equations) {
         let mut values = std::mem::take(&mut self.values);
         if self.terms.is_empty() {
-            values.clone_from(&flow.initial);
-            self.always_best = vec![true; flow.rows.edges.len()];
+            values.clone_from(&equations.initial);
+            self.always_best = vec![true; equations.rows.edges.len()];
         } else {
-            advance(flow, &mut values);
+            advance(equations, &mut values);
         }
-        for &node in flow
+        for &node in equations
             .instants
             .iter()
-            .filter(|&&node| flow.rules[node].is_choice())
+            .filter(|&&node| equations.rules[node].is_choice())
         {
-            let (row, best) = (flow.rows.row(node), values[node]);
-            let always_best = &mut self.always_best[flow.rows.start(node)..][..row.len()];
+            let (row, best) = (equations.rows.row(node), values[node]);
+            let always_best = &mut self.always_best[equations.rows.start(node)..][..row.len()];
             for (always, &(_, option)) in always_best.iter_mut().zip(row) {
                 *always &= (values[option as usize] - best).abs() <= TRUNCATION * best;
             }
@@ -111,45 +111,50 @@ impl Series {
                 self.first_unsure = Some(self.terms.len());
             }
         }
-        self.note_choices(flow, &values);
-        self.terms.push(flow.read(&values));
+        self.note_choices(equations, &values);
+        self.terms.push(equations.read(&values));
         self.values = values;
     }
 
-    pub fn note_choices(&mut self, flow: &Flow, values: &[f64]) {
+    pub fn note_choices(&mut self, equations: &Equations, values: &[f64]) {
         let decides = |&node: &usize| {
-            flow.rules[node].is_choice() && options_differ(flow.rows.row(node), values)
+            equations.rules[node].is_choice() && options_differ(equations.rows.row(node), values)
         };
         self.deciding
-            .extend(flow.instants.iter().copied().filter(decides));
+            .extend(equations.instants.iter().copied().filter(decides));
     }
 }
 
 /// One step, in place: a node reads earlier ones only, and those are changed after it.
-fn advance(flow: &Flow, values: &mut [f64]) {
-    if flow.fastest == 0.0 {
+fn advance(equations: &Equations, values: &mut [f64]) {
+    if equations.fastest == 0.0 {
         return;
     }
-    for (node, rule) in flow.rules.iter().enumerate().rev() {
+    for (node, rule) in equations.rules.iter().enumerate().rev() {
         if let Rule::Decay(rate) = rule {
-            let inflow = weighted_sum(flow.rows.row(node), values);
-            let value = (flow.fastest - rate) / flow.fastest * values[node] + inflow / flow.fastest;
+            let inflow = weighted_sum(equations.rows.row(node), values);
+            let value = (equations.fastest - rate) / equations.fastest * values[node]
+                + inflow / equations.fastest;
             values[node] = if value < TINY { 0.0 } else { value };
         }
     }
-    flow.update_instants(values);
+    equations.update_instants(values);
 }
 
 /// The value of every node after a small Poisson number of steps.
-pub(super) fn values_at(flow: &Flow, mean: f64, budget: &Budget) -> Result<Vec<f64>, Exhausted> {
-    let mut values = flow.initial.clone();
+pub(super) fn values_at(
+    equations: &Equations,
+    mean: f64,
+    budget: &Budget,
+) -> Result<Vec<f64>, Exhausted> {
+    let mut values = equations.initial.clone();
     let mut sums = vec![0.0; values.len()];
     for weight in poisson_weights(mean).1 {
         budget.check()?;
         for (sum, value) in sums.iter_mut().zip(&values) {
             *sum += weight * value;
         }
-        advance(flow, &mut values);
+        advance(equations, &mut values);
     }
     Ok(sums)
 }

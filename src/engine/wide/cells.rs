@@ -10,8 +10,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::chains::{self, Parts};
 use super::effort::Effort;
+use super::request::{Request, Watch};
 use super::tensor::Axis;
-use super::{Request, Watch};
 use crate::budget::Exhausted;
 use crate::ir::NodeId;
 use crate::lower::flowgraph::{Builder, Claim, Code, GateId, Kind, Law, LawId, Network, Unrolling};

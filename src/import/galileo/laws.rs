@@ -1,7 +1,6 @@
 //! The keys of a Galileo event, as the attributes of one of ours.
 
-use super::scanner::{Parsed, error};
-use super::statements::unsupported;
+use super::scanner::{Parsed, error, unsupported};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::AMBIGUOUS_INPUT;
 use crate::diagnostic::codes::model::OUT_OF_RANGE;

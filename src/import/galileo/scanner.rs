@@ -2,6 +2,7 @@
 //! the parser asks for the one that it expects.
 
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::import::UNSUPPORTED;
 use crate::diagnostic::codes::import::{GALILEO_SYNTAX, TOO_LARGE};
 use crate::import::{build, is_blank, is_minus, parse_number};
 use crate::limits;
@@ -275,4 +276,9 @@ impl<'a> Scanner<'a> {
 
 pub fn error(span: Span, message: impl Into<String>, help: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::new(&GALILEO_SYNTAX, span, message).help(help))
+}
+
+pub fn unsupported(what: &Name, meaning: &str, help: &str) -> Box<Diagnostic> {
+    let message = format!("`{}` ({meaning}) is not supported", what.text);
+    Box::new(Diagnostic::new(&UNSUPPORTED, what.span, message).help(help))
 }

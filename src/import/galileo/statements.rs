@@ -1,9 +1,8 @@
 //! The statements of a Galileo file, as they are written.
 
 use super::laws::Keys;
-use super::scanner::{Parsed, Scanner, Word, error};
+use super::scanner::{Parsed, Scanner, Word, error, unsupported};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::UNSUPPORTED;
 use crate::import::is_minus;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{Event, Expr, Name, RestrictionKind};
@@ -128,11 +127,6 @@ fn missing_semicolon(after: Span) -> Box<Diagnostic> {
     };
     let diagnostic = error(end, "expected `;` at the end of the statement", "add `;`");
     Box::new(diagnostic.fix("Add `;`", end, ";"))
-}
-
-pub fn unsupported(what: &Name, meaning: &str, help: &str) -> Box<Diagnostic> {
-    let message = format!("`{}` ({meaning}) is not supported", what.text);
-    Box::new(Diagnostic::new(&UNSUPPORTED, what.span, message).help(help))
 }
 
 fn event(scanner: &mut Scanner, name: Name, mut key: Name) -> Parsed<Event> {

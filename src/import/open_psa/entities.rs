@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use quick_xml::escape::{resolve_predefined_entity, unescape_with};
 use rustc_hash::FxHashMap;
 
-use super::xml::{Parsed, error, too_large};
+use super::faults::{Parsed, error, too_large};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::UNSUPPORTED;
 use crate::limits;

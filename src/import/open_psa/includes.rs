@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::faults::too_large;
 use super::xml::{self, Element, Parsed};
 use super::{Context, invalid, unsupported};
 use crate::diagnostic::Diagnostic;
@@ -97,7 +98,7 @@ impl Loader<'_> {
     fn splice(&mut self, parent: &mut Element, depth: usize) -> Option<()> {
         if depth > limits::NESTING {
             let limit = format!("{} levels of elements and includes", limits::NESTING);
-            return self.reported(Err(xml::too_large(parent.span, limit)));
+            return self.reported(Err(too_large(parent.span, limit)));
         }
         self.diagnostics.extend(misspelt_attributes(parent));
         let is_include = |child: &Element| child.tag == "include";
@@ -173,7 +174,7 @@ impl Loader<'_> {
         if self.included_files > limits::XML_INCLUDES || self.included_bytes > limits::FILE_BYTES {
             let (files, mebibytes) = (limits::XML_INCLUDES, limits::FILE_BYTES >> 20);
             let limit = format!("{files} included files, of {mebibytes} MiB in all");
-            return Err(xml::too_large(span, limit));
+            return Err(too_large(span, limit));
         }
         Ok(bytes)
     }

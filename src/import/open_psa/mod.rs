@@ -4,6 +4,7 @@ mod definitions;
 mod entities;
 mod event_trees;
 mod expressions;
+mod faults;
 mod formulas;
 mod groups;
 mod includes;
@@ -31,6 +32,7 @@ use crate::source::{FileId, Files, Sources, Span};
 use crate::syntax::ast::{Attribute, Declaration, DeclarationKind, Event, House, Name};
 use definitions::{Definition, Definitions, Kind};
 use expressions::Value;
+use faults::too_large;
 use parameters::Parameters;
 use units::Dimension;
 use xml::{Element, Parsed};
@@ -155,7 +157,7 @@ impl Reader<'_> {
             "{} steps to write out its event trees and substitutions",
             limits::EVENT_TREE_STEPS
         );
-        Err(xml::too_large(span, limit)
+        Err(too_large(span, limit)
             .help("split the model, with fewer initiating events or substitutions in each part")
             .into())
     }

@@ -5,14 +5,13 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
+pub use super::faults::Parsed;
+use super::faults::{error, too_large};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::import::{TOO_LARGE, XML_SYNTAX};
 use crate::import::is_blank;
 use crate::limits;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::Name;
-
-pub type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 pub struct Element {
     /// Without its namespace prefix.
@@ -95,16 +94,6 @@ pub fn parse(file: FileId, text: &str, room: &mut usize) -> Parsed<Element> {
             Event::Eof => return parser.finish(span),
         }
     }
-}
-
-pub fn too_large(span: Span, limit: String) -> Box<Diagnostic> {
-    let message = format!("the model passes the limit of {limit}");
-    let help = "this is far beyond real models; check what wrote the file";
-    Box::new(Diagnostic::new(&TOO_LARGE, span, message).help(help))
-}
-
-pub fn error(span: Span, message: impl Into<String>, help: &str) -> Box<Diagnostic> {
-    Box::new(Diagnostic::new(&XML_SYNTAX, span, message).help(help))
 }
 
 fn local_name(name: &str) -> &str {

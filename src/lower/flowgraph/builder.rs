@@ -1,62 +1,29 @@
-//! Builds a network from nodes and all that they read. Common causes become gates too.
+//! Builds a network from nodes and all that they read, and shares equal helpers and laws.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::decisions::Code;
 use super::draft::{Draft, Gives, Rows, Test};
 use super::failures::Failures;
 use super::folding::fold;
 use super::law::Law;
 use super::listing::Listings;
-use super::network::{Gate, GateId, Kind, LawId, Network, Wire};
-use crate::ir::{
-    Cell, Distribution, Flowgraph, Node, NodeId, NodeKind, Outcome, Role, Rule, Table, Values,
-    state_values,
-};
-
-/// What gives a node its state at the start, and at each earlier time that a lag reaches.
-#[derive(Clone, Copy)]
-pub enum Initially<'a> {
-    /// Afresh at each of those times.
-    Drawn(&'a Distribution),
-    /// A failure node is `OK`.
-    Intact,
-    /// Its table, or the distribution of every other step.
-    AsLater,
-}
-
-impl<'a> Initially<'a> {
-    pub fn of(node: &'a Node) -> Self {
-        match &node.kind {
-            NodeKind::Computed { init, .. } | NodeKind::Random { init, .. } => {
-                init.as_ref().map_or(Self::AsLater, Self::Drawn)
-            }
-            NodeKind::Failure { .. } => Self::Intact,
-        }
-    }
-}
+use super::network::{Gate, GateId, Kind, LawId, Wire};
+use crate::ir::{Flowgraph, NodeId, NodeKind, Values};
 
 pub struct Builder<'a> {
     pub(super) flowgraph: &'a Flowgraph,
     pub(super) listings: Listings,
-    failures: Failures,
+    pub(super) failures: Failures,
     points: &'a [Values],
-    draft: Draft,
-    undefined: Vec<NodeId>,
+    pub(super) draft: Draft,
+    pub(super) undefined: Vec<NodeId>,
     memoryless: FxHashMap<NodeId, bool>,
     laws: FxHashMap<Vec<u64>, Vec<LawId>>,
 }
 
 impl<'a> Builder<'a> {
-    /// The network of these nodes and of all that they read. It holds for any parameters.
-    pub fn network(flowgraph: &Flowgraph, nodes: impl IntoIterator<Item = NodeId>) -> Network {
-        let mut builder = Builder::sharing(flowgraph, &[], false);
-        nodes.into_iter().for_each(|node| _ = builder.node(node));
-        builder.finish()
-    }
-
     /// Draws share a law where they agree at all the `points`, if there are any. With `rewrites`,
     /// helpers boil down what a table reads, so that less has to be remembered from step to step.
     pub fn sharing(flowgraph: &'a Flowgraph, points: &'a [Values], rewrites: bool) -> Self {
@@ -106,7 +73,7 @@ impl<'a> Builder<'a> {
         self.helper(2, rows.collect(), Some(Gives::State(0)))
     }
 
-    fn folded(&mut self, rows: Rows, otherwise: Option<Gives>) -> (Rows, Option<Gives>) {
+    pub(super) fn folded(&mut self, rows: Rows, otherwise: Option<Gives>) -> (Rows, Option<Gives>) {
         if !self.draft.rewrites {
             return (rows, otherwise);
         }
@@ -134,101 +101,7 @@ impl<'a> Builder<'a> {
         answer
     }
 
-    pub fn finish(mut self) -> Network {
-        let mut defined = 0;
-        while let Some(&node) = self.undefined.get(defined) {
-            defined += 1;
-            self.define(node);
-        }
-        self.draft.network
-    }
-
-    fn define(&mut self, node: NodeId) {
-        let (id, declared) = (self.node(node), self.flowgraph.node(node));
-        let size = self.size(id);
-        if matches!(declared.role, Role::Link(_)) {
-            self.draft.network.timeless.push(id);
-        }
-        let (inputs, kind) = match &declared.kind {
-            NodeKind::Computed {
-                rule: Rule::Table(table),
-                ..
-            } => self.computed(table),
-            NodeKind::Computed {
-                rule: Rule::Equation(equation),
-                ..
-            } => {
-                let (rows, otherwise) =
-                    super::equation::rows(self, &equation.expr, &state_values(&declared.states).1);
-                let (rows, otherwise) = self.folded(rows, otherwise);
-                self.draft.table(rows, otherwise)
-            }
-            NodeKind::Random { each_step, .. } => {
-                (Vec::new(), Kind::Draw(self.law(Law::of(each_step, size))))
-            }
-            NodeKind::Failure { .. } => self.failure(node),
-        };
-        let init = match Initially::of(declared) {
-            Initially::Drawn(distribution) => Some(self.law(Law::of(distribution, size))),
-            Initially::Intact => Some(self.law(Law::intact())),
-            Initially::AsLater => None,
-        };
-        self.draft.network.gates[id] = Gate {
-            size,
-            inputs,
-            kind,
-            init,
-            node: Some(node),
-        };
-    }
-
-    fn failure(&mut self, node: NodeId) -> (Vec<Wire>, Kind) {
-        let gate = self.node(node);
-        let (mut inputs, mut member) = (vec![Wire { gate, lag: 1 }], 0);
-        if let Some(group) = self.failures.group_of(node) {
-            let gate = self.cause(group);
-            inputs.push(Wire { gate, lag: 0 });
-            member = self.member_bit(group, node);
-        }
-        let law = self.law(Law::failure(self.failures.own_modes[node.0].clone()));
-        (inputs, Kind::Failure { law, member })
-    }
-
-    /// Members that only ever fail all together share one bit.
-    fn member_bit(&self, group: usize, node: NodeId) -> Code {
-        let members = self.flowgraph.common_causes[group].members.iter();
-        match self.failures.causes_in(group).len() {
-            1 => 1,
-            _ => 1 << members.take_while(|&&member| member != node).count(),
-        }
-    }
-
-    /// One draw for all of a group's common causes, with a bit set for each member that is struck.
-    fn cause(&mut self, group: usize) -> GateId {
-        if let Some(&gate) = self.draft.network.of_group.get(&group) {
-            return gate;
-        }
-        let (mut events, mut everyone) = (Vec::new(), 0);
-        for cause in &self.failures.causes[self.failures.causes_in(group)] {
-            let bit = |bits, &member| bits | usize::from(self.member_bit(group, member));
-            let bits = cause.members.iter().fold(0, bit);
-            events.push((bits, cause.modes[0].clone()));
-            everyone |= bits;
-        }
-        let gate = Gate {
-            size: everyone + 1,
-            inputs: Vec::new(),
-            kind: Kind::Draw(self.law(Law::union(events))),
-            init: Some(self.law(Law::intact())),
-            node: None,
-        };
-        let network = &mut self.draft.network;
-        network.of_group.insert(group, network.gates.len());
-        network.gates.push(gate);
-        network.gates.len() - 1
-    }
-
-    fn law(&mut self, law: Law) -> LawId {
+    pub(super) fn law(&mut self, law: Law) -> LawId {
         let laws = &mut self.draft.network.laws;
         if let Some(first) = self.points.first() {
             let key = law.probabilities(first).into_iter().map(f64::to_bits);
@@ -240,34 +113,5 @@ impl<'a> Builder<'a> {
         }
         laws.push(law);
         laws.len() - 1
-    }
-
-    fn computed(&mut self, table: &Table) -> (Vec<Wire>, Kind) {
-        let mut wire = |index: usize| {
-            let column = table.columns[index];
-            Wire {
-                gate: self.node(column.node),
-                lag: column.lag,
-            }
-        };
-        let gives = |outcome: Outcome, wire: &mut dyn FnMut(usize) -> Wire| match outcome {
-            Outcome::State(state) => Gives::State(state),
-            Outcome::Column(column) => Gives::Copy(wire(column)),
-        };
-        let mut rows = Vec::with_capacity(table.rows.len());
-        for row in &table.rows {
-            let tests = row
-                .cells
-                .iter()
-                .enumerate()
-                .filter_map(|(column, cell)| match cell {
-                    Cell::Any => None,
-                    Cell::OneOf(states) => Some((wire(column), states.to_vec())),
-                });
-            rows.push((tests.collect(), gives(row.outcome, &mut wire)));
-        }
-        let otherwise = table.otherwise.map(|outcome| gives(outcome, &mut wire));
-        let (rows, otherwise) = self.folded(rows, otherwise);
-        self.draft.table(rows, otherwise)
     }
 }

@@ -24,6 +24,7 @@
 
 mod builder;
 mod decisions;
+mod definitions;
 mod draft;
 mod equation;
 mod failures;

@@ -1,7 +1,7 @@
 //! Answers a query from the top event's diagram: probability, implicants, importance and sweeps.
 
 use super::dependence::Process;
-use super::question::Question;
+use super::question::{Question, TIME_SHARE, TWO_MODELS};
 use super::{constraints, faults, importance};
 use crate::budget::Exhausted;
 use crate::engine::forward;
@@ -24,13 +24,9 @@ pub static WHOLE_SET_FIRST: Optimisation = Optimisation {
 
 const PRUNED: &str = "Only the implicants that the truncation keeps were sought, so there is no \
                       count of them all, no mcub and no rare_event.";
-pub const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
-                          Tyrväinen 2017 does; in the exact probability a cause fails its members at once.";
 /// Which of equally probable implicants make a list depends on its length. Shorter lists are cut
 /// from one of this length, so that a rank means the same in text, in HTML and to the simulator.
 const STABLE_RANKS: usize = 1000;
-/// The rest of a time limit is kept for what can still be found.
-pub const TIME_SHARE: f64 = 0.7;
 /// Steps after which a truncated query gives up on the whole set of implicants: some seconds.
 const WHOLE_SET_WORK: u64 = 30_000_000;
 

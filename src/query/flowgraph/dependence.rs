@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::chances::is_wide;
-use super::question::Question;
+use super::question::{Question, noting_a_limit};
 use crate::budget::Exhausted;
 use crate::engine::implicants::{self, Numbers};
 use crate::engine::unrolled::{NodeAt, Request, Unrolled};
@@ -125,7 +125,7 @@ impl Question<'_> {
         }
         // Where a wide method was quickest, the diagram of the true process is out of reach.
         if self.wants_risks_alone() && is_wide(findings) {
-            super::ranking::noting_a_limit(self.find_risks(self.options, findings), findings)?;
+            noting_a_limit(self.find_risks(self.options, findings), findings)?;
             if !self.wants(Find::Implicants) {
                 return Ok(());
             }

@@ -3,7 +3,14 @@
 use super::constraints;
 use crate::engine::{Failure, Options};
 use crate::ir::{Constraint, Find, FlowgraphTarget, Model, Query};
+use crate::query::Findings;
 use crate::query::sweep::{self, Point};
+
+pub const TWO_MODELS: &str = "The implicants' probabilities, mcub and rare_event treat common causes as \
+                          Tyrväinen 2017 does; in the exact probability a cause fails its members at once.";
+
+/// The rest of a time limit is kept for what can still be found.
+pub const TIME_SHARE: f64 = 0.7;
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
@@ -60,4 +67,16 @@ impl<'a> Question<'a> {
     pub fn contradiction(&self) -> Failure {
         constraints::contradiction(&self.model.flowgraph, self.target, &self.options.budget)
     }
+}
+
+/// A limit ends one part of an answer, and the others may still fit.
+pub fn noting_a_limit(
+    outcome: Result<(), Failure>,
+    findings: &mut Findings,
+) -> Result<(), Failure> {
+    match outcome {
+        Err(Failure::Exhausted(exhausted)) => findings.stopped = Some(exhausted),
+        outcome => outcome?,
+    }
+    Ok(())
 }

@@ -1,8 +1,7 @@
 //! Answers a query with the implicants that it lists alone, and without the top event's diagram.
 
-use super::deduction::{TIME_SHARE, TWO_MODELS};
 use super::faults;
-use super::question::Question;
+use super::question::{Question, TIME_SHARE, TWO_MODELS, noting_a_limit};
 use crate::budget::Exhausted;
 use crate::engine::implicants;
 use crate::engine::implicants::Numbers;
@@ -17,18 +16,6 @@ const SALVAGE_WORK: u64 = 500_000_000;
 
 /// The work of a try at the probability before the search, so that an interrupt finds it: under a second.
 const EARLY_WORK: usize = 1 << 29;
-
-/// A limit ends one part of an answer, and the others may still fit.
-pub fn noting_a_limit(
-    outcome: Result<(), Failure>,
-    findings: &mut Findings,
-) -> Result<(), Failure> {
-    match outcome {
-        Err(Failure::Exhausted(exhausted)) => findings.stopped = Some(exhausted),
-        outcome => outcome?,
-    }
-    Ok(())
-}
 
 impl Question<'_> {
     pub fn can_rank(&self) -> bool {

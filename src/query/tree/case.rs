@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::dynamic_tree::{DynamicTree, name_races};
 use super::links::Runs;
-use super::mistakes;
 use super::reading::{At, Effects, Reading};
 use super::static_tree::StaticTree;
 use crate::budget::Exhausted;
@@ -17,7 +16,8 @@ use crate::ir::{
     ElementId, Find, Law, Model, Number, Param, ParamId, Params, Phase, PlantTarget, Query, Values,
 };
 use crate::lower::plant::{Coins, Forest, Plant, Term};
-use crate::lower::tree::{Net, Setting, lower, lower_whole};
+use crate::lower::tree::{Kind, Net, Setting, lower, lower_whole};
+use crate::query::flowgraph;
 
 pub struct Case<'a> {
     pub plant: Plant<'a>,
@@ -167,7 +167,7 @@ impl<'a> Case<'a> {
         };
         Ok(Cow::Owned(
             runs.extended(points, options)?
-                .ok_or_else(|| mistakes::improbable(&self.plant))?,
+                .ok_or_else(|| improbable(&self.plant))?,
         ))
     }
 
@@ -250,7 +250,7 @@ impl<'a> Case<'a> {
             let kept = row
                 .pop()
                 .filter(|kept| kept.value.ends().1 > 0.0)
-                .ok_or_else(|| mistakes::improbable(&self.plant))?;
+                .ok_or_else(|| improbable(&self.plant))?;
             row.iter_mut()
                 .for_each(|reading| *reading = reading.given(kept));
         }
@@ -361,4 +361,16 @@ impl<'a> Case<'a> {
         self.phase
             .map_or(1.0, |phase| phase.fraction.probability(values))
     }
+}
+
+/// Whether it has a mission time, if it needs one.
+pub fn has_time(case: &Case) -> bool {
+    let ages = case.net.has(|kind| matches!(kind, Kind::Timer { .. }))
+        || case.timed_laws().next().is_some()
+        || case.terms().any(|term| term.factor.reads_time());
+    !ages || !case.plant.target.times.is_empty()
+}
+
+fn improbable(plant: &Plant) -> Failure {
+    flowgraph::improbable(&Vec::from_iter(plant.constraints()), &[]).into()
 }

@@ -1,17 +1,14 @@
 //! What only the analysis of a tree can find wrong with a query.
 
-use super::case::Case;
+use super::case::{Case, has_time};
 use super::knots;
-use super::sets::KINDS;
-use super::study::Study;
+use super::study::{KINDS, Study};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::RATE_SHARED;
 use crate::diagnostic::codes::tree_analysis as codes;
 use crate::engine::Failure;
 use crate::ir::{Ageing, Element, ElementId, Find, Law, Number, Query, Tests, Tree, Values};
-use crate::lower::plant::Plant;
 use crate::lower::tree::{Kind, Net, spares_woken_by};
-use crate::query::flowgraph;
 use crate::words;
 
 /// A formula of the time is looked at in so many steps, where a result needs it at every time.
@@ -29,14 +26,6 @@ pub fn needs_numbers(query: &Query) -> bool {
 pub fn has_numbers(case: &Case, query: &Query) -> bool {
     (has_time(case) || query.finds.contains(&Find::SteadyState))
         && !case.net.has(|kind| matches!(kind, Kind::Unstated { .. }))
-}
-
-/// Whether it has a mission time, if it needs one.
-pub fn has_time(case: &Case) -> bool {
-    let ages = case.net.has(|kind| matches!(kind, Kind::Timer { .. }))
-        || case.timed_laws().next().is_some()
-        || case.terms().any(|term| term.factor.reads_time());
-    !ages || !case.plant.target.times.is_empty()
 }
 
 /// Refuses a result that the model cannot give.
@@ -253,10 +242,6 @@ pub fn race_in_frequency(query: &Query) -> Failure {
         "find `probability`, which names the race and gives its range",
     )
     .into()
-}
-
-pub fn improbable(plant: &Plant) -> Failure {
-    flowgraph::improbable(&Vec::from_iter(plant.constraints()), &[]).into()
 }
 
 /// `what` is the thing that needs them.

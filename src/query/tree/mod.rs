@@ -21,7 +21,7 @@ mod static_tree;
 mod study;
 
 pub use runs::estimate;
-use study::Study;
+use study::{KINDS, SHARE_OF_ONE, Study};
 
 use super::{Findings, SweepPoint, uncertainty};
 use crate::engine::{Failure, Optimisation, Options, SetKind};
@@ -52,9 +52,6 @@ pub static OPTIMISATIONS: &[&Optimisation] = &[
     &switches::CONDITIONING,
     &switches::SMALL_CHAINS,
 ];
-
-/// Of the time that is left, what one result may take while others are still wanted.
-const SHARE_OF_ONE: f64 = 0.7;
 
 /// The results in the order in which they are worked out, each with its name in a sentence.
 /// `Probability` stands for every figure at one time, and `CutSets` for every kind of set.
@@ -223,7 +220,7 @@ impl Study<'_> {
             Find::Probability
                 if self.first().net.is_static() && self.query.finds != [Find::Mttf] =>
             {
-                !self.values.is_empty() && mistakes::has_time(self.first())
+                !self.values.is_empty() && case::has_time(self.first())
             }
             Find::Probability => [
                 Find::Probability,
@@ -233,7 +230,7 @@ impl Study<'_> {
             ]
             .iter()
             .any(|&find| self.wants(find)),
-            Find::CutSets => sets::KINDS.iter().any(|&(find, _)| self.wants(find)),
+            Find::CutSets => KINDS.iter().any(|&(find, _)| self.wants(find)),
             find => self.wants(find),
         }
     }

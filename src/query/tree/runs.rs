@@ -6,8 +6,8 @@ use crate::budget::Budget;
 use crate::engine::Failure;
 use crate::engine::tree_runs::{Counts, Simulated, simulate};
 use crate::ir::{Model, PlantTarget, Query};
+use crate::query::Estimate;
 use crate::query::flowgraph::no_probabilities;
-use crate::query::simulation::Estimate;
 
 pub fn estimate(
     model: &Model,

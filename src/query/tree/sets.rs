@@ -4,10 +4,10 @@ use num_bigint::BigUint;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::case::Case;
+use super::case::{Case, has_time};
 use super::reading::At;
 use super::static_tree::{SetRequest, Timed};
-use super::study::{HEADLINE, Study};
+use super::study::{HEADLINE, KINDS, SHARE_OF_ONE, Study};
 use crate::budget::Exhausted;
 use crate::engine::{
     Approximations, Failure, Literal, Options, Set, SetKind, Sets, Truncated, sequences,
@@ -18,14 +18,6 @@ use crate::ir::{
 use crate::lower::plant::{Merged, Term};
 use crate::lower::tree::Setting;
 use crate::query::{Findings, flowgraph};
-
-/// The first that is wanted, but for tie sets, gives the approximations.
-pub const KINDS: [(Find, SetKind); 4] = [
-    (Find::CutSets, SetKind::CutSets),
-    (Find::CutSequences, SetKind::CutSequences),
-    (Find::Implicants, SetKind::Implicants),
-    (Find::TieSets, SetKind::TieSets),
-];
 
 type Found = (Sets, Vec<Approximations>);
 
@@ -41,7 +33,7 @@ impl Study<'_> {
         let first = self.first_slot(0);
         for (place, &kind) in kinds.iter().enumerate() {
             let options = &options.with_time_share(if place + 1 < kinds.len() {
-                super::SHARE_OF_ONE
+                SHARE_OF_ONE
             } else {
                 1.0
             });
@@ -71,10 +63,7 @@ impl Study<'_> {
         let declared = self.model.params.values();
         let (case, [has_probability, has_frequency]) =
             (self.cases_of(slot, &declared)[0].0, self.forms(slot));
-        let weighed = self
-            .values
-            .iter()
-            .filter(|_| super::mistakes::has_time(case));
+        let weighed = self.values.iter().filter(|_| has_time(case));
         let points = Vec::from_iter(weighed.map(|values| At::new(values, case.mission())));
         let mut whole: Option<Sets> = None;
         let mut sums = vec![

@@ -6,11 +6,22 @@
 use super::case::Case;
 use super::reading::{At, Reading};
 use crate::budget::Exhausted;
-use crate::engine::{Failure, Options};
+use crate::engine::{Failure, Options, SetKind};
 use crate::ir::{Find, Model, PlantTarget, Query, Top, Values};
 use crate::lower::plant::{Label, Outcome};
 use crate::query::sweep::{self, Point};
 use crate::query::{Findings, Part};
+
+/// The first that is wanted, but for tie sets, gives the approximations.
+pub const KINDS: [(Find, SetKind); 4] = [
+    (Find::CutSets, SetKind::CutSets),
+    (Find::CutSequences, SetKind::CutSequences),
+    (Find::Implicants, SetKind::Implicants),
+    (Find::TieSets, SetKind::TieSets),
+];
+
+/// Of the time that is left, what one result may take while others are still wanted.
+pub const SHARE_OF_ONE: f64 = 0.7;
 
 pub struct Study<'a> {
     pub model: &'a Model,

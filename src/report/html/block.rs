@@ -3,9 +3,9 @@
 use askama::Template;
 
 use super::picture::Picture;
-use super::sets::SetTable;
+use crate::ir::Time;
 use crate::report::summary::Fact;
-use crate::report::tables::{Cell, Table};
+use crate::report::table::{Cell, Table};
 
 #[derive(Template)]
 #[template(path = "block.html")]
@@ -53,6 +53,29 @@ impl Block {
             Self::Pictures(pictures) => pictures.len(),
             _ => 0,
         }
+    }
+}
+
+#[derive(Template)]
+#[template(path = "sets.html")]
+pub struct SetTable {
+    pub headings: Vec<&'static str>,
+    /// None where all the literals of a set share one cell.
+    pub steps: Vec<Time>,
+    pub rows: Vec<(Vec<Cell>, Vec<Vec<Chip>>)>,
+}
+
+impl askama::filters::HtmlSafe for SetTable {}
+
+/// A literal in words, and its colour.
+pub struct Chip {
+    pub class: &'static str,
+    pub text: String,
+}
+
+impl Chip {
+    pub fn new(class: &'static str, text: String) -> Self {
+        Self { class, text }
     }
 }
 

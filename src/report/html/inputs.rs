@@ -7,7 +7,7 @@ use crate::export;
 use crate::ir::{
     CcfGroup, CcfModel, ElementKind, GateKind, Law, Model, Node, NodeKind, Number, Origin, Values,
 };
-use crate::report::tables::{Cell, Table, table};
+use crate::report::table::{Cell, Table, table};
 use crate::report::words;
 use crate::words::Writer;
 

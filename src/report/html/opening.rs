@@ -1,6 +1,7 @@
 //! The summary that opens the page: each query's figures, what kind they are, and their main causes.
 
-use super::sets::{self, Chip};
+use super::block::Chip;
+use super::sets;
 use crate::engine::{Quantity, SetKind, Value};
 use crate::ir::{Model, Top};
 use crate::query::{Illustration, Importance, Part};

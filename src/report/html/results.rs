@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::engine::Value;
 use crate::ir::Model;
 use crate::query::{Illustration, Importance};
-use crate::report::tables::Table;
+use crate::report::table::Table;
 use crate::report::{Answer, plant_tables, summary, tables};
 
 const APPROXIMATIONS: &str = "For comparison with other tools: `mcub`, the minimal cut upper bound, treats the sets as independent, and `rare_event` adds their probabilities.";

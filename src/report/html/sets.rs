@@ -1,39 +1,15 @@
 //! The list of implicants or cut sets, each with its timeline.
 
-use askama::Template;
 use rustc_hash::FxHashMap;
 
-use super::block::Block;
+use super::block::{Block, Chip, SetTable};
 use crate::engine::{Literal, Set, Sets};
 use crate::ir::{Find, Model, Node, NodeKind, OK, Time};
-use crate::report::tables::Cell;
+use crate::report::table::Cell;
 use crate::report::{Answer, summary, words};
 
 /// With more steps than this, a column for each no longer fits a page.
 const MOST_STEP_COLUMNS: i64 = 8;
-
-#[derive(Template)]
-#[template(path = "sets.html")]
-pub struct SetTable {
-    headings: Vec<&'static str>,
-    /// None where all the literals of a set share one cell.
-    steps: Vec<Time>,
-    rows: Vec<(Vec<Cell>, Vec<Vec<Chip>>)>,
-}
-
-impl askama::filters::HtmlSafe for SetTable {}
-
-/// A literal in words, and its colour.
-pub struct Chip {
-    pub class: &'static str,
-    pub text: String,
-}
-
-impl Chip {
-    pub fn new(class: &'static str, text: String) -> Self {
-        Self { class, text }
-    }
-}
 
 pub fn blocks(answer: &Answer, sets: &Sets, model: &Model) -> Vec<Block> {
     let mut blocks = vec![Block::Heading(summary::sets_title(sets))];

@@ -7,7 +7,8 @@ use crate::budget::Exhausted;
 use crate::engine::Set;
 use crate::engine::scenario::{self, Basis, Timeline};
 use crate::ir::{Flowgraph, Model, NodeId};
-use crate::query::simulation::{Estimate, Outcome};
+use crate::query::Estimate;
+use crate::query::simulation::Outcome;
 
 /// From one outcome for each of the model's queries.
 pub fn simulation(model: &Model, outcomes: &[Outcome]) -> String {

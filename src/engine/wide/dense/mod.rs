@@ -27,9 +27,10 @@ use std::ops::Range;
 
 use super::cells::{CellId, Cells, Grain, Rule, View};
 use super::effort::Effort;
+use super::method::{Masses, Method, Odds};
+use super::request::Request;
 use super::stock::{Stock, reserve};
 use super::tensor::{self, Axis, Tensor, gather};
-use super::{Masses, Method, Odds, Request};
 use crate::budget::{Budget, Exhausted};
 use crate::lower::flowgraph::Code;
 use axes::{Axes, Tables};

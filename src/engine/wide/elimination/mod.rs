@@ -21,9 +21,10 @@ use rand_pcg::Pcg64Mcg;
 
 use super::cells::{CellId, Cells, Grain, Rule, View};
 use super::effort::Effort;
+use super::method::{Masses, Method, Odds};
+use super::request::Request;
 use super::stock::{Stock, reserve};
 use super::tensor::{self, Axis, MOST_ENTRIES, Tensor, volume};
-use super::{Masses, Method, Odds, Request};
 use crate::budget::{Budget, Exhausted};
 use crate::ir::for_each_combination;
 use greedy::Forest;

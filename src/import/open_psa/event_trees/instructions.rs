@@ -7,8 +7,9 @@ use super::{Walk, house_value, look_up};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::NO_EFFECT;
 use crate::import::build::{binary, number};
+use crate::import::open_psa::faults::too_large;
 use crate::import::open_psa::variants::key;
-use crate::import::open_psa::xml::{self, Element, Parsed};
+use crate::import::open_psa::xml::{Element, Parsed};
 use crate::import::open_psa::{Reader, arguments, invalid, required, unsupported};
 use crate::limits;
 use crate::syntax::ast::{Name, Operator};
@@ -23,7 +24,7 @@ impl<'a> Reader<'a> {
         };
         self.spend(size, span)?;
         if walk.size + walk.conditions.len() > limits::OPERATORS {
-            return Err(xml::too_large(
+            return Err(too_large(
                 span,
                 format!("{} terms on one path", limits::OPERATORS),
             ));

@@ -9,8 +9,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::faults::too_large;
 use super::variants::Variant;
-use super::xml::{self, Element, Parsed};
+use super::xml::{Element, Parsed};
 use super::{Reader, arguments, boolean, defined_twice, invalid, required, unsupported};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::import::NO_EFFECT;
@@ -78,7 +79,7 @@ impl Walk<'_> {
                 "break the cycle",
             ));
         } else if self.open.len() >= limits::NESTING {
-            return Err(xml::too_large(
+            return Err(too_large(
                 name.span,
                 format!("{} levels of links, branches and rules", limits::NESTING),
             ));
