@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Graph, QUERY, local_name};
+use super::graph::{Graph, QUERY, local_name};
 use crate::ir::{
     ElementId, Ending, EventTree, Model, Number, Origin, Path, PlantTarget, Query, Target, Top,
     Values,

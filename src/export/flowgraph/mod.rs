@@ -1,6 +1,5 @@
 //! Flowgraphs for model checkers, SWI-Prolog and Graphviz.
 
-pub mod dot;
 mod equation;
 mod history;
 mod monitor;
@@ -36,12 +35,12 @@ impl Question<'_> {
 }
 
 /// The variables that hold each node now and at earlier steps.
-struct Signals {
+pub struct Signals {
     words: Vec<String>,
 }
 
 impl Signals {
-    fn new(flowgraph: &Flowgraph) -> Self {
+    pub fn new(flowgraph: &Flowgraph) -> Self {
         let words = identifiers(flowgraph.nodes.iter().map(|node| node.name.as_str()));
         Self { words }
     }
@@ -50,7 +49,7 @@ impl Signals {
         &self.words[node.0]
     }
 
-    fn variable(&self, node: NodeId, lag: u32) -> String {
+    pub fn variable(&self, node: NodeId, lag: u32) -> String {
         match lag {
             0 => format!("n_{}", self.word(node)),
             _ => format!("lag{lag}_{}", self.word(node)),

@@ -1,7 +1,6 @@
 //! Fault trees for model checkers and Graphviz.
 
 mod definitions;
-pub mod dot;
 mod instant;
 mod nusmv;
 mod prism;

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::gate_word;
-use crate::export::dot::{Graph, QUERY, local_name};
+use super::graph::{Graph, QUERY, local_name};
 use crate::export::laws::{self, Form};
 use crate::export::names::identifiers;
+use crate::export::tree::gate_word;
 use crate::ir::{
     ElementId, ElementKind, GateKind, Law, Model, Number, PlantTarget, Query, RestrictionKind,
     Target, Top, TreeTarget,

@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Signals;
-use crate::export::dot::{Graph, QUERY, local_name};
+use super::graph::{Graph, QUERY, local_name};
+use crate::export::flowgraph::Signals;
 use crate::ir::{Constraint, Formula, Law, Model, NodeKind, PlantTarget, Query, Role, Target, Top};
 use crate::words;
 
