@@ -317,7 +317,7 @@ fn a_risk_given_a_draw_of_probability_zero_is_undefined() {
             let row = risks(&query).into_iter().find(|row| row.0 == name);
             row.unwrap().1.clone()
         };
-        assert_eq!(increase("a"), Value::Null);
+        assert_eq!(increase("a"), "undefined");
         assert_close(&increase("b"), 16.0, 1e-12);
     }
 }

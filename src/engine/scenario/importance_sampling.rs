@@ -32,9 +32,9 @@ const PRECISION: f64 = 0.02;
 const MOST_WORK: f64 = 2e10;
 /// With fewer effective runs, the variance itself is too uncertain for an interval.
 const FEWEST_EFFECTIVE: f64 = 50.0;
-/// The work between two looks at the precision: enough for several batches from each tilt, whose
-/// set-up costs as much as one. The tasks are the same whatever the threads, so that results repeat.
-const WORK_PER_WAVE: f64 = 2e8;
+/// The batches from each tilt between two looks at the precision; its set-up costs as much as one.
+/// The tasks of such a wave are the same whatever the threads, so that results repeat.
+const BATCHES_PER_WAVE: usize = 4;
 /// The rounds of learning, and the work of each. On examples/trip.dfm fewer left some ways unlearnt.
 const ROUNDS: usize = 8;
 const WORK_PER_ROUND: f64 = 2e8;
@@ -101,18 +101,30 @@ struct Sums {
 }
 
 impl Sums {
-    fn add(&mut self, logarithm: f64) {
-        if self.weights == 0.0 || logarithm > self.unit {
-            let shrink = (self.unit - logarithm).min(0.0).exp();
-            (self.unit, self.weights, self.squares) = (
-                logarithm,
-                self.weights * shrink,
-                self.squares * shrink * shrink,
-            );
+    /// Of one weight.
+    fn of(logarithm: f64) -> Self {
+        Self {
+            runs: 0,
+            unit: logarithm,
+            weights: 1.0,
+            squares: 1.0,
         }
-        let weight = (logarithm - self.unit).exp();
-        self.weights += weight;
-        self.squares += weight * weight;
+    }
+
+    fn plus(self, other: Self) -> Self {
+        let is_first = other.weights == 0.0 || self.weights > 0.0 && self.unit >= other.unit;
+        let (large, small) = if is_first {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let shrink = (small.unit - large.unit).min(0.0).exp();
+        Self {
+            runs: large.runs + small.runs,
+            unit: large.unit,
+            weights: large.weights + small.weights * shrink,
+            squares: large.squares + small.squares * shrink * shrink,
+        }
     }
 
     fn effective(&self) -> f64 {
@@ -169,8 +181,13 @@ impl<'a> Sampler<'a> {
         .ceil() as usize
     }
 
-    /// The hits of each tilt, up to `enough` for each. `None` at a limit.
-    fn wave(&mut self, batches: usize, enough: usize) -> Option<Vec<Hit>> {
+    /// What is to `keep` of each tilt's hits, of which there are up to `enough`. `None` at a limit.
+    fn wave<T: Send>(
+        &mut self,
+        batches: usize,
+        enough: usize,
+        keep: impl Fn(Vec<Hit>) -> T + Sync,
+    ) -> Option<Vec<T>> {
         self.budget
             .report("importance sampling", self.work as u64, MOST_WORK as u64);
         self.budget
@@ -180,21 +197,20 @@ impl<'a> Sampler<'a> {
         // Only a limit that lasts may skip a task. Memory may be free again by the check below.
         let may_run = || matches!(self.budget.check(), Ok(()) | Err(Exhausted::Memory));
         let tasks = self.tilts.par_iter().enumerate().filter(|_| may_run());
-        let hits = tasks.flat_map_iter(|(task, tilt)| {
-            self.runner
-                .batches(&tilt.chances, self.tasks + task as u64, batches, enough)
-        });
-        let hits: Vec<Hit> = hits.collect();
+        let weighing = |hit: &Hit| self.tilts.len() * (hit.deviations.len() / 2 + 10);
+        let run = |(task, tilt): (usize, &Tilt)| {
+            let seed = self.tasks + task as u64;
+            let hits = self.runner.batches(&tilt.chances, seed, batches, enough);
+            let running = batches as f64 * self.runner.work(&tilt.chances);
+            let work = running + hits.iter().map(weighing).sum::<usize>() as f64;
+            (work, keep(hits))
+        };
+        let (works, kept): (Vec<f64>, Vec<T>) = tasks.map(run).unzip();
         // A wave that was cut short would not count each tilt equally.
         may_run().then_some(())?;
-        let running = self
-            .tilts
-            .iter()
-            .map(|tilt| batches as f64 * self.runner.work(&tilt.chances));
-        let weighing = |hit: &Hit| self.tilts.len() * (hit.deviations.len() / 2 + 10);
-        self.work += running.sum::<f64>() + hits.iter().map(weighing).sum::<usize>() as f64;
+        self.work += works.iter().sum::<f64>();
         self.tasks += self.tilts.len() as u64;
-        Some(hits)
+        Some(kept)
     }
 
     fn learn(&mut self) -> Option<()> {
@@ -215,7 +231,8 @@ impl<'a> Sampler<'a> {
             let scouts = if round < SCOUTING_ROUNDS { SCOUTS } else { 0 };
             self.tilts
                 .extend((0..scouts).map(|_| self.fitter.tempered_by_kind(&mut power)));
-            let mut hits = self.wave(self.batches(WORK_PER_ROUND), HITS_PER_TILT)?;
+            let hits = self.wave(self.batches(WORK_PER_ROUND), HITS_PER_TILT, |hits| hits)?;
+            let mut hits = Vec::from_iter(hits.into_iter().flatten());
             let batches = hits
                 .par_chunks_mut(RUNS_PER_BATCH)
                 .filter(|_| self.budget.check().is_ok());
@@ -234,14 +251,19 @@ impl<'a> Sampler<'a> {
             sums.effective() >= FEWEST_EFFECTIVE
                 && NORMAL_QUANTILE * sums.relative_error() <= PRECISION
         };
-        let (batches, mixture) = (self.batches(WORK_PER_WAVE), Mixture::new(&self.tilts));
+        let mixture = Mixture::new(&self.tilts);
+        let weigh = |hits: Vec<Hit>| {
+            let none = Sums {
+                runs: (BATCHES_PER_WAVE * RUNS_PER_BATCH) as u64,
+                ..Sums::default()
+            };
+            let weight = |hit| Sums::of(stated.logarithm(hit) - mixture.logarithm(hit));
+            hits.iter().map(weight).fold(none, Sums::plus)
+        };
         while !is_precise(&sums)
-            && let Some(hits) = self.wave(batches, usize::MAX)
+            && let Some(each) = self.wave(BATCHES_PER_WAVE, usize::MAX, weigh)
         {
-            let weigh = |hit| stated.logarithm(hit) - mixture.logarithm(hit);
-            let weights: Vec<f64> = hits.par_iter().map(weigh).collect();
-            weights.into_iter().for_each(|weight| sums.add(weight));
-            sums.runs += (self.tilts.len() * batches * RUNS_PER_BATCH) as u64;
+            sums = each.into_iter().fold(sums, Sums::plus);
         }
         (sums.effective() >= FEWEST_EFFECTIVE).then_some(sums)
     }
