@@ -104,12 +104,17 @@ fn walk_by_inputs(circuit: &Circuit, rank: impl Fn(usize, f64, f64) -> f64) -> V
     }
     let sizes: Vec<usize> = under.iter().map(|inputs| inputs.count_ones(..)).collect();
     let mut inputs = Vec::with_capacity(circuit.inputs().len());
+    let mut is_done = vec![false; circuit.nodes()];
     let mut path = Vec::from_iter(circuit.outputs.iter().rev().map(|wire| wire.index()));
     while let Some(&node) = path.last() {
         inputs.extend(circuit.input_at(node).filter(|&input| !placed.put(input)));
         let open = circuit.arguments(node).iter().filter_map(|wire| {
             let node = wire.index();
-            let new = under[node].difference_count(&placed);
+            let new = match is_done[node] {
+                true => 0,
+                false => under[node].difference_count(&placed),
+            };
+            is_done[node] = new == 0;
             (new > 0).then(|| (rank(node, new as f64, sizes[node] as f64), node))
         });
         match open.min_by(|a, b| a.0.total_cmp(&b.0)) {

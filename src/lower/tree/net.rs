@@ -277,7 +277,9 @@ impl Net {
 
     /// All that can influence `outputs`, in depth-first order. `self` may be in any order.
     pub fn slice(&self, outputs: &[Id]) -> Net {
-        let (parents, mut claimants) = (self.parents(), self.claimants());
+        // Only a restriction has a bearing on what lies below it.
+        let parents = self.has(Kind::is_restriction).then(|| self.parents());
+        let mut claimants = self.claimants();
         let mut members = Vec::new();
         let mut placed = vec![false; self.nodes.len()];
         let mut climbed = placed.clone();
@@ -293,11 +295,10 @@ impl Net {
                         wanted.extend(claimants[input].drain(..).map(|(rival, _)| rival));
                     }
                 }
-                let mut rising = if node.starts_steps() {
-                    vec![id]
-                } else {
-                    Vec::new()
+                let Some(parents) = parents.as_ref().filter(|_| node.starts_steps()) else {
+                    continue;
                 };
+                let mut rising = vec![id];
                 while let Some(below) = rising.pop() {
                     if !std::mem::replace(&mut climbed[below], true) {
                         let above = parents[below].iter();

@@ -130,7 +130,8 @@ impl<'a> Elements<'a> {
     /// Those that are real and have no errors, at their `positions`.
     pub fn into_ordered(self, positions: &[usize]) -> Vec<Declared<'a, ir::Element>> {
         let mut drafts: Vec<_> = self.drafts.into_iter().zip(positions).collect();
-        drafts.sort_by_key(|&(_, position)| position);
+        // Drafts are large, and this moves each once.
+        drafts.sort_by_cached_key(|&(_, position)| position);
         let element = |(draft, _): (ElementDraft<'a>, _)| {
             let inputs = draft
                 .inputs
