@@ -75,9 +75,10 @@ class Programs:
     def storm_prism(self, file: Path, cap: float) -> PeerAnswer:
         return self._storm("storm_prism.py", ["--first", str(file)], cap, first_value)
 
-    def numpy_dense(self, model: str, size: int, cap: float) -> PeerAnswer:
+    def numpy_dense(self, model: str, size: int, steps: int, cap: float) -> PeerAnswer:
+        arguments = [model, str(size), str(steps)]
         uncapped = replace(self, storm_cap=math.inf)
-        return uncapped._storm("numpy_dense.py", [model, str(size)], cap, first_value)
+        return uncapped._storm("numpy_dense.py", arguments, cap, first_value)
 
     def _storm(
         self,

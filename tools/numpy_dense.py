@@ -17,7 +17,7 @@ Array = NDArray[np.float64]
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 
 
-def ring(n: int, steps: int = 100) -> float:
+def ring(n: int, steps: int) -> float:
     """Each bit reads the one on the next axis, and the last reads the first."""
     states = np.arange(2**n)
     turned = states >> 1 | (states & 1) << (n - 1)
@@ -39,7 +39,7 @@ def ring(n: int, steps: int = 100) -> float:
     return float(stable)
 
 
-def factories(n: int, steps: int = 10) -> float:
+def factories(n: int, steps: int) -> float:
     """The weather is the first axis: rain, then sun."""
     text = (EXAMPLES / "factories.dfm").read_text(encoding="utf-8")
     rates = np.array(re.findall(r"Factory\(([\d.]+), ([\d.]+)\)", text), float)[:n]
@@ -63,9 +63,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", choices=["ring", "factories"])
     parser.add_argument("n", type=int)
+    parser.add_argument("steps", type=int)
     options = parser.parse_args()
     start = time.perf_counter()
-    value = ring(options.n) if options.model == "ring" else factories(options.n)
+    value = (ring if options.model == "ring" else factories)(options.n, options.steps)
     print(json.dumps({"values": [value], "seconds": time.perf_counter() - start}))
 
 

@@ -28,6 +28,7 @@ ANSWERS = {
     ("factories", 22): 8.59293613478023e-17,
 }
 TRIP = ANSWERS["trip", 11]
+FACTORIES_OVER_100_STEPS = 5.3195385643872916e-11
 STORM_CAP = 30
 ESTIMATE_SECONDS = 30
 ESTIMATE_PRECISION = 0.1
@@ -95,18 +96,29 @@ def beside_numpy(bench: Bench) -> Table:
         "start, and dfmc's includes reading the model and choosing the method.",
         "numpy",
     )
-    for model, size, seconds, megabytes in (
-        ("ring", 19, 1, 50),
-        ("factories", 16, 0.02, None),
-        ("factories", 22, 2, None),
+    # Over 10 steps most of dfmc's time lies outside the pass, and over 100 little does.
+    longer = Job(
+        "factories, n=16, 100 steps",
+        example("factories"),
+        ("--start", "-100"),
+        1,
+        probability=FACTORIES_OVER_100_STEPS,
+    )
+    for job, size, steps in (
+        (sized("ring", 19, 1, 50), 19, 100),
+        (sized("factories", 16, 0.02), 16, 10),
+        (longer, 16, 100),
+        (sized("factories", 22, 2), 22, 10),
     ):
-        job = sized(model, size, seconds, megabytes)
         if bench.starts(job.name):
-            peer = bench.programs.numpy_dense(model, size, cap=60)
+            peer = bench.programs.numpy_dense(job.file.stem, size, steps, cap=60)
             remark = peer_remark(peer, job.probability, 1e-9)
             row = replace(perform(bench, job), peer=peer.run, peer_remark=remark)
             table.rows.append(row)
-            table.targets += limit_target(job.name, [row], seconds, megabytes)
+            if job is not longer:
+                table.targets += limit_target(
+                    job.name, [row], job.seconds, job.megabytes
+                )
             table.targets += ratio_target(f"{job.name}, against numpy", [row], 3)
     return table
 
