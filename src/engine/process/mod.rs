@@ -1,4 +1,10 @@
 //! The random process of a net, as `docs/reference/trees.md` defines it, and ways to shrink its state space.
+//!
+//! A state has one status for each node. In `or(spare(a, b), spare(c, d))`, say that `a` fails. The
+//! `step` moves the first gate on to `b`, and wakes `b`. If the two gates are alike, `symmetry` makes
+//! that the same state as when `c` fails. When `b` fails too, so does the top, and `forget` merges all
+//! that `c` and `d` may be. Where one trigger fails several events, `orders` tries only the orders
+//! that can differ. The `successors` of a state are its steps, with all of these applied.
 
 mod forget;
 mod orders;

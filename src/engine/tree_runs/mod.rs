@@ -3,6 +3,9 @@
 //! A run has two parts. The net's process goes by `steps` up to the mission time. Then come the *late*
 //! elements, whose order matters to nothing: events with a law of time, which have `lives` of their
 //! own, `when` events, which run as much of the flowgraph as they read, and the gates above either.
+//!
+//! For `and(spare(a, b), valve)` with a repaired valve, a run draws when `a` fails and then `b`, and
+//! whether the valve is down at the mission time. The estimate is the share of runs with all three.
 
 mod lives;
 mod steps;

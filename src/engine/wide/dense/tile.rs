@@ -8,8 +8,8 @@ use super::factor::Factor;
 use super::program::{Layout, Program, Term};
 use crate::engine::wide::tensor::{Axis, entries, offsets};
 
-/// Two tiles of these rows and lanes take about 512 KiB, a second-level cache. On examples/ring.dfm
-/// half the rows took a third longer, and half the lanes no less.
+/// Two tiles of these rows and lanes take about 512 KiB, a second-level cache. Half of either is
+/// no quicker on the examples, and fewer rows leave more factors too wide for a tile.
 pub const MOST_ROWS: usize = 256;
 pub const LANES: usize = 128;
 /// So many sums fill half of the sixteen vector registers of AVX2.
