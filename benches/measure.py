@@ -65,6 +65,17 @@ def capped(process: subprocess.Popen[bytes], cap: float) -> Iterator[threading.E
         process.wait()
 
 
+@contextlib.contextmanager
+def on_one_core() -> Iterator[None]:
+    """For processes that stay: each would keep to its own core, and virtual cores differ by 60%."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def peak_megabytes(process: subprocess.Popen[bytes]) -> float | None:
     """Of a process that still runs."""
     found = re.search(

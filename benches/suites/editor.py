@@ -87,7 +87,7 @@ def time_edits(bench: Bench, programs: list[Path]) -> Row:
     uri = bench.write("edited.dfm", text).as_uri()
     pipe = subprocess.PIPE
     servers, sessions = [], []
-    with contextlib.ExitStack() as running:
+    with measure.on_one_core(), contextlib.ExitStack() as running:
         for dfmc in programs:
             server = subprocess.Popen(
                 [dfmc, "lsp"], stdin=pipe, stdout=pipe, start_new_session=True
@@ -123,7 +123,7 @@ def run(bench: Bench) -> list[Table]:
     about = (
         "The time runs from sending `didChange`, with the whole text, to reading its "
         f"`publishDiagnostics` from `dfmc lsp`. It is the median of {EDITS} edits, which make and "
-        "mend a mistake in turn."
+        "mend a mistake in turn, on one core."
     )
     programs = [each for each in (bench.programs.dfmc, bench.programs.baseline) if each]
     rows = [time_edits(bench, programs)] if bench.starts(JOB) else []
