@@ -1,7 +1,7 @@
 //! Plans both methods a little at a time, and runs the cheaper once its cost is acceptable.
 
 use super::cells::WORK_PER_CELL;
-use super::dense::{Dense, PER_MULTIPLICATION};
+use super::dense::{self, Dense, PER_MULTIPLICATION};
 use super::effort::Effort;
 use super::elimination::Elimination;
 use super::method::{Masses, Method, Odds};
@@ -165,15 +165,12 @@ impl<'a> Planner<'a> {
             }
         }
         loop {
-            let methods = [self.dense.method(), self.elimination.method()];
-            let costs = methods.map(|method| self.cost(method));
-            let best = usize::from(costs[1] < costs[0]);
-            let Some(method) = methods[best].filter(|_| costs[best] <= most) else {
+            let Some(method) = self.cheapest().filter(|_| self.least_cost() <= most) else {
                 return Ok(None);
             };
             match self.run(method) {
                 Ok(answer) => return Ok(Some(answer)),
-                Err(reason) if best == 0 => self.dense.give_up(reason)?,
+                Err(reason) if method.name() == dense::METHOD => self.dense.give_up(reason)?,
                 Err(reason) => self.elimination.give_up(reason)?,
             }
         }
@@ -181,9 +178,7 @@ impl<'a> Planner<'a> {
 
     /// At the first point, by the cheaper of the plans so far. `None` where another method must answer.
     pub fn confined(&self, confinement: &Confinement) -> Result<Option<Masses>, Exhausted> {
-        let [dense, elimination] = [self.dense.method(), self.elimination.method()];
-        let is_dense = self.cost(dense) <= self.cost(elimination);
-        let Some(method) = (if is_dense { dense } else { elimination }) else {
+        let Some(method) = self.cheapest() else {
             return Ok(None);
         };
         let odds = Odds::new(method.cells(), &self.points[0]).confined(method.cells(), confinement);
@@ -193,10 +188,18 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Of the plans so far.
+    /// Of the plans so far. Among equals, the dense pass.
+    fn cheapest(&self) -> Option<&dyn Method> {
+        let [dense, elimination] = [self.dense.method(), self.elimination.method()];
+        if self.cost(elimination) < self.cost(dense) {
+            elimination
+        } else {
+            dense
+        }
+    }
+
     pub fn least_cost(&self) -> f64 {
-        self.cost(self.dense.method())
-            .min(self.cost(self.elimination.method()))
+        self.cost(self.cheapest())
     }
 
     /// Infinite where it does not fit the memory.
